@@ -1,0 +1,94 @@
+"""Present values of payments that depend on one or two lives."""
+
+from typing import Literal, get_args
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from viager.analytic import arguments
+from viager.analytic.life_table import LifeTable
+from viager.arrays import Floats
+from viager.errors import InputError
+
+# due: a whole payment to each 1 January survivor. immediate: to each survivor at the year's end.
+# lived: in proportion to the time lived (so half in the year of death), discounted as if paid on 1 January.
+Timing = Literal["due", "immediate", "lived"]
+
+
+def annuity(
+    table: LifeTable,
+    age: int,
+    interest: float,
+    *,
+    growth: float = 0.0,
+    deferral: int = 0,
+    timing: Timing = "due",
+) -> float:
+    """The value at `age` of 1 a year for life, which starts after `deferral` years and then grows."""
+    alive = table.survival(age)
+    paid = alive[1:] - _death_year_payment(table, timing) * np.diff(alive)
+    return _present_value(paid, interest, growth, deferral, timing)
+
+
+def two_life_annuity(
+    tables: tuple[LifeTable, LifeTable],
+    ages: tuple[int, int],
+    interest: float,
+    *,
+    first_alone: float,
+    second_alone: float,
+    both: float = 1.0,
+    growth: float = 0.0,
+    deferral: int = 0,
+    timing: Timing = "due",
+) -> float:
+    """The value of a yearly amount that depends on which of two independent lives are still going.
+
+    Joint life: nothing to either alone. Last survivor: 1 to either. Reversionary: 1 to `second_alone` only.
+    """
+    if np.shape(ages) != (2,) or np.shape(np.array(tables, dtype=object)) != (2,):
+        raise InputError("tables and ages must each be a pair: the first life's, then the second's.")
+    curves = [table.survival(age) for table, age in zip(tables, ages, strict=True)]
+    length = max(map(len, curves))
+    first, second = (np.pad(curve, (0, length - len(curve))) for curve in curves)
+    first_part, second_part = (_death_year_payment(table, timing) for table in tables)
+    first_dies, second_dies = -np.diff(first), -np.diff(second)
+    first_paid, second_paid = first[1:] + first_part * first_dies, second[1:] + second_part * second_dies
+    together = (
+        first[1:] * second_paid
+        + first_dies * second[1:] * first_part
+        + first_dies * second_dies * min(first_part, second_part)
+    )
+    paid = (
+        arguments.number("both", both, 0) * together
+        + arguments.number("first_alone", first_alone, 0) * (first_paid - together)
+        + arguments.number("second_alone", second_alone, 0) * (second_paid - together)
+    )
+    return _present_value(paid, interest, growth, deferral, timing)
+
+
+def whole_life_insurance(table: LifeTable, age: int, interest: float) -> float:
+    """The value at `age` of 1 paid at the end of the year of death."""
+    return _present_value(-np.diff(table.survival(age)), interest, 0.0, 0, "immediate")
+
+
+def weighted_life_expectancy(life_expectancies: ArrayLike, pensions: ArrayLike) -> float:
+    """The life expectancy that a scheme pays for: each person's or group's, weighted by their pensions."""
+    years = arguments.numbers("life_expectancies", life_expectancies, 0)
+    weights = arguments.numbers("pensions", pensions, 0)
+    if len(years) != len(weights) or weights.sum() == 0:
+        raise InputError("pensions must hold one amount for each life expectancy, and not all of them 0.")
+    return float(years @ weights / weights.sum())
+
+
+def _death_year_payment(table: LifeTable, timing: Timing) -> float:
+    arguments.choice("timing", timing, get_args(Timing))
+    return {"due": 1.0, "immediate": 0.0, "lived": table.death_year_share}[timing]
+
+
+def _present_value(paid: Floats, interest: float, growth: float, deferral: int, timing: Timing) -> float:
+    deferral = arguments.whole("deferral", deferral)
+    years = np.arange(deferral, len(paid))
+    amounts = paid[deferral:] * (1 + arguments.rate("growth", growth)) ** (years - deferral)
+    dates = years + 1 if timing == "immediate" else years
+    return float(amounts @ (1 + arguments.rate("interest", interest)) ** -dates)

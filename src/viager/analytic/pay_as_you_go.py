@@ -1,0 +1,184 @@
+"""Pay-as-you-go in a stable population, after Albert and Nortier-Ribordy.
+
+The identity: contribution rate x support ratio = relative pension.
+"""
+
+from dataclasses import dataclass
+from typing import Literal, NamedTuple, get_args
+
+import numpy as np
+
+from viager.analytic import arguments
+from viager.analytic.life_table import LifeTable
+from viager.arrays import Floats
+from viager.errors import InputError, NoSolutionError
+
+Rule = Literal["db", "dc", "ndc"]
+
+
+@dataclass(frozen=True)
+class StablePopulation:
+    """One life table for ever, and each entering cohort larger than the last by `growth`.
+
+    Everyone works from entry to retirement. A fractional retirement age splits that age's person-years.
+    """
+
+    table: LifeTable
+    entry_age: int
+    retirement_age: float
+    growth: float = 0.0
+
+    def __post_init__(self) -> None:
+        arguments.whole("entry_age", self.entry_age, self.table.first_age, self.table.last_age)
+        arguments.number("retirement_age", self.retirement_age)
+        arguments.rate("growth", self.growth)
+        if self.retirement_age <= self.entry_age or self.retirees == 0:
+            raise InputError(
+                f"retirement_age must be above entry_age ({self.entry_age}) and below the end of the life "
+                f"table ({self.table.last_age + 1}), not {self.retirement_age}."
+            )
+
+    @property
+    def ages(self) -> Floats:
+        return np.arange(self.entry_age, self.table.last_age + 1, dtype=np.float64)
+
+    @property
+    def population(self) -> Floats:
+        """The 1 January count at each of `ages`, for one entrant this year."""
+        return self.table.survival(self.entry_age)[:-1] * self._cohort_sizes
+
+    @property
+    def person_years(self) -> Floats:
+        return self.table.person_years(self.entry_age) * self._cohort_sizes
+
+    @property
+    def workers(self) -> float:
+        return float(self.person_years @ np.clip(self.retirement_age - self.ages, 0, 1))
+
+    @property
+    def retirees(self) -> float:
+        return float(self.person_years @ np.clip(self.ages + 1 - self.retirement_age, 0, 1))
+
+    @property
+    def support_ratio(self) -> float:
+        return self.workers / self.retirees
+
+    @property
+    def _cohort_sizes(self) -> Floats:
+        return (1 + self.growth) ** (self.entry_age - self.ages)
+
+
+class Levers(NamedTuple):
+    """Each balances the scheme by itself, the two others being left as they are."""
+
+    contribution_rate: float
+    relative_pension: float
+    retirement_age: float
+
+
+def balancing_levers(
+    population: StablePopulation, contribution_rate: float, relative_pension: float
+) -> Levers:
+    contribution_rate = _contribution_rate(contribution_rate)
+    relative_pension = arguments.positive("relative_pension", relative_pension)
+    younger = np.append(0.0, np.cumsum(population.person_years))
+    workers_needed = younger[-1] * relative_pension / (relative_pension + contribution_rate)
+    return Levers(
+        contribution_rate=relative_pension / population.support_ratio,
+        relative_pension=contribution_rate * population.support_ratio,
+        retirement_age=population.entry_age
+        + float(np.interp(workers_needed, younger, np.arange(len(younger)))),
+    )
+
+
+class SteadyState(NamedTuple):
+    replacement_rate: float  # the first full year's pension over the last year's wage
+    relative_pension: float  # the mean pension over the mean wage
+    balance: float  # contributions less pensions, over contributions
+    internal_return: float  # of a cohort's contributions
+
+
+def steady_state(
+    population: StablePopulation,
+    rule: Rule,
+    contribution_rate: float,
+    wage_growth: float = 0.0,
+    *,
+    replacement_rate: float | None = None,
+    divisor: float | None = None,
+    indexation: float | None = None,
+    lapse: bool = False,
+) -> SteadyState:
+    """A mature scheme in which everyone earns the year's mean wage.
+
+    "db" promises `replacement_rate`, by default the one that balances. Under "dc" and "ndc", accounts follow
+    the wage bill, and those of the dead go to their cohort unless they `lapse`; "dc" converts them by a fixed
+    `divisor`, "ndc" by the annuity at the wage bill's growth. Pensions grow by `indexation`, by default
+    as the wage bill does.
+    """
+    _check_rule(rule, replacement_rate, divisor, lapse)
+    contribution_rate = _contribution_rate(contribution_rate)
+    career = arguments.whole("retirement_age", population.retirement_age) - int(population.entry_age)
+    wage_factor = 1 + arguments.rate("wage_growth", wage_growth)
+    bill_factor = wage_factor * (1 + population.growth)
+    pension_factor = bill_factor if indexation is None else 1 + arguments.rate("indexation", indexation)
+
+    # The life of one entrant, in units of the mean wage of the year of the claim.
+    lived = population.table.person_years(population.entry_age)
+    reach_retirement = population.table.survival(population.entry_age)[career]
+    before, after = np.arange(-career, 0), np.arange(len(lived) - career)
+    contributions = contribution_rate * wage_factor**before
+    # This year's pensions when the first one is 1: older cohorts claimed on lower wages, then were indexed.
+    unit_pensions = population.person_years[career:] @ (pension_factor / wage_factor) ** after
+
+    if rule == "db":
+        balancing = contribution_rate * population.workers / unit_pensions
+        first_pension = balancing if replacement_rate is None else replacement_rate / wage_factor
+    else:
+        inherited = 1.0 if lapse else lived[:career] / reach_retirement
+        account = (contributions * inherited) @ bill_factor**-before
+        fair_divisor = lived[career:] @ (pension_factor / bill_factor) ** after / reach_retirement
+        first_pension = account / (fair_divisor if divisor is None else divisor)
+
+    pensions = first_pension * unit_pensions
+    return SteadyState(
+        replacement_rate=float(first_pension * wage_factor),
+        relative_pension=float(pensions / population.retirees),
+        balance=float(1 - pensions / (contribution_rate * population.workers)),
+        internal_return=_internal_return(
+            lived * np.append(-contributions, first_pension * pension_factor**after), np.append(before, after)
+        ),
+    )
+
+
+def _contribution_rate(value: float) -> float:
+    return arguments.positive("contribution_rate", arguments.rate("contribution_rate", value))
+
+
+def _check_rule(rule: Rule, replacement_rate: float | None, divisor: float | None, lapse: bool) -> None:
+    arguments.choice("rule", rule, get_args(Rule))
+    if replacement_rate is not None:
+        arguments.positive("replacement_rate", replacement_rate)
+        if rule != "db":
+            raise InputError(f"Only the rule 'db' promises a replacement_rate: under {rule!r}, leave it out.")
+    if (divisor is not None) != (rule == "dc"):
+        raise InputError("The rule 'dc' needs a divisor, and the other rules take none.")
+    if divisor is not None:
+        arguments.positive("divisor", divisor)
+    if lapse and rule == "db":
+        raise InputError("The rule 'db' keeps no accounts that could lapse: leave lapse out.")
+
+
+def _internal_return(flows: Floats, years: Floats) -> float:
+    """By bisection. Contributions come before year 0 and pensions after, so the value falls with the rate."""
+
+    def value(interest: float) -> float:
+        return float(flows @ (1 + interest) ** -years)
+
+    low, high = -0.9, 9.0
+    if not value(low) > 0 > value(high):
+        raise NoSolutionError("The return on contributions is not between -90% and 900% a year.")
+    while high - low > 1e-14:
+        middle = (low + high) / 2
+        low, high = (middle, high) if value(middle) > 0 else (low, middle)
+    return (low + high) / 2
