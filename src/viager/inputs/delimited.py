@@ -1,0 +1,95 @@
+"""Text files: their encoding and their delimiter."""
+
+import codecs
+import csv
+import io
+import re
+from dataclasses import replace
+
+from viager.errors import InputError
+from viager.inputs.grid import TITLE_ROWS, Grid, HeaderTest, Rows, find_header
+from viager.inputs.reading import Reading
+
+# UTF-32 comes first because its mark begins with UTF-16's.
+MARKS = (
+    (codecs.BOM_UTF32_LE, "UTF-32"),
+    (codecs.BOM_UTF32_BE, "UTF-32"),
+    (codecs.BOM_UTF16_LE, "UTF-16"),
+    (codecs.BOM_UTF16_BE, "UTF-16"),
+    (codecs.BOM_UTF8, "UTF-8"),
+)
+# Commas come late because they also serve as decimal marks.
+DELIMITERS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "", " ": ""}
+
+
+def decode(path: str, content: bytes, encoding: str | None) -> tuple[str, str]:
+    """The text, and the encoding's name unless it is UTF-8."""
+    name = encoding or _encoding(content)
+    try:
+        decoded = content.decode(name)
+    except UnicodeDecodeError as error:
+        line = content.count(b"\n", 0, error.start) + 1
+        raise InputError(
+            f"{path}, line {line}: this is not {name} text. Set `encoding`, or save the file as UTF-8."
+        ) from None
+    except (LookupError, ValueError):
+        raise InputError(f"{path}: `encoding` = {name!r} is unknown. Try 'utf-8' or 'cp1252'.") from None
+    decoded = decoded.replace("\r\n", "\n").replace("\r", "\n").replace("\ufeff", "").rstrip("\x1a")
+    if binary := re.search(r"[\x00-\x08\x0e-\x1b]", decoded):
+        line = decoded.count("\n", 0, binary.start()) + 1
+        raise InputError(
+            f"{path}, line {line}: this is not text. Give a CSV, Parquet, xlsx or xls file, "
+            "unpacked if it came in an archive, or set `encoding`."
+        )
+    return decoded, "" if name == "UTF-8" else name
+
+
+def _encoding(content: bytes) -> str:
+    for mark, name in MARKS:
+        if content.startswith(mark):
+            return name
+    start = content[:400]
+    if start.count(0) > len(start) / 4:
+        return "UTF-16-LE" if start[1::2].count(0) > start[::2].count(0) else "UTF-16-BE"
+    try:
+        content.decode()
+    except UnicodeDecodeError:
+        return "Windows-1252"
+    return "UTF-8"
+
+
+def text_grid(path: str, content: bytes, reading: Reading, is_header: HeaderTest) -> Grid | None:
+    """The file split at the first delimiter that shows the header sought."""
+    decoded, encoding = decode(path, content, reading.encoding)
+    if not decoded.strip():
+        raise InputError(f"{path}: the file is empty. Save or download it again.")
+    if reading.delimiter in ('"', "\n", "\r"):
+        raise InputError(f"{path}: `delimiter` cannot be {reading.delimiter!r}. Try ',' or ';'.")
+    if re.match(r"\s*<(!doctype|html)", decoded, re.IGNORECASE):
+        raise InputError(f"{path}: this is a web page, not a table. Download the file itself.")
+    count = (reading.header_row or 0) + TITLE_ROWS
+    start = "\n".join(decoded.split("\n", min(count, len(decoded)))[:count])
+    for delimiter in reading.delimiter or DELIMITERS:
+        header = find_header(_split(path, start, delimiter, strict=False), is_header, reading.header_row)
+        if header is not None:
+            grid = _split(path, decoded, delimiter, strict=True)
+            return replace(grid, header=header, remarks=(encoding, DELIMITERS.get(delimiter, "")))
+    return None
+
+
+def _split(path: str, decoded: str, delimiter: str, strict: bool) -> Grid:
+    rows: Rows = []
+    lines = [1]
+    if delimiter == " ":
+        decoded = re.sub(r"(?m)^ | $", "", re.sub(r"[ \t]+", " ", decoded))
+    reader = csv.reader(io.StringIO(decoded), delimiter=delimiter, skipinitialspace=True, strict=strict)
+    try:
+        for row in reader:
+            rows.append([cell.strip() for cell in row])
+            lines.append(reader.line_num + 1)
+    except csv.Error as error:
+        if strict:
+            raise InputError(
+                f"{path}, line {lines[-1]}: a quotation mark is out of place ({error}). Close or remove it."
+            ) from None
+    return Grid(path, rows, lines[:-1], delimiter=delimiter)

@@ -1,0 +1,41 @@
+"""INSEE's workbook of population projections, and its workbook of mortality quotients."""
+
+from dataclasses import replace
+
+from viager.errors import InputError
+from viager.inputs import kinds
+from viager.inputs.blocks import Source
+from viager.inputs.files import open_table, sheet_names
+from viager.inputs.labels import parse_ages
+from viager.inputs.layout import SOUGHT, is_age_header
+from viager.inputs.reading import Reading
+
+PROJECTIONS = {
+    kinds.MORTALITY: ["hyp_mortaliteF", "hyp_mortaliteH"],
+    kinds.POPULATION: ["populationF", "populationH"],
+    kinds.FERTILITY: ["hyp_fecondite"],
+    kinds.MIGRATION: ["hyp_soldemigF", "hyp_soldemigH"],
+    kinds.COUNTS: ["decesF", "decesH"],
+}
+QUOTIENTS = {kinds.MORTALITY: ["Qmort-F", "Qmort-H"]}
+
+
+def recognises(sheets: list[str]) -> bool:
+    return any(set(book[kinds.MORTALITY]) <= set(sheets) for book in (PROJECTIONS, QUOTIENTS))
+
+
+def sources(path: str, content: bytes, kind: kinds.Kind, reading: Reading) -> list[Source]:
+    book = QUOTIENTS if "Qmort-F" in sheet_names(path, content) else PROJECTIONS
+    if kind not in book:
+        raise InputError(f"{path}: this INSEE workbook holds no {kind.name}. Give another file.")
+    found = []
+    for name in [reading.sheet] if reading.sheet else book[kind]:
+        grid = open_table(path, content, reading.model_copy(update={"sheet": name}), is_age_header, SOUGHT)
+        if book is PROJECTIONS:
+            # Totals, survivors and working figures follow the first run of ages.
+            below = range(grid.header + 1, len(grid.rows))
+            end = next((row for row in below if parse_ages(grid.rows[row][0]) is None), len(grid.rows))
+            grid = replace(grid, rows=grid.rows[:end])
+        publisher = "INSEE projections" if book is PROJECTIONS else "INSEE mortality quotients"
+        found.append(Source(grid, publisher))
+    return found

@@ -1,0 +1,59 @@
+"""The keys that settle how an ambiguous file is read."""
+
+from typing import Literal
+
+from pydantic import BaseModel, ConfigDict, Field
+
+from viager.errors import InputError
+
+Files = str | list[str] | dict[str, str | list[str]]
+
+
+class Reading(BaseModel):
+    """How to read a file. Every key is optional: a file that says what it holds needs none."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True)
+
+    sheet: str | dict[Literal["female", "male"], str] | None = Field(
+        default=None, description="The workbook's sheet, or one for each sex: `{ female = ..., male = ... }`."
+    )
+    header_row: int | None = Field(
+        default=None, ge=1, description="The line or row that holds the column names, counted from 1."
+    )
+    encoding: str | None = Field(
+        default=None, description="A text file's encoding, if not UTF-8, UTF-16 or Windows-1252."
+    )
+    delimiter: str | None = Field(
+        default=None,
+        min_length=1,
+        max_length=1,
+        description="The character between a text file's columns; a space stands for any run of spaces.",
+    )
+    decimal: Literal[".", ","] | None = Field(
+        default=None, description="The decimal mark, where numbers such as 1,234 leave it open."
+    )
+    column: str | None = Field(default=None, description="The column of values, where several could be.")
+    measure: Literal["q", "m", "survivors"] | None = Field(
+        default=None,
+        description="What a mortality table holds: death probabilities, central death rates or survivors.",
+    )
+    per: float | None = Field(
+        default=None,
+        ge=1,
+        allow_inf_nan=False,
+        description="The unit of rates: 1 for fractions, 100 for percentages, 1000, 10000, 100000...",
+    )
+    age_basis: Literal["exact", "reached"] | None = Field(
+        default=None,
+        description="`exact` for completed years of age; `reached` for the age reached in the calendar year.",
+    )
+    country: str | None = Field(
+        default=None, description="The country to take from a history of returns that holds several."
+    )
+
+
+def refuse_keys(reading: Reading, path: str, what: str, *keys: str) -> None:
+    """Stop at a key that would otherwise be ignored."""
+    for key in keys:
+        if getattr(reading, key) is not None:
+            raise InputError(f"{path}: `{key}` has no meaning for {what}. Remove it.")

@@ -1,0 +1,79 @@
+"""Blocks of counts and rates as values for single ages."""
+
+import numpy as np
+
+from viager.arrays import Floats
+from viager.inputs.blocks import Block
+from viager.inputs.labels import multiple_in, unit_in
+from viager.inputs.reading import Reading
+from viager.inputs.results import OLDEST
+from viager.inputs.units import ASK, rate_unit, unit_remark
+
+CHILDBEARING = (10, 64)
+CHILDREN_PER_WOMAN = (0.3, 12)
+
+
+def net_counts(block: Block, reading: Reading) -> tuple[Floats, list[str]]:
+    _check_filled(block)
+    if block.percent or unit_in(block.label) or unit_in(block.source.grid.title):
+        raise block.error("its title or header says that these are rates. Give numbers of people.")
+    multiple = multiple_in(block.label) or multiple_in(block.source.grid.title) or 1
+    widths = np.array([age.last - age.first + 1 for age in block.ages])
+    counts = _each_age(block, block.values * multiple / widths)
+    if counts.shape[1] > OLDEST + 1:
+        counts = np.column_stack([counts[:, :OLDEST], counts[:, OLDEST:].sum(axis=1)])
+    return counts, [
+        {1e3: "counts in thousands", 1e6: "counts in millions"}.get(multiple, "counts"),
+        "groups spread evenly" if (widths > 1).any() else "",
+        f"ages {block.ages[-1]} all taken as {block.ages[-1].first}" if block.ages[-1].open else "",
+    ]
+
+
+def counts(block: Block, reading: Reading) -> tuple[Floats, list[str]]:
+    _check_positive(block)
+    return net_counts(block, reading)
+
+
+def shares(block: Block, reading: Reading) -> tuple[Floats, list[str]]:
+    values, remarks = _rates(block, reading)
+    if block.ages[-1].open and values.shape[1] <= OLDEST:
+        values = np.pad(values, ((0, 0), (0, OLDEST + 1 - values.shape[1])), mode="edge")
+    return values[:, : OLDEST + 1], remarks
+
+
+def births_per_woman(block: Block, reading: Reading) -> tuple[Floats, list[str]]:
+    values, remarks = _rates(block, reading)
+    youngest = block.ages[0]
+    if youngest.first == 0 and youngest.last >= 14:
+        # By custom, the rate of "under 20" is that of the five ages below 20.
+        values[:, : youngest.last - 4] = 0
+    outside = np.array([age.last < CHILDBEARING[0] or age.first > CHILDBEARING[1] for age in block.ages])
+    block.refuse(outside & (block.values > 0), "{value} at {cell} is no fertility rate. Check the file.")
+    total = values.sum(axis=1)
+    low, high = CHILDREN_PER_WOMAN
+    for year in np.flatnonzero((total > high) | ((total < low) & (total > 0)))[:1]:
+        raise block.error(f"the rates add up to {total[year]:.3g} children per woman. {ASK}", year)
+    return values[:, : OLDEST + 1], remarks
+
+
+def _rates(block: Block, reading: Reading) -> tuple[Floats, list[str]]:
+    _check_filled(block)
+    _check_positive(block)
+    per = rate_unit(block.source.grid, block.label, block.percent, block.values.max(), reading)
+    block.refuse(block.values > per, f"{{value}} at {{cell}} is too high{unit_remark(per)}. {ASK}")
+    grouped = any(age.last > age.first for age in block.ages)
+    remarks = [f"rates{unit_remark(per)}", "a group's rate holds at each of its ages" if grouped else ""]
+    return _each_age(block, block.values / per), remarks
+
+
+def _each_age(block: Block, values: Floats) -> Floats:
+    repeated = np.repeat(values, [age.last - age.first + 1 for age in block.ages], axis=1)
+    return np.pad(repeated, ((0, 0), (block.ages[0].first, 0)))
+
+
+def _check_filled(block: Block) -> None:
+    block.refuse(np.isnan(block.values), "has no value for {cell}. Add it, as 0 if there is none.")
+
+
+def _check_positive(block: Block) -> None:
+    block.refuse(block.values < 0, "{value} at {cell} is negative. Correct it.")

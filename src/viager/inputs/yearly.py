@@ -1,0 +1,148 @@
+"""The general table by year, with years down or across."""
+
+from dataclasses import dataclass, replace
+from itertools import pairwise, zip_longest
+
+import numpy as np
+
+from viager.arrays import Floats, Integers
+from viager.inputs import labels
+from viager.inputs.body import check_widths, data_rows, has_data_below, is_aside
+from viager.inputs.files import open_table
+from viager.inputs.grid import Cell, Grid, Rows, cell_at, listed, text
+from viager.inputs.labels import calendar_year, columns_named, parse_year, words
+from viager.inputs.numbers import Numbers, is_number, read_numbers
+from viager.inputs.reading import Reading
+from viager.inputs.units import rate_unit
+
+
+@dataclass(frozen=True)
+class Yearly:
+    grid: Grid
+    rows: list[int]  # in order of year
+    years: Integers
+    headers: dict[int, str]  # of the columns that hold numbers
+    by_cohort: bool
+    reading: Reading
+
+    def column(self, name: str, key: str = "Set `column` to one of") -> int:
+        found = [column for column, label in self.headers.items() if label == name] or [
+            column for column, label in self.headers.items() if plain_name(label) == plain_name(name)
+        ]
+        if len(found) != 1:
+            problem = "several columns" if found else "no column of numbers"
+            names = listed(list(self.headers.values()))
+            raise self.grid.error(f"has {problem} named {name!r}. {key} {names}.", self.grid.header)
+        return found[0]
+
+    def numbers(self, column: int) -> Numbers:
+        return read_numbers(self.grid, [(row, column) for row in self.rows], self.reading.decimal)
+
+    def rates(self, column: int) -> tuple[Floats, float, str]:
+        """A column divided by its unit, that unit, and a remark on its decimal mark."""
+        values, percent, remark = self.numbers(column)
+        largest = np.abs(np.nan_to_num(values)).max()
+        per = rate_unit(self.grid, self.headers[column], percent, largest, self.reading)
+        return values / per, per, remark
+
+    def check_consecutive(self, kept: slice) -> None:
+        for (before, after), row in zip(pairwise(self.years[kept]), self.rows[kept][1:], strict=False):
+            if after > before + 1:
+                raise self.grid.error(f"the years jump from {before} to {after}. Add those between.", row)
+
+
+def plain_name(label: str) -> str:
+    """A header's words, without its unit."""
+    return words(labels.UNIT.sub(" ", labels.fold(label))).removesuffix(" in").removesuffix(" en")
+
+
+def _year_column(rows: Rows, row: int) -> int | None:
+    columns = columns_named(rows[row], labels.YEAR_HEADER) + columns_named(rows[row], labels.COHORT_HEADER)
+    return next((column for column in columns if has_data_below(rows, row, column, parse_year)), None)
+
+
+def _has_years_across(rows: Rows, row: int) -> bool:
+    cells = [cell for cell in rows[row][1:] if cell != ""]
+    below = next((other for other in rows[row + 1 : row + 5] if not is_aside(other)), [])
+    is_years = len(cells) > 1 and all(map(calendar_year, cells)) and not is_number(rows[row][0])
+    return is_years and any(map(is_number, below[1:]))
+
+
+def _is_header(rows: Rows, row: int) -> bool:
+    return _has_years_across(rows, row) or _year_column(rows, row) is not None
+
+
+def read_yearly(path: str, content: bytes, reading: Reading) -> Yearly:
+    return yearly(open_yearly(path, content, reading), reading)
+
+
+def open_yearly(path: str, content: bytes, reading: Reading) -> Grid:
+    return open_table(path, content, reading, _is_header, "a column named `year` (or years across)")
+
+
+def yearly(grid: Grid, reading: Reading) -> Yearly:
+    if _has_years_across(grid.rows, grid.header):
+        grid, key = _turned(grid), 0
+    else:
+        key = _year_column(grid.rows, grid.header) or 0
+    header = grid.rows[grid.header]
+    rows = _of_country(
+        grid, data_rows(grid, key, parse_year, "a year", reading.header_row is not None), reading
+    )
+    by_year: dict[int, int] = {}
+    for row in rows:
+        year = parse_year(grid.rows[row][key]) or 0
+        if by_year.setdefault(year, row) != row:
+            first = grid.place(by_year[year], key)
+            raise grid.error(f"year {year} is given twice, first at {first}. Keep one.", row, key)
+    if not rows:
+        raise grid.error("has no rows of data below this header. Check `header_row`.", grid.header)
+    # A row of units may lie between the header and the data.
+    units = (
+        [] if grid.transposed else [row for row in grid.rows[grid.header + 1 : rows[0]] if not is_aside(row)]
+    )
+    headers = {
+        column: " ".join(
+            [text(label), *(text(cell_at(row, column)) for row in units if _is_unit(row, column))]
+        )
+        for column, label in enumerate(header)
+        if column != key and label != "" and any(is_number(cell_at(grid.rows[row], column)) for row in rows)
+    }
+    years = sorted(by_year)
+    by_cohort = labels.COHORT_HEADER.fullmatch(words(header[key])) is not None
+    return Yearly(grid, [by_year[year] for year in years], np.array(years), headers, by_cohort, reading)
+
+
+def _is_unit(row: list[Cell], column: int) -> bool:
+    return labels.unit_in(text(cell_at(row, column))) is not None
+
+
+def _turned(grid: Grid) -> Grid:
+    """Years across as years down. Each cell still knows its place in the file."""
+    below = range(grid.header + 1, len(grid.rows))
+    check_widths(grid, [row for row in below if not is_aside(grid.rows[row])])
+    table = [
+        [] if row < grid.header or (row > grid.header and is_aside(cells)) else cells
+        for row, cells in enumerate(grid.rows)
+    ]
+    rows: Rows = [list(cells) for cells in zip_longest(*table, fillvalue="")]
+    for cells in rows:
+        cells[0], cells[grid.header] = cells[grid.header], cells[0]
+    return replace(grid, rows=rows, header=0, transposed=True, caption=grid.title)
+
+
+def _of_country(grid: Grid, rows: list[int], reading: Reading) -> list[int]:
+    header = [words(cell) for cell in grid.rows[grid.header]]
+    columns = [header.index(name) for name in ("country", "pays", "iso") if name in header]
+    countries = list(dict.fromkeys(cell_at(grid.rows[row], column) for column in columns[:1] for row in rows))
+    if reading.country is None and len(countries) <= 1:
+        return rows
+    if not columns:
+        raise grid.error("has no column of countries. Remove `country`.", grid.header)
+    wanted = words(reading.country or "")
+    own = [
+        row for row in rows if wanted and any(words(cell_at(grid.rows[row], at)) == wanted for at in columns)
+    ]
+    if not own:
+        raise grid.error(f"set `country` to one of {listed(countries)}.")
+    return own
