@@ -5,6 +5,7 @@ from pytest import approx
 
 from viager.analytic import PensionWealth, discounted_retirees
 from viager.errors import InputError
+from viager.inputs import Reading, read_mortality, read_population
 
 # Table 1: V in millions, wealth in billions of francs, over GDP, and per head.
 TABLE_1 = {
@@ -60,6 +61,24 @@ def test_table_2(year, printed):
 )
 def test_tables_3_and_4(gdp_growth, year, printed):
     assert figures(wealth(year, gdp_growth).holding_over_gdp(wealth(1995))) == approx(printed, rel=1e-3)
+
+
+def test_insee_s_population_and_table_5(data):
+    """The workbook holds the lives actually lived, so V is a separate recomputation, not the printed one."""
+    workbook = str(data / "insee" / "00_central.xlsx")
+    mortality, people = read_mortality(workbook, Reading()), read_population(workbook, Reading())
+    assert mortality.age_basis == "reached"
+
+    def volume(year, age=60):
+        terms = {"first_year": mortality.first_year, "year": year, "retirement_age": age}
+        pyramids = people.values[:, year - people.first_year]
+        by_sex = zip(pyramids, mortality.values[:, :, 1:], strict=True)
+        return sum(discounted_retirees(pyramid, q, 0.04, **terms) for pyramid, q in by_sex) / 1e6
+
+    assert [round(volume(year), 1) for year in TABLE_1] == [115.2, 128.6, 136.6, 144.6, 166.7]
+    ratios = [volume(2010, age) / volume(2010) for age in (61, 62, 63)]
+    assert [round(ratio, 4) for ratio in ratios] == [0.9197, 0.8410, 0.7657]
+    assert ratios == approx([14_971 / 16_300, 13_675 / 16_300, 12_435 / 16_300], abs=0.005)
 
 
 def test_each_age_follows_its_own_cohort():
