@@ -37,7 +37,7 @@ def read_mortality(files: Files, reading: Reading) -> AgeTable:
 
 def read_population(files: Files, reading: Reading) -> AgeTable:
     """Numbers of people."""
-    table = _total(_read(files, reading, kinds.POPULATION, spreading.counts), "Population")
+    table = _total(_read(files, reading, kinds.POPULATION, spreading.people), "Population")
     if not table.values.any():
         raise InputError(f"{_paths(files)[0][1]}: the population is zero at every age. Check `column`.")
     return table

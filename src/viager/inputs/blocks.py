@@ -10,12 +10,14 @@ from viager.arrays import SEXES, Flags, Floats, Integers
 from viager.errors import InputError
 from viager.inputs import labels
 from viager.inputs.grid import Grid
-from viager.inputs.kinds import Kind
+from viager.inputs.kinds import POPULATION, Kind
 from viager.inputs.labels import Ages
 from viager.inputs.layout import Entry, read_layout
 from viager.inputs.numbers import read_numbers
 from viager.inputs.reading import Reading
 from viager.inputs.results import AgeBasis
+
+MID_YEAR = re.compile(r"\b(mid ?year|(1|1st|1er) (july|juillet)|july 1(st)?)\b")
 
 
 @dataclass(frozen=True)
@@ -74,6 +76,8 @@ def read_blocks(source: Source, kind: Kind, reading: Reading) -> list[Block]:
         raise grid.error("some columns name a year and some do not. Choose with `column`.", grid.header)
     numbers = read_numbers(grid, [(entry.row, entry.column) for entry in entries], reading.decimal)
     source = replace(source, by_cohort=source.by_cohort or layout.by_cohort)
+    if kind is POPULATION and MID_YEAR.search(labels.words(f"{grid.title} {layout.keys}")):
+        source = replace(source, mid_year=True)
     basis = _age_basis(grid, f"{grid.title} {layout.keys}", reading)
     blocks = []
     for sex in dict.fromkeys(entry.sex for entry in entries):
@@ -108,7 +112,9 @@ def _titled_sex(source: Source) -> int | None:
 
 
 def _age_basis(grid: Grid, description: str, reading: Reading) -> AgeBasis:
-    said = re.search(r"\bages? (atteints?|reached)\b|\bardy\b", labels.words(description))
+    said = re.search(
+        r"\bages? (atteints?|reached|(au|at|on) 31 (12|dec[a-z]*))\b|\bardy\b", labels.words(description)
+    )
     if said and reading.age_basis == "exact":
         raise grid.error("its ages are those reached in the year. Remove `age_basis`.", grid.header)
     return "reached" if said else reading.age_basis or "exact"

@@ -54,7 +54,8 @@ def _encoding(content: bytes) -> str:
     try:
         content.decode()
     except UnicodeDecodeError:
-        return "Windows-1252"
+        # With accents in UTF-8 too, the file is damaged rather than in another encoding.
+        return "UTF-8" if re.search(rb"\xc3[\x80-\xbf]", content) else "Windows-1252"
     return "UTF-8"
 
 

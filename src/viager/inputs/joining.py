@@ -7,6 +7,7 @@ import numpy as np
 
 from viager.arrays import SEXES, Floats
 from viager.inputs.blocks import Block
+from viager.inputs.mortality import SPARSE_AGE
 
 INTERPOLATED_STEPS = ({5}, {10})
 
@@ -22,6 +23,7 @@ def join(sexes: list[list[Part]], beyond: float) -> tuple[Floats, int | None, li
     parts = [part for own in sexes for part in own]
     for part in parts:
         _check_alike(parts[0].block, part.block)
+    _check_ends(sexes[0][-1], sexes[1][-1], beyond)
     width = max(part.values.shape[1] for part in parts)
     (women, years, remark), (men, other_years, _) = (_over_years(own, width, beyond) for own in sexes)
     if years != other_years:
@@ -43,6 +45,16 @@ def _check_alike(first: Block, other: Block) -> None:
     for difference, differs in differences.items():
         if differs:
             raise other.error(f"differs from {first.source.grid.path} in {difference}. Make them alike.")
+
+
+def _check_ends(women: Part, men: Part, beyond: float) -> None:
+    """One sex that stops before the other, with no sign of an end, is a file cut short."""
+    short, long = sorted((women, men), key=lambda part: part.block.ages[-1].last)
+    end, other = short.block.ages[-1], long.block.ages[-1]
+    is_closed = beyond == 1 and (end.last >= SPARSE_AGE or (short.values[:, : end.last + 1] == 1).any())
+    if end.last < other.last and not end.open and not is_closed:
+        problem = f"the ages stop at {end}, but go on to {other} for the other sex. Add the rest."
+        raise short.block.error(problem, len(short.values) - 1, len(short.block.ages) - 1)
 
 
 def _over_years(parts: list[Part], width: int, beyond: float) -> tuple[Floats, range, str]:

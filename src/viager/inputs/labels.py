@@ -54,10 +54,18 @@ def columns_named(header: list[Cell], pattern: re.Pattern[str]) -> list[int]:
     return [column for column, cell in enumerate(header) if pattern.fullmatch(words(cell))]
 
 
+def _key(cell: Cell) -> str:
+    """Folded, and without what spreadsheets add to whole numbers: a leading quote or an exponent."""
+    label = fold(cell).lstrip("'")
+    if re.fullmatch(r"[0-9]([.,][0-9]+)?e\+?[0-9]{1,2}", label):
+        return text(float(label.replace(",", ".")))
+    return label
+
+
 @lru_cache(maxsize=4096)
 def parse_ages(cell: Cell) -> Ages | None:
-    label = re.sub(r"^(ages?|de|y)[ _]?|(?<![a-z])(ans?|years?( old)?|yrs?)\b|[.,]0+$", "", fold(cell))
-    label = label.replace(" ", "").lstrip("'")
+    label = re.sub(r"^(ages?|de|y)[ _]?|(?<![a-z])(ans?|years?( old)?|yrs?)\b|[.,]0+$", "", _key(cell))
+    label = label.replace(" ", "")
     number = "([0-9]{1,3})"
     # The Human Fertility Database writes "12-" for 12 and under.
     if match := re.fullmatch(f"{number}-?", label):
@@ -79,7 +87,7 @@ def parse_ages(cell: Cell) -> Ages | None:
 @lru_cache(maxsize=4096)
 def parse_year(cell: Cell) -> int | None:
     """A year, perhaps marked as provisional or written as its 1 January."""
-    label = fold(cell).lstrip("'")
+    label = _key(cell)
     match = (
         re.fullmatch(r"([0-9]{1,4}|[12][ ,.'][0-9]{3})(?:[.,]0{1,2})? ?(?:\([a-z]+\)|[pre]|\*+|\+)?", label)
         or re.fullmatch(r"([0-9]{4})[-/]01[-/]01(?:[ t]00:00:00)?", label)
@@ -105,12 +113,14 @@ def parse_sex(cell: Cell) -> int | None:
 
 def sex_in(title: str) -> int | None:
     """The sex that a title names, if it names only one."""
-    sexes = {SEX_WORDS[word] for word in words(title).split() if word in SEX_WORDS}
+    # "Man" alone is more often the Isle of Man or man-years.
+    sexes = {SEX_WORDS[word] for word in words(title).split() if word in SEX_WORDS and word != "man"}
     return sexes.pop() if len(sexes) == 1 else None
 
 
 UNIT = re.compile(
-    r"(?<![a-z])(?!(?<=[0-9] )per ?cent)(?:per|pour|p\.|/)[ _]?(10{1,2}(?:[ ,._]?000)+|1[ ,._]?000(?:[ ,._]?000)?|100(?![0-9])"
+    r"(?<![a-z])(?!(?<=[0-9] )per ?cent)(?:per|pour|p\.|/)[ _]?"
+    r"(10{1,2}(?:[ ,._]?000)+|1[ ,._]?000(?:[ ,._]?000)?|100(?![0-9])"
     r"|cent mille|cent\b|mille|thousand)"
     r"|(?<![0-9])(?<![0-9] )(%|‰|(?<![a-z])(?:percent(?:age)?|pourcentage|pct)(?![a-z]))"
 )

@@ -48,7 +48,7 @@ def _age_column(rows: Rows, row: int) -> int | None:
     if not columns and len(header) > 2 and header[0] == "" and all(map(calendar_year, header[1:3])):
         columns = [0]
     columns = [column for column in columns if not re.fullmatch(r"age ?\d+", labels.words(header[column]))]
-    return next((column for column in columns if has_data_below(rows, row, column, parse_ages)), None)
+    return next((at for at in columns if has_data_below(rows, row, at, parse_ages, labels.AGE_HEADER)), None)
 
 
 def _ages_across(rows: Rows, row: int) -> dict[int, Ages]:
@@ -162,7 +162,10 @@ def _headers(grid: Grid, rows: list[int], keys: set[int | None]) -> dict[int, st
         spread = [cell or last for cell, last in zip(cells[:-1], spread, strict=False)] + cells[-1:]
         label = " ".join(filter(None, spread))
         is_index = labels.words(label) in ("", "index", "unnamed 0") and column == 0
-        dated = calendar_year(label) is not None or labels.sex_in(label) is not None
-        if not is_index and (dated or any(is_number(cell_at(grid.rows[row], column)) for row in rows)):
+        # A year or a sex with no values is kept, to be reported.
+        expected = (
+            calendar_year(label) or labels.sex_in(label) is not None or label.lower() in labels.SEX_LETTERS
+        )
+        if not is_index and (expected or any(is_number(cell_at(grid.rows[row], column)) for row in rows)):
             headers[column] = label
     return headers

@@ -9,10 +9,10 @@ import numpy as np
 from viager.arrays import Column, Flags, Floats
 from viager.errors import InputError
 from viager.inputs import labels
-from viager.inputs.body import check_widths, is_aside, is_empty
+from viager.inputs.body import check_widths, holds_data, is_aside
 from viager.inputs.files import is_parquet, open_table, parquet_cell, parquet_frame, read_bytes
 from viager.inputs.grid import Cell, Grid, Rows, cell_at, text
-from viager.inputs.numbers import is_number, read_numbers
+from viager.inputs.numbers import read_numbers
 from viager.inputs.reading import Reading, refuse_keys
 from viager.inputs.results import OLDEST, Microdata
 from viager.inputs.sexes import code_sexes, read_sexes
@@ -96,7 +96,7 @@ def _is_person(grid: Grid, index: int, sex_column: int) -> bool:
     row = grid.rows[index]
     if labels.parse_sex(cell_at(row, sex_column)) in (0, 1):
         return True
-    return not (is_empty(row) or is_aside(row)) and any(map(is_number, row))
+    return not is_aside(row) and holds_data(row)
 
 
 def _numbers(grid: Grid, rows: list[int], column: int, name: str, reading: Reading) -> tuple[Floats, str]:

@@ -140,9 +140,10 @@ def _known_groups(block: Block, year: int, dying: Floats, measure: str) -> int:
 def _check_plausible(block: Block, table: Floats, per: float) -> None:
     first = min(block.ages[0].first, OLDEST)
     at_death = first + life_table.life_expectancy(table, first, block.age_basis)
-    stylised = np.isin(table, (0, 1)).all(axis=1)
+    # Teaching tables have a few ages, a fixed length of life or a constant risk.
+    stylised = block.ages[-1].last < 30 or len(np.unique(block.values)) <= 2
     low, high = MEAN_AGES_AT_DEATH
-    wrong = (at_death < low) | ((at_death > high) & ~stylised)
+    wrong = ((at_death < low) | (at_death > high)) & (not stylised)
     # A unit ten times too large leaves a life of about 100 years, but spares the very old.
     if per > 1:
         wrong |= (table[:, 95:100].max(axis=1) < 0.06) & (at_death > 90)

@@ -85,7 +85,7 @@ def read_numbers(grid: Grid, places: Sequence[tuple[int, int]], decimal: str | N
         if isinstance(cell, str) and _mark_shown(_bare(cell)) not in (None, mark):
             problem = f"does not fit the decimal mark {mark!r}. Use one mark throughout, or check `decimal`"
         else:
-            problem = "is not a number. Correct it"
+            problem = "is not a number. Correct it, or remove its column if that is not needed"
         raise grid.error(f"{quoted(cell)} {problem}.", *places[index])
     signed = np.array([isinstance(cell, str) and cell.endswith("%") for cell in cells], dtype=bool)
     if signed.any():

@@ -8,10 +8,10 @@ import numpy as np
 from viager.inputs.files import read_bytes
 from viager.inputs.grid import listed
 from viager.inputs.joining import INTERPOLATED_STEPS
-from viager.inputs.labels import multiple_in, words
+from viager.inputs.labels import multiple_in, unit_in, words
 from viager.inputs.reading import Reading, refuse_keys
 from viager.inputs.results import Career, YearSeries
-from viager.inputs.units import unit_remark
+from viager.inputs.units import ASK, unit_remark
 from viager.inputs.yearly import Yearly, read_yearly
 
 EARNINGS = re.compile(r"(.* )?(earnings?|wages?|salary|salaires?|revenus?|remunerations?)( .*)?")
@@ -25,6 +25,11 @@ def read_series(path: str, column: str, reading: Reading) -> YearSeries:
     table = read_yearly(path, read_bytes(path), reading)
     index = table.column(column)
     values, per, remark = table.rates(index)
+    by_title = per != 1 and reading.per is None and not unit_in(table.headers[index])
+    if by_title and len(table.headers) > 1 and not table.numbers(index).percent:
+        raise table.grid.error(
+            f"the unit in the title may not be that of {column!r}. {ASK}", table.grid.header
+        )
     filled = np.flatnonzero(~np.isnan(values))
     kept = slice(filled[0], filled[-1] + 1)
     for at in filled[0] + np.flatnonzero(np.isnan(values[kept]))[:1]:

@@ -1,10 +1,12 @@
 """Blocks of counts and rates as values for single ages."""
 
+import re
+
 import numpy as np
 
 from viager.arrays import Floats
 from viager.inputs.blocks import Block
-from viager.inputs.labels import multiple_in, unit_in
+from viager.inputs.labels import multiple_in, unit_in, words
 from viager.inputs.reading import Reading
 from viager.inputs.results import OLDEST
 from viager.inputs.units import ASK, rate_unit, unit_remark
@@ -32,6 +34,18 @@ def net_counts(block: Block, reading: Reading) -> tuple[Floats, list[str]]:
 def counts(block: Block, reading: Reading) -> tuple[Floats, list[str]]:
     _check_positive(block)
     return net_counts(block, reading)
+
+
+def people(block: Block, reading: Reading) -> tuple[Floats, list[str]]:
+    if block.years and re.search(r"\b31 dec|\bdecember 31\b", words(block.source.grid.title)):
+        raise block.error("its title says 31 December. Label each year as the next one's 1 January.")
+    if block.age_basis == "reached" and block.ages[0].last == 0 and (block.values[:, 0] > 0).any():
+        raise block.error(
+            "by age reached in the year, nobody is 0 on 1 January. "
+            "Give completed years under the header `age`, without `age_basis`."
+        )
+    values, remarks = counts(block, reading)
+    return values, [*remarks, "mid-year" if block.source.mid_year and not block.source.publisher else ""]
 
 
 def shares(block: Block, reading: Reading) -> tuple[Floats, list[str]]:

@@ -57,8 +57,9 @@ def plain_name(label: str) -> str:
 
 
 def _year_column(rows: Rows, row: int) -> int | None:
-    columns = columns_named(rows[row], labels.YEAR_HEADER) + columns_named(rows[row], labels.COHORT_HEADER)
-    return next((column for column in columns if has_data_below(rows, row, column, parse_year)), None)
+    names = labels.YEAR_HEADER, labels.COHORT_HEADER
+    columns = (column for name in names for column in columns_named(rows[row], name))
+    return next((column for column in columns if has_data_below(rows, row, column, parse_year, *names)), None)
 
 
 def _has_years_across(rows: Rows, row: int) -> bool:

@@ -5,8 +5,8 @@ from dataclasses import replace
 from viager.errors import InputError
 from viager.inputs import kinds
 from viager.inputs.blocks import Source
+from viager.inputs.body import is_aside
 from viager.inputs.files import open_table, sheet_names
-from viager.inputs.labels import parse_ages
 from viager.inputs.layout import SOUGHT, is_age_header
 from viager.inputs.reading import Reading
 
@@ -34,7 +34,7 @@ def sources(path: str, content: bytes, kind: kinds.Kind, reading: Reading) -> li
         if book is PROJECTIONS:
             # Totals, survivors and working figures follow the first run of ages.
             below = range(grid.header + 1, len(grid.rows))
-            end = next((row for row in below if parse_ages(grid.rows[row][0]) is None), len(grid.rows))
+            end = next((row for row in below if is_aside(grid.rows[row])), len(grid.rows))
             grid = replace(grid, rows=grid.rows[:end])
         publisher = "INSEE projections" if book is PROJECTIONS else "INSEE mortality quotients"
         found.append(Source(grid, publisher))

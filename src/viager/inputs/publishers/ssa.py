@@ -1,6 +1,5 @@
 """The US Social Security Administration's life tables and population."""
 
-import re
 from dataclasses import replace
 from pathlib import Path
 
@@ -9,9 +8,6 @@ from viager.inputs.blocks import Source
 from viager.inputs.grid import Cell, Grid
 from viager.inputs.labels import fold
 from viager.inputs.reading import Reading, refuse_keys
-
-# The day of the count is in the file's name alone.
-DAYS = {"jan": "1 January", "jul": "1 July", "dec": "31 December"}
 
 
 def source(grid: Grid, kind: kinds.Kind, reading: Reading) -> Source | None:
@@ -24,12 +20,12 @@ def source(grid: Grid, kind: kinds.Kind, reading: Reading) -> Source | None:
         return None
     _require(grid, kind, kinds.POPULATION)
     refuse_keys(reading, grid.path, "SSA's population", "column")
-    named = re.search("sspop(jan|jul|dec)", Path(grid.path).name.lower())
-    if named is None or named[1] == "dec":
-        raise grid.error(
-            "only the name of SSA's population file says on which day it counts. Give the file for "
-            "1 January or 1 July, under a name that holds SSPopJan or SSPopJul as when it was downloaded."
-        )
+    # The day of the count is in the file's name alone.
+    name = Path(grid.path).name.lower()
+    if "sspopdec" in name:
+        raise grid.error("counts people on 31 December. Give SSA's file for 1 January or 1 July.")
+    mid_year = "sspopjan" not in name
+    day = "on 1 January" if not mid_year else "on 1 July" if "sspopjul" in name else "taken to be on 1 July"
     columns = [column for column, name in enumerate(header) if name in ("year", "age", "m tot", "f tot")]
     rows: list[list[Cell]] = [
         # The last age, 100, holds everybody older too.
@@ -40,8 +36,7 @@ def source(grid: Grid, kind: kinds.Kind, reading: Reading) -> Source | None:
         ]
         for row in grid.rows
     ]
-    publisher = f"SSA population on {DAYS[named[1]]}"
-    return Source(replace(grid, rows=rows), publisher, mid_year=named[1] == "jul")
+    return Source(replace(grid, rows=rows), f"SSA population {day}", mid_year=mid_year)
 
 
 def _require(grid: Grid, kind: kinds.Kind, held: kinds.Kind) -> None:
