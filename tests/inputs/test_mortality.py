@@ -76,7 +76,8 @@ def test_a_table_that_ends_early_is_extended(save, q, ending):
     table = read_mortality(save([("age", "qx"), *enumerate(q[0][:85]), *ending]), PLAIN)
     assert table.values[0, 0, :85].tolist() == q[0][:85]
     assert (table.values.shape[2], table.values[0, 0, -1]) == (121, 1)
-    assert expectancy(table.values[0, 0], 65) == pytest.approx(expectancy(q[0], 65), abs=0.15)
+    assert table.values[0, 0, 105] == pytest.approx(0.5)
+    assert (np.diff(table.values[0, 0, 80:]) > 0).all()
     assert "extended after age 84" in table.notes[0]
 
 

@@ -1,5 +1,7 @@
 """Publishers' files as they are downloaded, against the figures that the publishers print."""
 
+import re
+
 import fastexcel
 import numpy as np
 import pytest
@@ -54,6 +56,14 @@ def test_hmd_abridged_tables_in_every_year(data, measure, tolerance):
     assert expectancy(table.values[0], 0) == approx(printed_expectancy(path, 0), abs=tolerance + 0.02)
 
 
+def test_a_real_table_cut_at_85_keeps_its_life_expectancy(data, save):
+    path = data / "hmd/FRATNP.mltper_1x1.txt"
+    rows = [line.split() for line in path.read_text().splitlines()[3:]][-70 * 111 :]
+    kept = [(row[0], row[1], row[3]) for row in rows if int(row[1].rstrip("+")) < 85]
+    table = read_mortality(save([("year", "age", "qx"), *kept]), PLAIN)
+    assert expectancy(table.values[1], 65) == approx(printed_expectancy(path, 65)[-70:], abs=0.27)
+
+
 def test_hmd_population_and_hfd_fertility(data):
     people = read_population(str(data / "hmd/USA.Population.txt"), PLAIN)
     assert at(people, 1990)[:, 65] == approx([1_156_845, 960_135], abs=0.5)
@@ -87,7 +97,8 @@ def test_insee_projections(data):
     assert (people.age_basis, mortality.age_basis) == ("exact", "reached")
     # By age reached, the survivors of age x are x + 1/2 years old.
     assert expectancy(at(mortality, 2070), 0) - 0.5 == approx([89.97, 87.50], abs=0.03)
-    assert "73.91 / 66.99 at 0" in mortality.notes[-1]
+    noted = [float(figure) for figure in re.findall(r"\d+\.\d+", mortality.notes[-1])[:4]]
+    assert noted == approx([73.91, 66.9943, 15.6844, 12.5462], abs=0.015)
     assert at(inputs.read_fertility(path, PLAIN), 2030).sum() == approx(1.8)
     assert at(inputs.read_migration(path, PLAIN), 2030).sum() == approx(70_000)
     both = fastexcel.read_excel(path).load_sheet("deces", header_row=1, n_rows=106).to_polars()

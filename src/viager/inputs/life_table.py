@@ -6,7 +6,9 @@ from viager.arrays import Floats, Integers
 from viager.inputs.results import OLDEST, AgeBasis
 
 # The yearly growth of the log odds of dying at old ages, in human populations.
-SLOPES = (0.08, 0.13)
+SLOPES = (0.08, 0.16)
+# The age at which about half die within the year, in most countries and periods.
+EVEN_ODDS_AGE = 105
 
 
 def from_central_rates(rates: Floats, firsts: Integers, widths: Integers) -> Floats:
@@ -40,12 +42,13 @@ def single_years(dying: Floats, widths: Integers) -> Floats:
 
 
 def extend(dying: Floats) -> Floats:
-    """Go on to the oldest age, the odds of dying growing as they did over the last 15 ages."""
-    ages = np.flatnonzero(dying > 0)[-15:]
-    odds = np.log(dying[ages] / (1 - dying[ages]))
-    slope = np.clip(np.polyfit(ages, odds, 1)[0] if len(ages) > 1 else 0, *SLOPES)
-    # The level is that of the last five ages, since one alone is too noisy.
-    later = odds[-5:].mean() + slope * (np.arange(len(dying), OLDEST + 1) - ages[-5:].mean())
+    """Go on to the oldest age, the log odds of dying heading in a straight line for even odds."""
+    # The line starts from the last five ages, since one alone is too noisy. Their own trend would
+    # mislead: mortality rises more slowly in the sixties and seventies than it does later.
+    ages = np.flatnonzero(dying > 0)[-5:]
+    odds = np.log(dying[ages] / (1 - dying[ages])).mean()
+    slope = np.clip(-odds / max(EVEN_ODDS_AGE - ages.mean(), 1), *SLOPES)
+    later = odds + slope * (np.arange(len(dying), OLDEST + 1) - ages.mean())
     return np.append(dying, 1 / (1 + np.exp(-later)))
 
 

@@ -15,7 +15,7 @@ from viager.inputs.units import ASK, rate_unit, unit_remark
 
 NAMES = {"q": "death probabilities", "m": "central death rates", "survivors": "survivors"}
 SPARSE_AGE = 90  # from here on, a publisher may have nobody to observe
-SHORTEST = 60  # a table that stops sooner says too little about old age to be extended
+SHORTEST = 70  # a table that stops sooner says too little about old age to be extended
 OPEN_CLOSES = 100  # an open group that starts sooner holds too many years to die in one
 MEAN_AGES_AT_DEATH = (10, 106)
 
@@ -53,7 +53,7 @@ def death_probabilities(block: Block, reading: Reading) -> tuple[Floats, list[st
     last = int((table == 1).argmax(axis=1).max())
     if ends:
         after = f"{min(ends)}" if min(ends) == max(ends) else f"{min(ends)} to {max(ends)}"
-        remarks.append(f"extended after age {after} by the trend in the odds of dying")
+        remarks.append(f"extended after age {after} on a logistic curve")
     _check_plausible(block, table, per)
     return table[:, : last + 1], [*remarks, f"closed at {last}"]
 
