@@ -88,9 +88,7 @@ def _work(
 
 
 @njit(f"void(b1[::1], b1[::1], {ROW}, {ROW}, {ROW}, {ROW}, u8[::1])", **OPTIONS)
-def _enter(
-    alive: Any, employed: Any, z: Any, equity_share: Any, notional: Any, funded: Any, keys: Any
-) -> None:
+def _enter(alive: Any, employed: Any, z: Any, equity_share: Any, notional: Any, funded: Any, keys: Any) -> None:
     job_key, z_key, share_key = keys[0], keys[1], keys[2]
     for i in range(len(alive)):
         alive[i], notional[i], funded[i] = True, 0.0, 0.0
@@ -135,9 +133,7 @@ class Peer:
             people["alive"] = np.ones(count, dtype=bool)
             if age > w.RETIREMENT_AGE:
                 people["notional"] = people["pension"]
-            room = Block(
-                *(np.pad(people[name], (0, max(self.entrants - count, 0))) for name in Block._fields)
-            )
+            room = Block(*(np.pad(people[name], (0, max(self.entrants - count, 0))) for name in Block._fields))
             self.rooms[sex].append(room)
             self.blocks[sex].append(Block(*(column[:count] for column in room)))
         self.threads = ThreadPoolExecutor(2)

@@ -56,8 +56,6 @@ class Peer:
         )
         # Collected together, the two queries share their common part.
         totals, people = pl.collect_all([sums, survivors])
-        self.people = pl.concat(
-            [people, *(pl.DataFrame(w.entrants(self.entrants, sex, rng)) for sex in (0, 1))]
-        )
+        self.people = pl.concat([people, *(pl.DataFrame(w.entrants(self.entrants, sex, rng)) for sex in (0, 1))])
         self.year += 1
         return w.Totals(*totals.row(0))

@@ -19,3 +19,9 @@ class SimulationError(ViagerError):
 
 class NoSolutionError(ViagerError):
     """No value of a lever meets the target."""
+
+
+class InterruptedRun(ViagerError):
+    """A run that was told to stop, and saved its state."""
+
+    status = 130

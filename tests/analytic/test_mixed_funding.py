@@ -89,9 +89,7 @@ def test_the_yearly_model():
 def test_the_yearly_model_against_a_fund_kept_year_by_year(interest, growth, wage_growth, years, paid_at):
     population = StablePopulation(TABLE, 20, 65, growth)
     terms = {"depreciation": 0.01, "inflation": 0.005, "replacement_rate": 0.6, "capital_ratio": 4}
-    switch = MixedFunding(population, interest, wage_growth=wage_growth, **terms).yearly_switch(
-        years, paid_at
-    )
+    switch = MixedFunding(population, interest, wage_growth=wage_growth, **terms).yearly_switch(years, paid_at)
     net, bill = (1 + interest) * 0.99 / 1.005, (1 + growth) * (1 + wage_growth)
     flows = population.person_years * np.where(population.ages < 65, switch.contribution_rate, -0.6)
     fund = 0.0
@@ -118,9 +116,7 @@ def test_continuous_time_against_exact_integrals():
     spent = math.exp(-real * 60) * integral(real - births, 40, 60)
     # Yearly groups leave an error of the order of force^2 / 12.
     assert model.switch(30).contribution_rate == approx(retirees / (workers + excess * j), rel=5e-4)
-    assert model.pooled().contribution_rate == approx(
-        integral(-real, 40, 60) / integral(-real, 0, 40), rel=5e-4
-    )
+    assert model.pooled().contribution_rate == approx(integral(-real, 40, 60) / integral(-real, 0, 40), rel=5e-4)
     assert model.living_on_interest() == approx(retirees / real / (5 * workers), rel=5e-4)
     assert model.spending_down() == approx((retirees - spent) / real / (5 * workers), rel=5e-4)
 

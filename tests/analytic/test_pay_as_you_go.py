@@ -63,9 +63,7 @@ def test_the_age_lever_restores_the_identity(growth, rate, pension):
 @given(GROWTH, GROWTH, GROWTH, st.integers(55, 70))
 def test_a_balanced_scheme_returns_the_growth_of_the_wage_bill(growth, wage_growth, indexation, age):
     population = StablePopulation(MORTAL, 20, age, growth)
-    db, ndc = (
-        steady_state(population, rule, 0.2, wage_growth, indexation=indexation) for rule in ("db", "ndc")
-    )
+    db, ndc = (steady_state(population, rule, 0.2, wage_growth, indexation=indexation) for rule in ("db", "ndc"))
     assert ndc == approx(db, abs=1e-10)
     assert ndc.internal_return == approx((1 + growth) * (1 + wage_growth) - 1, abs=1e-10)
 

@@ -47,9 +47,7 @@ PIECES = [
     "<",
 ]
 EDITS = st.lists(
-    st.tuples(
-        st.floats(0, 1), st.integers(0, 12), st.sampled_from(PIECES).map(str.encode) | st.binary(max_size=3)
-    ),
+    st.tuples(st.floats(0, 1), st.integers(0, 12), st.sampled_from(PIECES).map(str.encode) | st.binary(max_size=3)),
     min_size=1,
     max_size=3,
 )

@@ -20,9 +20,7 @@ FORMS = {
     "Excel's delimiter line": "sep=;\n" + CLEAN.replace(",", ";"),
     "trailing delimiters": CLEAN.replace("\n", ",,\n"),
     "empty rows": CLEAN.replace("\n", "\n\n,,\n"),
-    "titles and notes": "Age structure, 2020\n\n"
-    + CLEAN
-    + "Total,3200.5,3350.25\n\nSource: Insee, 2021\nDraft\n",
+    "titles and notes": "Age structure, 2020\n\n" + CLEAN + "Total,3200.5,3350.25\n\nSource: Insee, 2021\nDraft\n",
     "French": "Âge révolu;Hommes;Femmes;Ensemble\n0 an;1 300;1\u202f200,5;2 500,5\n"
     "1 an;1\u00a0250,25;1 100;2 350,25\n2 ans ou plus;800;900;1 700\n",
     "grouped thousands": 'age,F,M\n0,"1,200.5","1,300"\n1,"1,100","1,250.25"\n2+,900,800\n',
@@ -86,17 +84,12 @@ def test_workbook_sheets_and_header_row(workbook):
     path = workbook(Notes=[["Read me"]], Femmes=block(PYRAMID[0][0]), Hommes=block(PYRAMID[1][0]))
     with pytest.raises(InputError, match=r"'Femmes', 'Hommes'.*`sheet`"):
         read_population(path, PLAIN)
-    assert (
-        read_population(path, Reading(sheet={"female": "Femmes", "male": "hommes"})).values.tolist()
-        == PYRAMID
-    )
+    assert read_population(path, Reading(sheet={"female": "Femmes", "male": "hommes"})).values.tolist() == PYRAMID
     with pytest.raises(InputError, match="table for males, but is given under `female`"):
         read_population(path, Reading(sheet={"female": "Hommes", "male": "Femmes"}))
 
     path = workbook(Data=[[], *block([2, 4]), [], ["Revised"], *block([1 / 3, 8])])
-    with pytest.raises(
-        InputError, match=r"'Data', cell B8: age 0 is given twice, first at cell B3.*`header_row`"
-    ):
+    with pytest.raises(InputError, match=r"'Data', cell B8: age 0 is given twice, first at cell B3.*`header_row`"):
         read_population(path, PLAIN)
     assert read_population(path, Reading(header_row=2)).values[0, 0].tolist() == [1, 2]
     assert read_population(path, Reading(header_row=7)).values[0, 0, 0] == pytest.approx(1 / 6, rel=1e-15)

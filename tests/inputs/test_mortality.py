@@ -62,9 +62,7 @@ def test_doubtful_tables_are_refused(save, q, header, scale, reading, message):
         read_mortality(save([("age", header), *enumerate(np.array(q[0][:105]) * scale)]), reading)
 
 
-@pytest.mark.parametrize(
-    ("value", "message"), [("", "has no value for age 40"), (1, "everybody dies at age 40")]
-)
+@pytest.mark.parametrize(("value", "message"), [("", "has no value for age 40"), (1, "everybody dies at age 40")])
 def test_a_fault_within_the_table_is_not_taken_for_its_end(save, q, value, message):
     q[0][40] = value
     with pytest.raises(InputError, match=f"line 42: {message}"):

@@ -27,9 +27,7 @@ def printed_expectancy(path, age):
     return [float(row[-1]) for row in rows if row[1].split("-")[0] == str(age)]
 
 
-@pytest.mark.parametrize(
-    ("country", "year", "e65"), [("FRATNP", 2019, [23.42, 19.56]), ("USA", 1990, [19.04, 15.13])]
-)
+@pytest.mark.parametrize(("country", "year", "e65"), [("FRATNP", 2019, [23.42, 19.56]), ("USA", 1990, [19.04, 15.13])])
 def test_hmd_life_tables(data, country, year, e65):
     women, men = (str(data / f"hmd/{country}.{sex}ltper_1x1.txt") for sex in "fm")
     table = read_mortality({"female": women, "male": men}, PLAIN)
@@ -75,9 +73,7 @@ def test_hmd_population_and_hfd_fertility(data):
 
 def test_ssa(data):
     files = {
-        sex: [
-            str(data / f"ssa/PerLifeTables_{sex[0].upper()}_{part}_TR2020.csv") for part in ("Hist", "Alt2")
-        ]
+        sex: [str(data / f"ssa/PerLifeTables_{sex[0].upper()}_{part}_TR2020.csv") for part in ("Hist", "Alt2")]
         for sex in ("female", "male")
     }
     table = read_mortality(files, PLAIN)
@@ -111,9 +107,7 @@ def test_insee_quotients(data):
     assert table.age_basis == "reached"
 
 
-@pytest.mark.parametrize(
-    ("women", "men", "q65"), [(512, 511, [0.01678, 0.03463]), (954, 32003, [0.008452, 0.0220155])]
-)
+@pytest.mark.parametrize(("women", "men", "q65"), [(512, 511, [0.01678, 0.03463]), (954, 32003, [0.008452, 0.0220155])])
 def test_xtbml(data, women, men, q65):
     women, men = (str(data / f"soa/t{number}.xml") for number in (women, men))
     assert read_mortality({"female": women, "male": men}, PLAIN).values[:, 0, 65] == approx(q65, abs=5e-7)
@@ -122,9 +116,7 @@ def test_xtbml(data, women, men, q65):
 
 
 def test_xtbml_by_generation(data):
-    table = read_mortality(
-        {"female": str(data / "soa/t1577.xml"), "male": str(data / "soa/t1578.xml")}, PLAIN
-    )
+    table = read_mortality({"female": str(data / "soa/t1577.xml"), "male": str(data / "soa/t1578.xml")}, PLAIN)
     assert (table.by_cohort, table.first_year) == (True, 1900)
     # The survivors of those born in 1950 are counted from 1996, when they are 46.
     assert np.prod(1 - at(table, 1950)[1, 46:81]) == approx(0.76631)

@@ -39,9 +39,7 @@ class MixedFunding:
         step: int = 1,
     ) -> None:
         self._step = arguments.whole("step", step, 1)
-        self._career = arguments.whole("retirement_age", population.retirement_age) - int(
-            population.entry_age
-        )
+        self._career = arguments.whole("retirement_age", population.retirement_age) - int(population.entry_age)
         if self._career % self._step:
             raise InputError(f"step ({step}) must divide the {self._career} years from entry to retirement.")
         self._population = population
@@ -64,9 +62,7 @@ class MixedFunding:
     def living_on_interest(self) -> float:
         """The share of national capital held by retirees who never touch theirs."""
         if self._force_over_wages <= 0:
-            raise NoSolutionError(
-                "Nobody can live on interest when the net return does not exceed wage growth."
-            )
+            raise NoSolutionError("Nobody can live on interest when the net return does not exceed wage growth.")
         return self.pay_as_you_go_rate() / self._force_over_wages / self._capital_ratio
 
     def spending_down(self) -> float:

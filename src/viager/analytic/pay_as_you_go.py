@@ -76,9 +76,7 @@ class Levers(NamedTuple):
     retirement_age: float
 
 
-def balancing_levers(
-    population: StablePopulation, contribution_rate: float, relative_pension: float
-) -> Levers:
+def balancing_levers(population: StablePopulation, contribution_rate: float, relative_pension: float) -> Levers:
     contribution_rate = _contribution_rate(contribution_rate)
     relative_pension = arguments.positive("relative_pension", relative_pension)
     younger = np.append(0.0, np.cumsum(population.person_years))
@@ -86,8 +84,7 @@ def balancing_levers(
     return Levers(
         contribution_rate=relative_pension / population.support_ratio,
         relative_pension=contribution_rate * population.support_ratio,
-        retirement_age=population.entry_age
-        + float(np.interp(workers_needed, younger, np.arange(len(younger)))),
+        retirement_age=population.entry_age + float(np.interp(workers_needed, younger, np.arange(len(younger)))),
     )
 
 

@@ -95,9 +95,7 @@ def _paths(files: Files) -> list[tuple[int | None, str]]:
         given = [(sex, files[name]) for sex, name in enumerate(SEXES)]
     if not all(paths for _, paths in given):
         raise InputError("`file` is empty. Give the path of a file.")
-    return [
-        (sex, str(path)) for sex, paths in given for path in (paths if isinstance(paths, list) else [paths])
-    ]
+    return [(sex, str(path)) for sex, paths in given for path in (paths if isinstance(paths, list) else [paths])]
 
 
 def _read(files: Files, reading: Reading, kind: Kind, convert: Convert) -> AgeTable:

@@ -112,17 +112,13 @@ def _titled_sex(source: Source) -> int | None:
 
 
 def _age_basis(grid: Grid, description: str, reading: Reading) -> AgeBasis:
-    said = re.search(
-        r"\bages? (atteints?|reached|(au|at|on) 31 (12|dec[a-z]*))\b|\bardy\b", labels.words(description)
-    )
+    said = re.search(r"\bages? (atteints?|reached|(au|at|on) 31 (12|dec[a-z]*))\b|\bardy\b", labels.words(description))
     if said and reading.age_basis == "exact":
         raise grid.error("its ages are those reached in the year. Remove `age_basis`.", grid.header)
     return "reached" if said else reading.age_basis or "exact"
 
 
-def _gather(
-    grid: Grid, entries: list[Entry], numbers: Floats
-) -> tuple[list[int] | None, list[Ages], Floats, Integers]:
+def _gather(grid: Grid, entries: list[Entry], numbers: Floats) -> tuple[list[int] | None, list[Ages], Floats, Integers]:
     seen: dict[tuple[int | None, Ages], Entry] = {}
     for entry in entries:
         if (first := seen.setdefault((entry.year, entry.ages), entry)) is not entry:

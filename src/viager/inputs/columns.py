@@ -94,9 +94,7 @@ def _evident(grid: Grid, headings: list[Heading], kind: Kind, measure: str | Non
         chosen = [heading for heading in chosen if heading.label not in ("Lx", "L(x)")]
     if len(names) > 1:
         shown = listed([text(heading.label) for heading in chosen])
-        raise grid.error(
-            f"several columns could hold the {kind.name}: {shown}. Choose with `column`.", grid.header
-        )
+        raise grid.error(f"several columns could hold the {kind.name}: {shown}. Choose with `column`.", grid.header)
     for other in (MORTALITY, FERTILITY, POPULATION, MIGRATION, COUNTS):
         if other is not kind and other.names(chosen[0].name) and not (kind is COUNTS and other.counts):
             raise grid.error(

@@ -37,9 +37,7 @@ def read_history(path: str, reading: Reading) -> History:
         raise table.grid.error("has no column of numbers beside the years. Add the rates.", table.grid.header)
     medians = ", ".join(f"{name} {np.nanmedian(values):.1%}" for name, values in columns.items())
     span = f"years {table.years[0]}-{table.years[-1]}"
-    return History(
-        table.years, columns, (table.grid.note(*remarks, span, f"nominal, with medians {medians}"),)
-    )
+    return History(table.years, columns, (table.grid.note(*remarks, span, f"nominal, with medians {medians}"),))
 
 
 def _plain_columns(table: Yearly) -> tuple[dict[str, Floats], list[str]]:

@@ -58,9 +58,7 @@ def _check_ends(women: Part, men: Part, beyond: float) -> None:
 
 
 def _over_years(parts: list[Part], width: int, beyond: float) -> tuple[Floats, range, str]:
-    padded = [
-        np.pad(p.values, ((0, 0), (0, width - p.values.shape[1])), constant_values=beyond) for p in parts
-    ]
+    padded = [np.pad(p.values, ((0, 0), (0, width - p.values.shape[1])), constant_values=beyond) for p in parts]
     values = np.concatenate(padded)
     if parts[0].block.years is None:
         if len(parts) > 1:
@@ -76,9 +74,7 @@ def _over_years(parts: list[Part], width: int, beyond: float) -> tuple[Floats, r
         return filled, every, f"Years between those given, every {steps.pop()}, are interpolated linearly."
     for (before, _, earlier), (after, row, block) in pairwise(origins[index] for index in order):
         if after == before:
-            raise block.error(
-                f"year {after} is also in {earlier.source.grid.path}. Keep it in one file.", row
-            )
+            raise block.error(f"year {after} is also in {earlier.source.grid.path}. Keep it in one file.", row)
         if after > before + 1:
             raise block.error(f"the years jump from {before} to {after}. Add those between.", row)
     return values[order], range(years[0], years[-1] + 1), ""

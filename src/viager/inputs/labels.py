@@ -10,9 +10,7 @@ from viager.inputs.grid import Cell, text
 
 BOTH = 2
 SEX_WORDS = {
-    **dict.fromkeys(
-        ["female", "females", "woman", "women", "femme", "femmes", "feminin", "feminine"], FEMALE
-    ),
+    **dict.fromkeys(["female", "females", "woman", "women", "femme", "femmes", "feminin", "feminine"], FEMALE),
     **dict.fromkeys(["male", "males", "man", "men", "homme", "hommes", "masculin", "masculine"], MALE),
 }
 SEX_LETTERS = {"f": FEMALE, "w": FEMALE, "m": MALE, "h": MALE}
@@ -20,9 +18,7 @@ TOTAL = re.compile(r"total|ensemble|all|both( sexes)?|(les )?deux sexes|tous|uni
 
 AGE_HEADER = re.compile(r"x|(single |exact )?ages?( .*)?|age(grp|group)|(groupe|classe|tranche)s? d ages?")
 YEAR_HEADER = re.compile(r"(calendar )?years?|yr|annees?( civile)?|an|period|periode|time( period)?|date")
-COHORT_HEADER = re.compile(
-    r"(birth )?cohort|cohorte|generation|birth ?year|year of birth|annee (de )?naissance|born"
-)
+COHORT_HEADER = re.compile(r"(birth )?cohort|cohorte|generation|birth ?year|year of birth|annee (de )?naissance|born")
 SEX_HEADER = re.compile(r"sexe?|gender|genre")
 
 

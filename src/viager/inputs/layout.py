@@ -146,9 +146,7 @@ def _check_unread(grid: Grid, rows: list[int], read: set[int | None]) -> None:
 
 def _headers(grid: Grid, rows: list[int], keys: set[int | None]) -> dict[int, str]:
     """The label of each column of numbers, with any rows of units or sexes that go with the header."""
-    tiers = [
-        row for row in grid.rows[grid.header : rows[0]] if not is_aside(row) or row is grid.rows[grid.header]
-    ]
+    tiers = [row for row in grid.rows[grid.header : rows[0]] if not is_aside(row) or row is grid.rows[grid.header]]
     own = [cell for cell in tiers[0] if cell != ""]
     if len(set(own)) < len(own) and grid.header > 0:
         tiers.insert(0, grid.rows[grid.header - 1])
@@ -163,9 +161,7 @@ def _headers(grid: Grid, rows: list[int], keys: set[int | None]) -> dict[int, st
         label = " ".join(filter(None, spread))
         is_index = labels.words(label) in ("", "index", "unnamed 0") and column == 0
         # A year or a sex with no values is kept, to be reported.
-        expected = (
-            calendar_year(label) or labels.sex_in(label) is not None or label.lower() in labels.SEX_LETTERS
-        )
+        expected = calendar_year(label) or labels.sex_in(label) is not None or label.lower() in labels.SEX_LETTERS
         if not is_index and (expected or any(is_number(cell_at(grid.rows[row], column)) for row in rows)):
             headers[column] = label
     return headers

@@ -142,9 +142,7 @@ def _from_parquet(path: str, content: bytes, reading: Reading) -> tuple[Grid, di
         else:
             columns[name] = series.cast(pl.Float64).to_numpy(writable=True)
             if name in IDENTIFIERS and series.dtype.is_integer():
-                columns[name][(series.cast(pl.Int128).abs() > EXACT).fill_null(False).to_numpy()] = (
-                    EXACT + 2.0
-                )
+                columns[name][(series.cast(pl.Int128).abs() > EXACT).fill_null(False).to_numpy()] = EXACT + 2.0
     return replace(grid, remarks=tuple(remarks)), columns, failure
 
 

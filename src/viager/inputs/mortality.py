@@ -36,9 +36,7 @@ def death_probabilities(block: Block, reading: Reading) -> tuple[Floats, list[st
     ends = []
     for year, row in enumerate(dying):
         known = _known_groups(block, year, row, measure)
-        single = np.append(
-            np.zeros(block.ages[0].first), life_table.single_years(row[:known], widths[:known])
-        )
+        single = np.append(np.zeros(block.ages[0].first), life_table.single_years(row[:known], widths[:known]))
         if single[-1] < 1 and len(single) < OLDEST:
             if len(single) < SHORTEST or not single.any():
                 raise block.error(

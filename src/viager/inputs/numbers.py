@@ -16,9 +16,7 @@ NUMBER = re.compile(r"[-+]?[.,]?[0-9][0-9., ']*(e[-+]?[0-9]+)?")
 # 1,234 or 1.234: a thousand and more, or a little over one.
 TWO_WAYS = re.compile(r"[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 WRITTEN_WITH = {
-    mark: re.compile(
-        rf"[-+]?([0-9]*|[1-9][0-9]{{0,2}}([{other} '][0-9]{{3}})+)([{mark}][0-9]*)?(e[-+]?[0-9]+)?"
-    )
+    mark: re.compile(rf"[-+]?([0-9]*|[1-9][0-9]{{0,2}}([{other} '][0-9]{{3}})+)([{mark}][0-9]*)?(e[-+]?[0-9]+)?")
     for mark, other in (".,", ",.")
 }
 SIGNS = str.maketrans(
@@ -69,8 +67,7 @@ def _decimal_mark(grid: Grid, places: Sequence[tuple[int, int]], cells: list[Cel
     if "." in cell and grid.delimiter in (",", " "):
         return "."
     raise grid.error(
-        f"{quoted(cell)} may have decimals or grouped thousands. "
-        'Set `decimal` to the decimal mark, "." or ",".',
+        f'{quoted(cell)} may have decimals or grouped thousands. Set `decimal` to the decimal mark, "." or ",".',
         *place,
     )
 

@@ -27,15 +27,11 @@ def read_series(path: str, column: str, reading: Reading) -> YearSeries:
     values, per, remark = table.rates(index)
     by_title = per != 1 and reading.per is None and not unit_in(table.headers[index])
     if by_title and len(table.headers) > 1 and not table.numbers(index).percent:
-        raise table.grid.error(
-            f"the unit in the title may not be that of {column!r}. {ASK}", table.grid.header
-        )
+        raise table.grid.error(f"the unit in the title may not be that of {column!r}. {ASK}", table.grid.header)
     filled = np.flatnonzero(~np.isnan(values))
     kept = slice(filled[0], filled[-1] + 1)
     for at in filled[0] + np.flatnonzero(np.isnan(values[kept]))[:1]:
-        raise table.grid.error(
-            f"{column!r} has no value for {table.years[at]}. Add it.", table.rows[at], index
-        )
+        raise table.grid.error(f"{column!r} has no value for {table.years[at]}. Add it.", table.rows[at], index)
     given = table.years[kept]
     interpolated = {b - a for a, b in pairwise(given)} in INTERPOLATED_STEPS
     if not interpolated:
@@ -62,8 +58,7 @@ def read_career(path: str, reading: Reading) -> Career:
     problems = {
         "the earnings of {} are blank. Write 0, or remove the year.": np.isnan(values),
         "the earnings of {} are negative. Correct them.": values < 0,
-        "{} is not a calendar year. Write it in full, as in 1995.": (table.years < 1800)
-        | (table.years > 2400),
+        "{} is not a calendar year. Write it in full, as in 1995.": (table.years < 1800) | (table.years > 2400),
     }
     for problem, wrong in problems.items():
         for at in np.flatnonzero(wrong)[:1]:
@@ -81,8 +76,7 @@ def _earnings_column(table: Yearly) -> int:
     if len(named) != 1:
         names = listed(list(table.headers.values())) or "none"
         raise table.grid.error(
-            f"needs one column of numbers named `earnings`, and has {names}. "
-            "Rename one, or choose with `column`.",
+            f"needs one column of numbers named `earnings`, and has {names}. Rename one, or choose with `column`.",
             table.grid.header,
         )
     return named[0]

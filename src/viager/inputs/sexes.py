@@ -16,8 +16,7 @@ def code_sexes(
         sex = parse_sex(cell)
         if sex is None or (sex == BOTH and not totals):
             raise error(
-                f"{quoted(cell)} is not a sex. Write female and male, F and M (or H), "
-                "or 1 for men and 2 for women.",
+                f"{quoted(cell)} is not a sex. Write female and male, F and M (or H), or 1 for men and 2 for women.",
                 cell,
             )
         codes[cell] = sex

@@ -87,9 +87,7 @@ def yearly(grid: Grid, reading: Reading) -> Yearly:
     else:
         key = _year_column(grid.rows, grid.header) or 0
     header = grid.rows[grid.header]
-    rows = _of_country(
-        grid, data_rows(grid, key, parse_year, "a year", reading.header_row is not None), reading
-    )
+    rows = _of_country(grid, data_rows(grid, key, parse_year, "a year", reading.header_row is not None), reading)
     by_year: dict[int, int] = {}
     for row in rows:
         year = parse_year(grid.rows[row][key]) or 0
@@ -99,13 +97,9 @@ def yearly(grid: Grid, reading: Reading) -> Yearly:
     if not rows:
         raise grid.error("has no rows of data below this header. Check `header_row`.", grid.header)
     # A row of units may lie between the header and the data.
-    units = (
-        [] if grid.transposed else [row for row in grid.rows[grid.header + 1 : rows[0]] if not is_aside(row)]
-    )
+    units = [] if grid.transposed else [row for row in grid.rows[grid.header + 1 : rows[0]] if not is_aside(row)]
     headers = {
-        column: " ".join(
-            [text(label), *(text(cell_at(row, column)) for row in units if _is_unit(row, column))]
-        )
+        column: " ".join([text(label), *(text(cell_at(row, column)) for row in units if _is_unit(row, column))])
         for column, label in enumerate(header)
         if column != key and label != "" and any(is_number(cell_at(grid.rows[row], column)) for row in rows)
     }
@@ -141,9 +135,7 @@ def _of_country(grid: Grid, rows: list[int], reading: Reading) -> list[int]:
     if not columns:
         raise grid.error("has no column of countries. Remove `country`.", grid.header)
     wanted = words(reading.country or "")
-    own = [
-        row for row in rows if wanted and any(words(cell_at(grid.rows[row], at)) == wanted for at in columns)
-    ]
+    own = [row for row in rows if wanted and any(words(cell_at(grid.rows[row], at)) == wanted for at in columns)]
     if not own:
         raise grid.error(f"set `country` to one of {listed(countries)}.")
     return own

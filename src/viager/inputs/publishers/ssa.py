@@ -29,11 +29,7 @@ def source(grid: Grid, kind: kinds.Kind, reading: Reading) -> Source | None:
     columns = [column for column, name in enumerate(header) if name in ("year", "age", "m tot", "f tot")]
     rows: list[list[Cell]] = [
         # The last age, 100, holds everybody older too.
-        [
-            "100+" if header[at] == "age" and fold(row[at]) == "100" else row[at]
-            for at in columns
-            if at < len(row)
-        ]
+        ["100+" if header[at] == "age" and fold(row[at]) == "100" else row[at] for at in columns if at < len(row)]
         for row in grid.rows
     ]
     return Source(replace(grid, rows=rows), f"SSA population {day}", mid_year=mid_year)

@@ -1,0 +1,1 @@
+"""The schema, merging, overrides, and values that change over time."""

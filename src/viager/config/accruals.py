@@ -1,0 +1,167 @@
+"""Keys of the built-in accruals."""
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import ConfigDict, model_validator
+
+from viager.config.keys import (
+    REQUIRED,
+    Age,
+    CohortRate,
+    KeyProblem,
+    Keys,
+    Money,
+    Rate,
+    ShareByAge,
+    Varies,
+    key,
+)
+from viager.config.schedule import Schedule
+
+Duration = Annotated[Schedule, Varies(0.25, 80, ("year", "cohort"))]
+
+
+class OwnRule(Keys):
+    """A user's class. Its own keys are checked when it is loaded."""
+
+    model_config = ConfigDict(extra="allow")
+    kind: str
+
+    @property
+    def keys(self) -> dict[str, Any]:
+        return dict(self.model_extra or {})
+
+
+class Bracket(Keys):
+    """A slice of the reference wage."""
+
+    rate: Annotated[Schedule, Varies(0, 2, ("year", "cohort"))] = key(REQUIRED, "Share of the slice paid.")
+    up_to: Money | None = key(None, "Top of the slice, per `period`. The last slice may have none.")
+
+
+class Cut(Keys):
+    """The cut for a claim before `full_age`."""
+
+    rate: CohortRate = key(REQUIRED, "Cut for each year early.")
+    years: float | None = key(None, "How many years this rate covers, before the next applies.", gt=0)
+
+
+class Minimum(Keys):
+    """A floor on the first pension, pro rata of the years insured."""
+
+    amount: Money = key(REQUIRED, "For a full career, a year.")
+    raised: Money | None = key(None, "The higher amount for a career that was all paid work.")
+    raised_after: Age = key(0, "Years of paid work needed for any of the rise.")
+
+
+class Rounding(Keys):
+    """Steps to round down to, per `period`."""
+
+    reference_wage: float = key(0, "For the reference wage.", ge=0)
+    full_pension: float = key(0, "For the formula's result, and again at each indexation before the claim.", ge=0)
+    pension: float = key(0, "For the first pension.", ge=0)
+
+
+class AnnuitiesKeys(Keys):
+    """A share of a reference wage, pro rata of the years insured."""
+
+    kind: Literal["annuities"] = "annuities"
+    reference: Literal["last", "best", "average"] = key("last", "Which wages make the reference wage.")
+    best_years: Duration = key(25, "How many of the best years.")
+    count_empty_years: bool = key(False, "Years without a wage count as zeros among the best.")
+    first_wage_year: int | None = key(None, "Earlier wages are left out of the reference wage.")
+    revalued_until: int | None = key(None, "Wages are revalued only up to the year of this age.", ge=0)
+    rate: Annotated[Schedule, Varies(0, 1.5, ("year", "cohort"))] = key(0.5, "Share paid for a full career.")
+    brackets: list[Bracket] | None = key(None, "A progressive formula in place of `rate`.", min_length=1)
+    formula_age: int | None = key(None, "Apply the formula of the year of this age, then index.", ge=0)
+    formula_year: int | None = key(None, "Apply this year's formula, indexed to the year of the claim.")
+    pro_rata: bool = key(True, "Short careers get a share of the pension.")
+    full_years: Duration | None = key(None, "A full career. Default: from entry to the claim.")
+    required_years: Duration | None = key(None, "Years insured that cancel the cut and open the bonus.")
+    qualifying_years: Age = key(0, "Years insured below which there is no pension.")
+    quarter_wage: Money | None = key(None, "Earnings that insure a quarter. Default: time worked counts.")
+    full_age: Age | None = key(None, "The age from which there is no cut.")
+    cuts: list[Cut] = key([], "Cuts for early claims, nearest to `full_age` first.")
+    bonus: CohortRate = key(0, "Rise for each year late.")
+    bonus_from: Age | None = key(None, "The age from which a claim is late. Default: `full_age`.")
+    bonus_until: Age = key(120, "The age at which the bonus stops growing.")
+    counted_in: Literal["time", "quarters", "months"] = key("time", "How years early and late are counted.")
+    minimum: Minimum | None = key(None, "A floor for those who claim without a cut.")
+    period: Literal["year", "month"] = key("year", "The period of brackets, rounding and the workings.")
+    rounding: Rounding = key({}, "Legal rounding.")
+
+    @model_validator(mode="after")
+    def _used(self) -> Self:
+        if self.reference != "best":
+            self.refuse_unused(("best_years", "count_empty_years"), 'unless reference = "best"')
+        if self.reference == "last":
+            self.refuse_unused(("first_wage_year", "revalued_until"), "on the last wage")
+        if self.brackets:
+            self.refuse_unused(("rate",), "beside brackets")
+            if any(bracket.up_to is None for bracket in self.brackets[:-1]):
+                raise KeyProblem("brackets", "need up_to on every slice but the last")
+        if self.formula_age is not None:
+            self.refuse_unused(("formula_year",), "beside formula_age")
+        if not self.pro_rata:
+            self.refuse_unused(("full_years",), "while pro_rata is false")
+        if self.cuts and self.full_age is None:
+            raise KeyProblem("full_age", "is missing: the cuts count from it")
+        if any(cut.years is None for cut in self.cuts[:-1]):
+            raise KeyProblem("cuts", "need years on every cut but the last")
+        if self.bonus.constant == 0:
+            self.refuse_unused(("bonus_from", "bonus_until"), "while bonus is 0")
+        elif self.bonus_from is None and self.full_age is None:
+            raise KeyProblem("bonus_from", "is missing: the bonus counts from it")
+        return self
+
+
+class PointsKeys(Keys):
+    """Contributions buy points, and a pension is points times their value."""
+
+    kind: Literal["points"] = "points"
+    price: Money = key(1, "Price of a point. Unless it says `follows`, it follows the revaluation.")
+    value: Money = key(0.05, "Yearly pension for a point. It moves likewise.")
+    call_rate: Annotated[Schedule, Varies(0.1, 3)] = key(1, "What is paid, over what buys points.")
+    guaranteed_points: Annotated[Schedule, Varies(0, 1e9)] = key(0, "Fewest points for a year of work.")
+
+    @model_validator(mode="after")
+    def _priced(self) -> Self:
+        for name in ("price", "value"):
+            if min(getattr(self, name).values()) <= 0:
+                raise KeyProblem(name, "must be above 0")
+        return self
+
+
+class NotionalKeys(Keys):
+    """Contributions go to an account that grows with the scheme's revaluation."""
+
+    kind: Literal["notional"] = "notional"
+    at_death: Literal["survivors", "lapse"] = key("survivors", "Who gets an account that was never claimed.")
+
+
+class OwnShare(Keys):
+    """Each person holds their own share of one asset, drawn once, and the rest in the mix."""
+
+    asset: str = key("equities", "That asset.")
+    lowest: float = key(0, "The share is uniform from here.", ge=0, le=1)
+    highest: float = key(1, "Up to here.", ge=0, le=1)
+
+
+class FundedKeys(Keys):
+    """Contributions are invested, and the portfolio is rebalanced each year."""
+
+    kind: Literal["funded"] = "funded"
+    mix: dict[str, ShareByAge] = key({}, "Share of each asset, by age. The rest is held in `rest`.")
+    mix_by_group: dict[str, dict[str, ShareByAge]] = key({}, "Another mix for some groups.")
+    rest: str | None = key(None, "The asset that takes what the mix leaves. Default: the first asset.")
+    own_share: OwnShare | None = key(None, "A personal share of one asset.")
+    fee: Rate = key(0, "Yearly fee on the account.")
+    entry_fee: Rate = key(0, "Fee on contributions.")
+
+
+class FlatKeys(Keys):
+    """The same pension for everyone."""
+
+    kind: Literal["flat"] = "flat"
+    amount: Money = key(0.3, "The first pension, a year.")
+    full_years: Duration | None = key(None, "If given, fewer years insured give a share of it.")

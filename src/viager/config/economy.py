@@ -1,0 +1,169 @@
+"""Keys for wages, prices, markets, and the indices that follow them."""
+
+from typing import Annotated, Any, Literal, Self
+
+import numpy as np
+from pydantic import model_validator
+
+from viager.arrays import Floats
+from viager.config.keys import REQUIRED, Growth, KeyProblem, Keys, Money, Rate, Ratio, Varies, key
+from viager.config.population import FileKeys
+from viager.config.schedule import Schedule, is_schedule
+
+
+class Economy(Keys):
+    """Wages and prices."""
+
+    wage: Money = key(
+        1,
+        "The wage level: a year's pay where profile, group and shocks are 1. A number for the first year, "
+        "or nominal amounts by year, beyond which `wage_growth` and `inflation` take over.",
+    )
+    wage_growth: Growth = key(0, "Real growth of the wage level.")
+    wage_volatility: float = key(0, "Yearly deviation of a random shock to its log.", ge=0, le=0.2)
+    inflation: Growth = key(0, "Growth of prices.")
+    wage_share: Annotated[Schedule, Varies(0.01, 1)] | None = key(None, "Wage bill over GDP.")
+    gdp: float | None = key(None, "GDP in the first year, in place of `wage_share`.", gt=0)
+    gdp_growth: Growth = key(0, "Real growth of `gdp`.")
+    capital_ratio: Ratio | None = key(None, "National capital, in wage bills.")
+
+    @model_validator(mode="after")
+    def _used(self) -> Self:
+        if self.gdp is None:
+            self.refuse_unused(("gdp_growth",), "without gdp")
+        else:
+            self.refuse_unused(("wage_share",), "beside gdp")
+        if min(self.wage.values()) <= 0:
+            raise KeyProblem("wage", "must be above 0")
+        if self.wage.follows or (self.wage.spans and not self.wage.nominal):
+            raise KeyProblem("wage", "is a number, or dated amounts with nominal = true and no follows")
+        return self
+
+
+class Index(Keys):
+    """What an amount grows with. Short forms: the name of `on`, or a real rate."""
+
+    on: Literal["wage_bill", "mean_wage", "wages", "prices", "nothing"] = key(
+        "prices", "The simulated wage bill or mean wage, the assumed wage level, prices, or nothing."
+    )
+    asset: str | None = key(None, "In place of `on`: the total return of this asset.")
+    share: Rate = key(1, "Weight of `on`; the rest follows prices.")
+    plus: Growth = key(0, "Further growth on top.")
+    lag: int = key(0, "Years by which it follows late.", ge=0, le=5)
+    given: Growth | None = key(None, "Nominal growth that replaces all this from its first to its last date.")
+
+    @property
+    def base(self) -> str:
+        return self.on if self.asset is None else f"asset {self.asset}"
+
+    @model_validator(mode="before")
+    @classmethod
+    def _short_forms(cls, raw: Any) -> Any:
+        if isinstance(raw, str):
+            return {"on": raw}
+        return {"plus": raw} if isinstance(raw, int | float) or is_schedule(raw) else raw
+
+    @model_validator(mode="after")
+    def _used(self) -> Self:
+        if self.asset is not None:
+            self.refuse_unused(("on",), "beside asset")
+        elif self.on == "prices":
+            self.refuse_unused(("share",), "on prices")
+        return self
+
+
+Return = Annotated[Schedule, Varies(-0.99, 0.99)]
+Basis = Literal["real", "nominal"]
+Paths = Literal["shared", "individual"]
+
+
+class FixedReturns(Keys):
+    """Returns known in advance."""
+
+    kind: Literal["fixed"] = "fixed"
+    returns: dict[str, Return] = key({"bonds": 0.01, "equities": 0.04}, "Each asset's return.", min_length=1)
+    basis: Basis = key("real", "Whether inflation is added to the returns.")
+
+    @property
+    def names(self) -> list[str]:
+        return list(self.returns)
+
+
+class Asset(Keys):
+    """An asset with lognormal returns."""
+
+    mean: Return = key(REQUIRED, "Arithmetic mean of the yearly return.")
+    deviation: Rate = key(0, "Its standard deviation.")
+    correlation: dict[str, float] = key({}, "Correlation of its log return with each other asset's.")
+
+
+class LognormalReturns(Keys):
+    """Correlated lognormal returns, independent from year to year."""
+
+    kind: Literal["lognormal"] = "lognormal"
+    assets: dict[str, Asset] = key(REQUIRED, "The assets, by name.", min_length=1, max_length=50)
+    basis: Basis = key("real", "Whether inflation is added to the returns.")
+    paths: Paths = key("shared", "One market path for all, or one for each person.")
+
+    @property
+    def names(self) -> list[str]:
+        return list(self.assets)
+
+    def correlations(self) -> Floats:
+        matrix = np.eye(len(self.assets))
+        for row, (name, asset) in enumerate(self.assets.items()):
+            for other, value in asset.correlation.items():
+                place = f"assets.{name}.correlation.{other}"
+                if other == name or other not in self.assets:
+                    raise KeyProblem(place, f"must name another of {', '.join(self.assets)}")
+                if self.assets[other].correlation.get(name, value) != value:
+                    raise KeyProblem(place, "is given twice, with two values: keep one")
+                matrix[row, self.names.index(other)] = matrix[self.names.index(other), row] = value
+        return matrix
+
+    @model_validator(mode="after")
+    def _possible(self) -> Self:
+        if np.linalg.eigvalsh(self.correlations()).min() <= 1e-12:
+            raise KeyProblem("assets", "have correlations that cannot hold together: bring them closer to 0")
+        return self
+
+
+class PastReturns(FileKeys):
+    file: str = key(REQUIRED, "Nominal returns by year: a plain table, Macrohistory or Damodaran.")
+    assets: list[str] = key(["bonds", "equities"], "The file's series to use.", min_length=1, max_length=50)
+    basis: Basis = key("real", "Swap the file's inflation for the run's, or keep its returns as they are.")
+    with_economy: bool = key(False, "Take inflation and wage growth from the same years of the file.")
+
+    @property
+    def names(self) -> list[str]:
+        return self.assets
+
+    @model_validator(mode="after")
+    def _used(self) -> Self:
+        if self.with_economy:
+            self.refuse_unused(("basis",), "when inflation comes from the file")
+        return self
+
+
+class History(PastReturns):
+    """History replayed in order."""
+
+    kind: Literal["history"] = "history"
+    year: int | None = key(None, "The file's year that the run's first year replays. Default: the same year.")
+    beyond: Literal["stop", "mean"] = key("stop", "For years outside the file: refuse, or use its mean.")
+
+
+class Bootstrap(PastReturns):
+    """Runs of consecutive years drawn from history, which is read as a circle."""
+
+    kind: Literal["bootstrap"] = "bootstrap"
+    first_year: int | None = key(None, "Draw from this year of the file on.")
+    last_year: int | None = key(None, "Draw up to this year.")
+    block_years: int = key(5, "Length of a run of years.", ge=1, le=100)
+    paths: Paths = key("shared", "One market path for all, or one for each person.")
+
+    @model_validator(mode="after")
+    def _one_economy(self) -> Self:
+        if self.with_economy and self.paths == "individual":
+            raise KeyProblem("with_economy", 'needs paths = "shared", since everyone lives in one economy')
+        return self

@@ -1,0 +1,119 @@
+"""Finds and reads configuration files, and the files that they name."""
+
+import codecs
+import os
+import re
+import tomllib
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from viager.errors import InputError
+
+MAX_BYTES = 10_000_000
+_VARIABLE = re.compile(r"\$\{(\w+)\}")
+
+
+def scenarios_folder() -> Path:
+    """The ready scenarios: inside an installed wheel, or at the top of a checkout."""
+    package = Path(__file__).parent.parent
+    return package / "configs" if (package / "configs").is_dir() else package.parent.parent / "configs"
+
+
+def ready_scenarios() -> dict[str, Path]:
+    folder = scenarios_folder()
+    return {path.relative_to(folder).with_suffix("").as_posix(): path for path in sorted(folder.rglob("*.toml"))}
+
+
+def locate(name: str | os.PathLike[str], folder: Path = Path()) -> Path:
+    """A file, or else the ready scenario of that name."""
+    path = folder / Path(name).expanduser()
+    ready = ready_scenarios().get(Path(name).as_posix().removeprefix("configs/").removesuffix(".toml"))
+    if os.path.isfile(path):  # noqa: PTH113 - Path.is_file raises on a name that is too long
+        return path
+    if ready is None:
+        raise InputError(f"{path}: no such file. Check the path, or list the ready scenarios with `viager init`")
+    return ready
+
+
+def read_toml(path: Path) -> dict[str, Any]:
+    try:
+        with path.open("rb") as file:
+            data = file.read(MAX_BYTES + 1)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read ({error.strerror}). Check its permissions") from None
+    if len(data) > MAX_BYTES:
+        raise InputError(f"{path}: is over 10 MB, too large for a configuration. Move long series to a file")
+    text = _decode(data).replace("\r\n", "\n").replace("\r", "\n")
+    try:
+        return tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        cure = "Correct that line"
+        if re.search(r'"[^"\n]*\\', text):
+            cure = "Write a Windows path in single quotes or with forward slashes, or else correct that line"
+        if re.search("[\u201c\u201d\u2018\u2019]", text):
+            cure = "Replace curly quotes with straight ones, or else correct that line"
+        raise InputError(f"{path}: is not valid TOML: {error}. {cure}") from None
+
+
+def _decode(data: bytes) -> str:
+    """Windows editors save with a byte-order mark, in UTF-16 or in their own code page."""
+    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return data.decode("utf-16", errors="replace")
+    if b"\0" in data[:2]:
+        return data.decode("utf-16-be" if data[0] == 0 else "utf-16-le", errors="replace")
+    try:
+        return data.decode("utf-8-sig")
+    except UnicodeDecodeError:
+        return data.decode("cp1252", errors="replace")
+
+
+def map_files(value: Any, change: Callable[[str], str], named: bool = False) -> Any:
+    """A copy in which `change` has been applied to each path: data files, and rules given as `file.py:Class`."""
+    if isinstance(value, list):
+        return [map_files(item, change, named) for item in value]
+    if isinstance(value, dict):
+        table = {name: map_files(item, change, named or name == "file") for name, item in value.items()}
+        module, _, rule = str(table.get("kind")).rpartition(":")
+        return {**table, "kind": f"{change(module)}:{rule}"} if module.endswith(".py") else table
+    return change(value) if named and isinstance(value, str) and value != "remove" else value
+
+
+def files_of(table: dict[str, Any]) -> list[str]:
+    found: list[str] = []
+
+    def note(path: str) -> str:
+        found.append(path)
+        return path
+
+    map_files(table, note)
+    return list(dict.fromkeys(found))
+
+
+def anchor(table: dict[str, Any], folder: Path) -> dict[str, Any]:
+    """Makes paths absolute. One that holds an unset variable stays, in case a later file replaces it."""
+
+    def absolute(path: str) -> str:
+        path = _VARIABLE.sub(_expand, path).replace("\\", "/")
+        return path if _VARIABLE.search(path) else os.path.abspath(folder / os.path.expanduser(path))  # noqa: PTH100, PTH111
+
+    for scheme in table["schemes"].values() if isinstance(table.get("schemes"), dict) else ():
+        for rule in scheme.values() if isinstance(scheme, dict) else ():
+            if isinstance(rule, dict) and ":" in str(rule.get("kind")):
+                module, _, name = str(rule["kind"]).rpartition(":")
+                if module.isidentifier() and (folder / f"{module}.py").is_file():
+                    rule["kind"] = f"{module}.py:{name}"
+    anchored: dict[str, Any] = map_files(table, absolute)
+    return anchored
+
+
+def _expand(variable: re.Match[str]) -> str:
+    value = os.environ.get(variable[1])
+    return str(Path(value).absolute()) if value and variable.start() == 0 else value or variable[0]
+
+
+def missing_file(path: str) -> str | None:
+    """Why a named file cannot be used, if it cannot."""
+    if variable := _VARIABLE.search(path):
+        return f"names {path}, but {variable[1]} is not set: set it to the folder that holds that file"
+    return None if os.path.isfile(path) else f"names {path}, which does not exist: correct the path"  # noqa: PTH113

@@ -1,0 +1,107 @@
+"""What every table of the schema is made of: its base class and the types of its values."""
+
+from dataclasses import dataclass
+from typing import Annotated, Any, NamedTuple
+
+from pydantic import BaseModel, ConfigDict, Field, PlainValidator
+from pydantic_core import core_schema
+
+from viager.arrays import SEXES
+from viager.config.schedule import Schedule, parse_range, parse_schedule
+
+MAX_AGE = 120
+REQUIRED: Any = ...
+
+
+class Keys(BaseModel):
+    """A table of a configuration: unknown keys are errors, and nothing changes once it is read."""
+
+    model_config = ConfigDict(
+        extra="forbid", frozen=True, validate_default=True, strict=True, allow_inf_nan=False, defer_build=True
+    )
+
+    def refuse_unused(self, names: tuple[str, ...], reason: str) -> None:
+        """A key that would be ignored is an error."""
+        for name in names:
+            if name in self.model_fields_set:
+                raise KeyProblem(name, f"has no effect {reason}: remove it")
+
+
+class KeyProblem(ValueError):
+    """A fault in `key`, named from the table whose validator found it."""
+
+    def __init__(self, key: str, problem: str) -> None:
+        super().__init__(problem)
+        self.key = key
+
+
+def key(default: Any, description: str, **limits: Any) -> Any:
+    return Field(default, description=description, **limits)
+
+
+class BySex(NamedTuple):
+    female: Schedule
+    male: Schedule
+
+
+@dataclass(frozen=True)
+class Varies:
+    """Marks a value as a schedule, with its limits and what it may change by."""
+
+    low: float
+    high: float
+    axes: tuple[str, ...] = ("year",)
+    money: bool = False
+    by_sex: bool = False
+
+    def __get_pydantic_core_schema__(self, source: Any, handler: Any) -> core_schema.CoreSchema:
+        return core_schema.no_info_plain_validator_function(self.parse)
+
+    def parse(self, raw: Any) -> Schedule | BySex:
+        if not self.by_sex:
+            return self._schedule(raw)
+        if isinstance(raw, BySex):
+            return raw
+        if isinstance(raw, dict) and raw.keys() & set(SEXES):
+            if raw.keys() != set(SEXES):
+                raise ValueError("by sex, give both female and male, and nothing else")
+            return BySex(*(self._schedule(raw[sex]) for sex in SEXES))
+        return BySex(*[self._schedule(raw)] * 2)
+
+    def _schedule(self, raw: Any) -> Schedule:
+        schedule = parse_schedule(raw, self.axes, self.money)
+        for value in schedule.values():
+            if not self.low <= value <= self.high:
+                raise ValueError(out_of_range(value, self.low, self.high))
+        return schedule
+
+
+def out_of_range(value: float, low: float, high: float) -> str:
+    problem = f"{value:g} is not between {low:g} and {high:g}"
+    if high <= 1 < abs(value) and low <= value / 100 <= high:
+        return f"{problem}. Rates are fractions: write {value / 100:g} for {value:g}%"
+    return f"{problem}: give a value in that range"
+
+
+def _span(raw: Any) -> tuple[float, float]:
+    if isinstance(raw, tuple):
+        return raw
+    if not isinstance(raw, str):
+        raise ValueError('write a range as text, such as "1975..1990" or "1975.."')
+    return parse_range(raw)
+
+
+ANY_AXIS = ("year", "cohort", "age")
+AGE_FIRST = ("age", "year", "cohort")
+
+Rate = Annotated[Schedule, Varies(0, 1)]
+Growth = Annotated[Schedule, Varies(-0.5, 0.99)]
+Ratio = Annotated[Schedule, Varies(0, 100)]
+Age = Annotated[Schedule, Varies(0, MAX_AGE, ("year", "cohort"))]
+CohortRate = Annotated[Schedule, Varies(0, 1, ("year", "cohort"))]
+Money = Annotated[Schedule, Varies(0, 1e18, money=True)]
+ShareByAge = Annotated[Schedule, Varies(0, 1, AGE_FIRST)]
+RateBySex = Annotated[BySex, Varies(0, 1, ANY_AXIS, by_sex=True)]
+ShareByAgeAndSex = Annotated[BySex, Varies(0, 1, AGE_FIRST, by_sex=True)]
+Years = Annotated[tuple[float, float], PlainValidator(_span)]
+Files = str | list[str] | dict[str, str | list[str]]

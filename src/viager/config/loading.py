@@ -1,0 +1,161 @@
+"""From files and overrides to a validated configuration."""
+
+import os
+import tomllib
+from collections.abc import Iterable, Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from pydantic import ValidationError
+
+from viager.config.files import anchor, files_of, locate, missing_file, read_toml, scenarios_folder
+from viager.config.merging import Table, leaves, merge, overlay_for, value_at
+from viager.config.messages import describe
+from viager.config.schema import Config, place_of
+from viager.errors import InputError
+
+DEFAULT_SCENARIO = "france"
+MAX_FILES = 100
+Overrides = Mapping[str, Any] | Iterable[str] | None
+
+
+def load(*paths: str | os.PathLike[str], overrides: Overrides = None) -> Config:
+    """Merges TOML files or ready scenarios from left to right, then `overrides`.
+
+    `overrides` maps dotted keys to values, or lists them as "key=value". With no path, the default scenario
+    is loaded.
+    """
+    files = [locate(path) for path in paths or (DEFAULT_SCENARIO,)]
+    raw: Table = {}
+    origins: dict[str, str] = {}
+    laid: set[Path] = set()
+    for file in (*_named(files[0], read_toml(files[0]), "overlays"), *files):
+        for path, table in _layers(file, (), laid):
+            if table.pop("overlays", None):
+                _add_description(raw, table)
+            raw = _lay(raw, table, str(path), origins)
+    if isinstance(run := raw.setdefault("run", {}), dict):
+        run.setdefault("name", "+".join(file.stem for file in files))
+    return _override(raw, origins, overrides)
+
+
+def as_config(config: Config | str | os.PathLike[str]) -> Config:
+    return config if isinstance(config, Config) else load(config)
+
+
+def changed(config: Config, overrides: Overrides) -> Config:
+    """A copy of `config` with some keys set."""
+    return _override(config.raw, dict(config._origins), overrides)
+
+
+def validate(raw: Table, origins: dict[str, str] | None = None) -> Config:
+    """A configuration from merged tables whose paths are absolute."""
+    origins = origins or {}
+    _require_files(raw, origins)
+    try:
+        config = Config.model_validate(raw)
+    except ValidationError as error:
+        name, problem = describe(error, raw)
+        raise InputError(f"{place_of(name, origins)} {problem}") from None
+    config._raw, config._origins = raw, origins
+    return config
+
+
+def _require_files(table: Any, origins: dict[str, str], prefix: str = "", hint: str = "") -> None:
+    items = enumerate(table) if isinstance(table, list) else table.items() if isinstance(table, dict) else ()
+    if not prefix and isinstance(table.get("run"), dict) and table["run"].get("download"):
+        hint = f". {table['run']['download']}"
+    for name, value in items:
+        for path in files_of({str(name): value}) if name in ("file", "kind") else ():
+            if problem := missing_file(path):
+                raise InputError(f"{place_of(f'{prefix}{name}', origins)} {problem}{hint}")
+        _require_files(value, origins, f"{prefix}{name}.", hint)
+
+
+def _layers(path: Path, chain: tuple[Path, ...], laid: set[Path]) -> Iterator[tuple[Path, Table]]:
+    """The file's ancestors, then itself. An ancestor already laid is not laid again over later changes."""
+    real = path.resolve()
+    if real in chain:
+        raise InputError(f"{chain[-1]}: extends goes round in a circle through {path}: remove one link")
+    if len(chain) >= MAX_FILES:
+        raise InputError(f"{chain[0]}: extends goes through more than {MAX_FILES} files: shorten the chain")
+    if chain and real in laid:
+        return
+    table = read_toml(path)
+    for parent in _named(path, table, "extends"):
+        yield from _layers(parent, (*chain, real), laid)
+    if chain and isinstance(table.get("run"), dict):
+        table["run"].pop("name", None)
+    laid.add(real)
+    yield path, anchor(table, path.parent)
+
+
+def _add_description(raw: Table, overlay: Table) -> None:
+    """An overlay's description follows its base's."""
+    before, added = (value_at(table, "run.description") for table in (raw, overlay))
+    if isinstance(before, str) and isinstance(added, str):
+        overlay["run"]["description"] = f"{before}. {added}"
+
+
+def _named(path: Path, table: Table, link: str) -> list[Path]:
+    """Takes `extends` or `overlays` out of a file's table, and finds the files that it names."""
+    names = table.pop(link, [])
+    names = names if isinstance(names, list) else [names]
+    if not all(isinstance(name, str) for name in names):
+        raise InputError(f'{path}: {link} must name files, as in {link} = "other.toml"')
+    try:
+        return [locate(name.replace("\\", "/"), path.parent) for name in names]
+    except InputError as error:
+        raise InputError(f"{path}: {link} {error}") from None
+
+
+def linked_files(path: Path) -> list[Path]:
+    """A file, and all those that it needs through `extends` and `overlays`, or that they name beside them."""
+    bases = _named(path, read_toml(path), "overlays")
+    layers = [layer for top in (path, *bases) for layer in _layers(top, (), set())]
+    data = [Path(name) for _, table in layers for name in files_of(table)]
+    shipped = [file for file in data if file.resolve().is_relative_to(scenarios_folder().resolve())]
+    return list(dict.fromkeys(file.resolve() for file in (*(file for file, _ in layers), *shipped)))
+
+
+def _lay(raw: Table, table: Table, source: str, origins: dict[str, str]) -> Table:
+    for name in leaves(table):
+        origins.pop(name, None)
+        origins[name] = source
+    return merge(raw, table)
+
+
+def _override(raw: Table, origins: dict[str, str], overrides: Overrides) -> Config:
+    if isinstance(overrides, str):
+        overrides = [overrides]
+    pairs = overrides.items() if isinstance(overrides, Mapping) else map(parse_setting, overrides or ())
+    for name, value in pairs:
+        raw = _lay(raw, anchor(overlay_for(raw, name, _plain(value)), Path()), "--set", origins)
+    return validate(raw, origins)
+
+
+def _plain(value: Any) -> Any:
+    """What TOML could have held. None removes a key."""
+    if isinstance(value, Mapping):
+        return {str(name): _plain(item) for name, item in value.items()}
+    if isinstance(value, list | tuple | np.ndarray):
+        return [_plain(item) for item in value]
+    if isinstance(value, os.PathLike):
+        return os.fspath(value)
+    return "remove" if value is None else value.item() if isinstance(value, np.generic) else value
+
+
+def parse_value(text: str) -> Any:
+    """A TOML value, or else the text itself, so that words and paths need no quotes."""
+    try:
+        return tomllib.loads(f"value = {text}")["value"]
+    except ValueError:
+        return text.strip()
+
+
+def parse_setting(setting: str) -> tuple[str, Any]:
+    name, equals, text = setting.partition("=")
+    if not equals or not name.strip():
+        raise InputError(f'--set "{setting}" must be KEY=VALUE, such as --set retirement.age=67')
+    return name.strip(), parse_value(text)

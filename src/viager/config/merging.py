@@ -1,0 +1,132 @@
+"""Lays one configuration over another."""
+
+import copy
+import tomllib
+from collections.abc import Iterator
+from typing import Any
+
+from viager.arrays import SEXES
+from viager.config.schedule import FORMS, is_schedule
+from viager.errors import InputError
+
+Table = dict[str, Any]
+REMOVE = "remove"
+DEFAULT_KINDS = {"population": "entrants", "retirement": "fixed", "markets": "fixed"}
+WHOLE = ("ages", "shares", "mix", "file")
+"""Tables whose entries only make sense together."""
+MEASURES = ("published", "run", "risk", "valuation", "redistribution")
+
+
+def merge(base: Table, overlay: Table) -> Table:
+    """A new table. Figures published for `base` are set aside if the overlay changes its model."""
+    merged = _merge(base, overlay, top=True)
+    figures = base.get("published", [])
+    if figures and isinstance(figures, list) and isinstance(overlay.get("published", []), list):
+        if _model(merged, base) != _model(base, base):
+            figures = [{**figure, "set_aside": True} if isinstance(figure, dict) else figure for figure in figures]
+        merged["published"] = [*figures, *overlay.get("published", [])]
+    return merged
+
+
+def _model(table: Table, base: Table) -> Table:
+    """What the published figures of `base` rest on: all but the size of the run and the measures it lacks."""
+    model = {name: value for name, value in table.items() if name not in MEASURES or name in base}
+    run = table.get("run")
+    return {**model, "published": None, "run": run.get("start") if isinstance(run, dict) else None}
+
+
+def _merge(base: Table, overlay: Table, top: bool = False) -> Table:
+    merged = copy.deepcopy(base)
+    for name, value in overlay.items():
+        old = merged.get(name)
+        if value == REMOVE and name != "kind":
+            merged.pop(name, None)
+        elif not isinstance(value, dict) or (name in WHOLE and not (name == "file" and isinstance(old, dict))):
+            merged[name] = copy.deepcopy(value)
+        elif is_schedule(value) and "kind" not in value and name not in ("fertility", "migration"):
+            merged[name] = _cover(old, value)
+        elif isinstance(old, list) and value and all(place.startswith("#") for place in value):
+            merged[name] = _merge_items(name, old, value)
+        elif isinstance(old, dict) and not _other_kind(old, value, DEFAULT_KINDS.get(name) if top else None):
+            merged[name] = _merge(old, value)
+        elif old is not None and value.keys() <= set(SEXES):
+            merged[name] = _merge(dict.fromkeys(SEXES, old), value)
+        else:
+            merged[name] = _merge({}, value)
+    return merged
+
+
+def _other_kind(old: Table, new: Table, default: str | None) -> bool:
+    if is_schedule(old) and "kind" not in old:
+        return not new.keys() <= {"follows", "nominal", "by", "file", "column"}
+    return "kind" in new and new["kind"] != old.get("kind", default)
+
+
+def _cover(old: Any, new: Table) -> Table:
+    """Ranges without a default change only the years that they name."""
+    if old is None or "default" in new or any(form in new for form in FORMS):
+        return copy.deepcopy(new)
+    if isinstance(old, dict) and old.keys() == set(SEXES):
+        return {sex: _cover(old[sex], new) for sex in SEXES}
+    return {**new, "default": old}
+
+
+def _merge_items(name: str, items: list[Any], changes: Table) -> list[Any]:
+    places = {f"#{place}": item for place, item in enumerate(items)}
+    if unknown := changes.keys() - places.keys():
+        raise InputError(f"{name} has no item {unknown.pop()[1:]}: count from 0 to {len(items) - 1}")
+    return list(_merge(places, changes).values())
+
+
+def split_key(name: str) -> list[str]:
+    """The parts of a dotted key. A part that holds dots is quoted, as in TOML."""
+    try:
+        table: Any = tomllib.loads(f"{name} = 0")
+    except tomllib.TOMLDecodeError:
+        raise InputError(f'"{name}" is not a key: write it like schemes.main.contribution_rate') from None
+    parts = []
+    while isinstance(table, dict):
+        ((part, table),) = table.items()
+        parts.append(part)
+    return parts
+
+
+def value_at(table: Table, name: str) -> Any:
+    """The value written for a dotted key, or None."""
+    value: Any = table
+    for part in split_key(name):
+        if isinstance(value, list) and part.isdigit() and int(part) < len(value):
+            value = value[int(part)]
+        else:
+            value = value.get(part) if isinstance(value, dict) else None
+    return value
+
+
+def overlay_for(base: Table, name: str, value: Any) -> Table:
+    """The overlay that sets one dotted key, and keeps the rest of a schedule or a list that holds it."""
+    return _nest(base, split_key(name), value)
+
+
+def _nest(old: Any, parts: list[str], value: Any) -> Any:
+    if not parts:
+        return value
+    part, *rest = parts
+    if isinstance(old, list) and part.isdigit():
+        return {f"#{part}": _nest(old[int(part)] if int(part) < len(old) else None, rest, value)}
+    below = old.get(part) if isinstance(old, dict) else None
+    if isinstance(old, dict) and below is not None and _is_whole(old):
+        return {**old, part: _nest(below, rest, value)}
+    new = _nest(below, rest, value)
+    return {part: {**below, **new} if part in WHOLE and rest and isinstance(below, dict) else new}
+
+
+def _is_whole(table: Table) -> bool:
+    return is_schedule(table) and "kind" not in table
+
+
+def leaves(table: Table, prefix: str = "") -> Iterator[str]:
+    for name, value in table.items():
+        if isinstance(value, dict) and value:
+            yield from leaves(value, f"{prefix}{name.removeprefix('#')}.")
+        else:
+            yield prefix + name.removeprefix("#")

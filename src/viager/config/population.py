@@ -1,0 +1,172 @@
+"""Keys that say who is there: the first population, arrivals and groups."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import model_validator
+
+from viager.config.keys import (
+    ANY_AXIS,
+    MAX_AGE,
+    REQUIRED,
+    Age,
+    BySex,
+    Files,
+    Growth,
+    KeyProblem,
+    Keys,
+    Rate,
+    Varies,
+    key,
+)
+from viager.config.schedule import Schedule, parse_range
+from viager.inputs import Reading
+
+
+class FileKeys(Keys, Reading):
+    """A table that may come from a file, with the keys that say how to read it."""
+
+    def reading(self) -> Reading:
+        return Reading(**{name: getattr(self, name) for name in self.model_fields_set & set(READING)})
+
+    def file_or(self, file: Files | None, names: tuple[str, ...]) -> None:
+        """Either a file or the first of `names` says the values, and the other's keys are unused."""
+        if file is not None:
+            self.refuse_unused(names, "beside a file")
+        elif getattr(self, names[0]) is None:
+            raise KeyProblem(names[0], "is missing: give it, or a file")
+        else:
+            self.refuse_unused(READING, "without a file")
+
+
+READING = tuple(Reading.model_fields)
+
+
+class Fertility(FileKeys):
+    """Births to women by age: from a file, or a bell curve."""
+
+    file: Files | None = key(None, "Births per woman by age, and by year if it has years.")
+    total: Annotated[Schedule, Varies(0, 10)] | None = key(None, "Children per woman.")
+    mean_age: Annotated[Schedule, Varies(15, 50)] = key(30, "Mothers' mean age.")
+    deviation: float = key(5.5, "Standard deviation of mothers' age.", ge=1, le=15)
+
+    @model_validator(mode="after")
+    def _one_source(self) -> Self:
+        self.file_or(self.file, ("total", "mean_age", "deviation"))
+        return self
+
+
+class Migration(FileKeys):
+    """Net migration by age and sex: from a file, or a bell curve shared equally by the sexes."""
+
+    file: Files | None = key(None, "Net migrants by age and sex, and by year if it has years.")
+    total: Annotated[Schedule, Varies(-1e9, 1e9)] | None = key(None, "Net migrants a year.")
+    mean_age: float = key(25, "Centre of the bell curve, which is cut at age 0.", ge=0, le=100)
+    deviation: float = key(12, "Its standard deviation.", ge=1, le=50)
+
+    @model_validator(mode="after")
+    def _one_source(self) -> Self:
+        self.file_or(self.file, ("total", "mean_age", "deviation"))
+        return self
+
+
+class Population(Keys):
+    entry_age: Age = key(20, "Age at which working life starts.")
+    growth: Growth = key(
+        0,
+        "Growth of each entering cohort over the last. With a pyramid or micro-data: the growth of "
+        "employment assumed before the first year.",
+    )
+    size: float | None = key(
+        None,
+        "People that the agents stand for in the first year. Default: the agents, or the data's total.",
+        gt=0,
+        le=1e11,
+    )
+    female_share: Rate = key(0.5, "Share of women among each year's entrants or births.")
+    past_careers: bool = key(True, "People alive in the first year have lived their past under the same rules.")
+
+
+class Entrants(Population):
+    """A new cohort joins each year at the entry age."""
+
+    kind: Literal["entrants"] = "entrants"
+    start: Literal["mature", "empty"] = key("mature", "Whether older cohorts are there in the first year.")
+
+    @model_validator(mode="after")
+    def _no_past(self) -> Self:
+        if self.start == "empty":
+            self.refuse_unused(("past_careers",), "in a population that starts empty")
+        return self
+
+
+class Country(FileKeys, Population):
+    birthday: Literal["mid-year", "1 January"] = key("mid-year", "The day on which everyone is born.")
+    fertility: Fertility | None = key(None, "Without it nobody is born.")
+    migration: Migration | None = key(None, "Without it nobody migrates.")
+    entrants: bool = key(False, "In place of births: cohorts join at the entry age, growing from the youngest.")
+
+    @model_validator(mode="after")
+    def _births(self) -> Self:
+        if self.fertility is None:
+            self.refuse_unused(() if self.entrants else ("female_share",), "when nobody is born")
+        elif self.entrants:
+            raise KeyProblem("entrants", "cannot be combined with fertility: remove one")
+        elif self.birthday != "mid-year":
+            raise KeyProblem("birthday", 'must be "mid-year" when there are births: remove it')
+        return self
+
+
+class Pyramid(Country):
+    """The first year's people by age and sex."""
+
+    kind: Literal["pyramid"] = "pyramid"
+    file: Files | None = key(None, "Population by age and sex.")
+    year: int | None = key(None, "The file's year to start from. Default: the first year of the run.")
+    ages: dict[str, list[float]] | None = key(
+        None, 'Women and men by age on 1 January, spread evenly over a range: `"0..4" = [1700, 1800]`.'
+    )
+
+    @model_validator(mode="after")
+    def _one_source(self) -> Self:
+        self.file_or(self.file, ("ages",))
+        if self.file is None:
+            self.refuse_unused(("year",), "without a file")
+        taken: set[int] = set()
+        for text, counts in (self.ages or {}).items():
+            first, stop = parse_range(text)
+            if not (0 <= first < stop <= MAX_AGE + 1 and first % 1 == stop % 1 == 0):
+                raise KeyProblem(f"ages.{text}", f"must name whole ages from 0 to {MAX_AGE}")
+            if len(counts) != 2 or min(counts) < 0:
+                raise KeyProblem(f"ages.{text}", "must be two counts, as [women, men]")
+            if taken & set(range(int(first), int(stop))):
+                raise KeyProblem(f"ages.{text}", "overlaps another range: make them distinct")
+            taken |= set(range(int(first), int(stop)))
+        return self
+
+
+class Microdata(Country):
+    """The first year's people, one weighted row each."""
+
+    kind: Literal["microdata"] = "microdata"
+    file: str = key(REQUIRED, "A row for each person; the columns are in [people.md](people.md#micro-data).")
+
+
+class Group(Keys):
+    """A part of every cohort, with its own wages and mortality."""
+
+    share: Annotated[Schedule, Varies(0, 1, ("cohort",))] = key(REQUIRED, "Share of each cohort.")
+    wage: Annotated[BySex, Varies(0, 1000, ANY_AXIS, by_sex=True)] = key(1, "Multiplies the wage.")
+    entry_age: Age | None = key(None, "Default: the population's.")
+    retirement_age: Age | None = key(None, "Default: `retirement.age`.")
+    relative_mortality: Annotated[BySex, Varies(0.01, 20, ANY_AXIS, by_sex=True)] = key(
+        1, "Risk of death, relative to the other groups."
+    )
+
+
+class Couples(Keys):
+    """Women and men of the same group pair once, for life."""
+
+    share: float = key(0.7, "Chance of pairing.", gt=0, le=1)
+    age: int = key(25, "Age of the younger partner when they pair.", ge=15, le=100)
+    age_gap: int = key(2, "Years by which the man is older.", ge=-20, le=20)
+    correlation: float = key(0, "Correlation of the partners' permanent wage shocks.", ge=-1, le=1)

@@ -1,0 +1,224 @@
+"""Values that change with the year, the year of birth or the age."""
+
+import datetime
+import math
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from viager.arrays import Floats
+from viager.inputs import Reading, read_series
+
+FORMS = ("steps", "linear", "values", "file")
+FOLLOWS = ("wages", "prices", "nothing")
+_DATE = re.compile(r"(\d{4})-(\d\d)(?:-(\d\d))?")
+
+
+@dataclass(frozen=True)
+class Span:
+    """A value that holds from `first` up to, but not including, `stop`."""
+
+    first: float
+    stop: float
+    value: float
+
+
+@dataclass(frozen=True, eq=False)
+class Schedule:
+    """A number, or a number for each year, birth cohort or age.
+
+    Later spans cover earlier ones. `default` holds where no span does; without it the nearest value does.
+    """
+
+    spans: tuple[Span, ...] = ()
+    default: "Schedule | float | None" = None
+    by: str = "year"
+    linear: bool = False
+    nominal: bool = False
+    follows: str | None = None
+    notes: tuple[str, ...] = ()
+    _known: dict[tuple[float, ...], float] = field(default_factory=dict, repr=False)
+
+    @property
+    def constant(self) -> float | None:
+        """The one value of a schedule that never changes."""
+        values = set(self.values())
+        return values.pop() if len(values) == 1 else None
+
+    @property
+    def dates(self) -> tuple[float, float]:
+        """The first and last point for which a value is stated."""
+        if not self.spans:
+            return self.default.dates if isinstance(self.default, Schedule) else (-math.inf, math.inf)
+        first = min(span.first for span in self.spans)
+        last = max(span.first if span.stop == math.inf else span.stop - 1 for span in self.spans)
+        if isinstance(self.default, Schedule):
+            return min(first, self.default.dates[0]), max(last, self.default.dates[1])
+        return first, last
+
+    def values(self) -> Iterator[float]:
+        yield from (span.value for span in self.spans)
+        if isinstance(self.default, Schedule):
+            yield from self.default.values()
+        elif self.default is not None:
+            yield self.default
+
+    def axes(self) -> set[str]:
+        below = self.default.axes() if isinstance(self.default, Schedule) else set()
+        return below | ({self.by} if self.spans else set())
+
+    def at(self, year: float = 0, cohort: float = 0, age: float = 0) -> float:
+        """The value at one point. `cohort` is the date of birth, as a year with a fraction."""
+        if not self.spans and isinstance(self.default, float):
+            return self.default
+        point = (year, cohort, age)
+        value = self._known.get(point)
+        if value is None:
+            value = self._known[point] = float(self.over(year, cohort, age))
+        return value
+
+    def over(self, year: ArrayLike = 0, cohort: ArrayLike = 0, age: ArrayLike = 0) -> Floats:
+        """The values at many points; the three arguments broadcast."""
+        shape = np.broadcast_shapes(np.shape(year), np.shape(cohort), np.shape(age))
+        points = np.asarray({"year": year, "cohort": cohort, "age": age}[self.by], dtype=float)
+        below = self.default.over(year, cohort, age) if isinstance(self.default, Schedule) else self.default
+        if not self.spans:
+            return np.broadcast_to(np.asarray(below, dtype=float), shape).copy()
+        firsts = np.array([span.first for span in self.spans])
+        values = np.array([span.value for span in self.spans])
+        if self.linear:
+            result, covered = np.interp(points, firsts, values), points >= firsts[0]
+        else:
+            stops = np.array([span.stop for span in self.spans])
+            inside = (points[..., None] >= firsts) & (points[..., None] < stops)
+            covered = inside.any(axis=-1)
+            latest = len(values) - 1 - inside[..., ::-1].argmax(axis=-1)
+            nearest = np.maximum(np.searchsorted(firsts, points, side="right") - 1, 0)
+            result = values[np.where(covered, latest, nearest)]
+        if below is not None:
+            result = np.where(covered, result, below)
+        return np.broadcast_to(result, shape).copy()
+
+
+def parse_point(text: str) -> float:
+    """A year, an age, or a date such as 1961-09 as a year with a fraction."""
+    if date := _DATE.fullmatch(text.strip()):
+        return date_as_year(datetime.date(int(date[1]), int(date[2]), int(date[3] or 1)))
+    try:
+        point = float(text)
+    except ValueError:
+        point = math.nan
+    if not math.isfinite(point):
+        raise ValueError(f'"{text}" is not a year, an age or a date such as "1961-09"')
+    return point
+
+
+def date_as_year(date: datetime.date) -> float:
+    """Months count as twelfths, so that whole months of age stay whole."""
+    return date.year + (date.month - 1 + (date.day - 1) / 31) / 12
+
+
+def parse_range(text: str) -> tuple[float, float]:
+    """The start and the excluded end of "2035", "2035..2045", "2035.." or "..2045"."""
+    first, dots, last = text.partition("..")
+    if not dots:
+        last = first
+    start = parse_point(first) if first.strip() else -math.inf
+    stop = parse_point(last) + 1 if last.strip() else math.inf
+    if _DATE.fullmatch(last.strip()):
+        raise ValueError(f'"{text}" ends on a date: end it on a year, or leave it open as in "1961-09.."')
+    if stop <= start:
+        raise ValueError(f'"{text}" ends before it starts: write the earlier end first')
+    return start, stop
+
+
+def is_range(text: str) -> bool:
+    return bool(re.fullmatch(r"[-\d. ]+", text))
+
+
+def is_schedule(raw: Any) -> bool:
+    """Whether a TOML table spells a schedule, which an overlay replaces or covers and never merges."""
+    return isinstance(raw, dict) and (
+        any(form in raw for form in ("steps", "linear", "values", "default"))
+        or ("file" in raw and "column" in raw)
+        or any(is_range(name) for name in raw)
+    )
+
+
+def _number(raw: Any) -> float:
+    if isinstance(raw, bool) or not isinstance(raw, int | float | np.number) or not abs(raw) < 1e300:
+        raise ValueError(f"expected a number, not {raw!r}")
+    return float(raw)
+
+
+def _steps(points: dict[float, float]) -> list[Span]:
+    return [Span(first, math.inf, points[first]) for first in sorted(points)]
+
+
+def _ranges(raw: dict[str, Any]) -> list[Span]:
+    spans = sorted((Span(*parse_range(text), _number(value)) for text, value in raw.items()), key=lambda s: s.first)
+    for before, after in pairwise(spans):
+        if (after.first < before.stop < math.inf) or after.first == before.first:
+            raise ValueError(f"two ranges overlap at {after.first:g}: make them distinct")
+    return spans
+
+
+def _spans(raw: dict[str, Any]) -> tuple[list[Span], tuple[str, ...]]:
+    """Consumes the keys of one form from `raw`."""
+    for form in ("steps", "linear"):
+        if form in raw:
+            points = raw.pop(form)
+            if not isinstance(points, dict) or not points:
+                raise ValueError(f"write {form} as a table, such as {form} = {{ 2030 = 0.1, 2040 = 0.2 }}")
+            return _steps({parse_point(str(at)): _number(value) for at, value in points.items()}), ()
+    if "values" in raw:
+        values = raw.pop("values")
+        if "from" not in raw or not isinstance(values, list) or not values:
+            raise ValueError("write yearly values as { from = 2030, values = [0.1, 0.2] }")
+        first = _number(raw.pop("from"))
+        return _steps({first + step: _number(value) for step, value in enumerate(values)}), ()
+    if "file" in raw:
+        path, column = raw.pop("file"), raw.pop("column", None)
+        if not isinstance(path, str) or not isinstance(column, str):
+            raise ValueError('name one file and its column: { file = "rates.csv", column = "rate" }')
+        reading = Reading(**{name: raw.pop(name) for name in list(raw) if name in Reading.model_fields})
+        series = read_series(path, column, reading)
+        return _steps(dict(zip(series.years.tolist(), series.values.tolist(), strict=True))), series.notes
+    return _ranges({text: raw.pop(text) for text in list(raw) if is_range(text)}), ()
+
+
+def parse_schedule(raw: Any, axes: tuple[str, ...], money: bool = False) -> Schedule:
+    """Reads one of the forms of docs/configuration.md. The first of `axes` is the one assumed."""
+    if isinstance(raw, Schedule):
+        return raw
+    if not isinstance(raw, dict):
+        return Schedule(default=_number(raw), by=axes[0])
+    rest = {str(name): value for name, value in raw.items()}
+    by = rest.pop("by", axes[0])
+    if by not in axes:
+        raise ValueError(f"this value can change by {' or '.join(axes)}, not by {by}")
+    default = parse_schedule(rest.pop("default"), axes, money) if "default" in rest else None
+    nominal, follows = default is not None and default.nominal, default.follows if default else None
+    if money:
+        nominal, follows = rest.pop("nominal", nominal), rest.pop("follows", follows)
+        if not isinstance(nominal, bool) or follows not in (*FOLLOWS, None):
+            raise ValueError(f"nominal is true or false, and follows is one of {', '.join(FOLLOWS)}")
+    linear, ranged = "linear" in rest, not any(form in rest for form in FORMS)
+    spans, notes = _spans(rest)
+    if rest:
+        raise ValueError(
+            f'"{next(iter(rest))}" has no meaning here: use default with ranges such as "2035..2045", '
+            "or one of steps, linear, values and file"
+        )
+    if default is None and ranged:
+        ends: list[float] = [-math.inf, *(span.stop for span in spans)]
+        starts: list[float] = [*(span.first for span in spans), math.inf]
+        if any(start > end for start, end in zip(starts, ends, strict=True)):
+            raise ValueError("the ranges leave some values unsaid: add default = ...")
+    below = default.default if default is not None and not default.spans else default
+    return Schedule(tuple(spans), below, by, linear, nominal, follows, notes)

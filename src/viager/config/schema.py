@@ -1,0 +1,220 @@
+"""The whole configuration, and the checks that span its tables."""
+
+from collections.abc import Iterator
+from typing import Annotated, Any, Self
+
+import numpy as np
+from pydantic import PrivateAttr, model_validator
+
+from viager.config.accruals import FundedKeys
+from viager.config.economy import Bootstrap, Economy, FixedReturns, History, Index, LognormalReturns
+from viager.config.keys import MAX_AGE, REQUIRED, KeyProblem, Keys, key
+from viager.config.lives import (
+    AgeDistribution,
+    Alignment,
+    Careers,
+    FixedAge,
+    FixedLife,
+    FullRate,
+    LifeTable,
+    Makeham,
+)
+from viager.config.measures import Published, Redistribution, Risk, Valuation
+from viager.config.population import Couples, Entrants, Group, Microdata, Pyramid
+from viager.config.schemes import Scheme
+from viager.config.tagged import Kinds
+
+
+class Run(Keys):
+    """The size of the run."""
+
+    name: str | None = key(None, "Names the run's folder. Default: the files' names.", min_length=1)
+    description: str = key("", "A line for the summary and the report.")
+    start: int = key(2025, "The first year.", ge=-500, le=3000)
+    years: int = key(75, "How many years.", ge=1, le=1000)
+    agents: int = key(
+        100_000, "Simulated people alive in the first year (starting empty: once mature).", ge=1, le=2 * 10**9
+    )
+    seed: int = key(1, "Fixes every random draw.", ge=0, lt=2**63)
+    sample: int = key(5000, "About how many lives are recorded year by year, over the whole run.", ge=0, le=2 * 10**6)
+    save_population: bool = key(False, "Write the last population as micro-data that can start another run.")
+    download: str = key("", "Where to get the files that the scenario names. Shown when one is missing.")
+    currency: str = key("", "The name of the money, for titles.")
+
+    @property
+    def end(self) -> int:
+        """The last year."""
+        return self.start + self.years - 1
+
+
+class Config(Keys):
+    """A validated configuration. Get one from `viager.load`."""
+
+    run: Run = key({}, "")
+    population: Annotated[Entrants | Pyramid | Microdata, Kinds((Entrants, Pyramid, Microdata), "entrants")] = key(
+        {}, ""
+    )
+    groups: dict[str, Group] = key({"all": {"share": 1}}, "", min_length=1, max_length=32)
+    mortality: Annotated[LifeTable | Makeham | FixedLife, Kinds((LifeTable, Makeham, FixedLife))] = key(REQUIRED, "")
+    careers: Careers = key({}, "")
+    couples: Couples | None = key(None, "")
+    retirement: Annotated[
+        FixedAge | AgeDistribution | FullRate, Kinds((FixedAge, AgeDistribution, FullRate), "fixed")
+    ] = key({}, "")
+    alignment: Alignment = key({}, "")
+    economy: Economy = key({}, "")
+    markets: Annotated[
+        FixedReturns | LognormalReturns | History | Bootstrap,
+        Kinds((FixedReturns, LognormalReturns, History, Bootstrap), "fixed"),
+    ] = key({}, "")
+    schemes: dict[str, Scheme] = key(REQUIRED, "", min_length=1, max_length=32)
+    valuation: Valuation = key({}, "")
+    redistribution: Redistribution = key({}, "")
+    risk: Risk | None = key(None, "")
+    published: list[Published] = key([], "")
+
+    _raw: dict[str, Any] = PrivateAttr(default_factory=dict)
+    _origins: dict[str, str] = PrivateAttr(default_factory=dict)
+
+    @property
+    def raw(self) -> dict[str, Any]:
+        """The merged tables as they were written, with absolute paths. Do not change it."""
+        return self._raw
+
+    @property
+    def birthday(self) -> float:
+        """Exact age on 1 January, less the age in completed years."""
+        return 0.0 if getattr(self.population, "birthday", None) != "mid-year" else 0.5
+
+    def indices(self) -> Iterator[tuple[str, Index]]:
+        """Each index that is written in the configuration, with its key."""
+        yield "redistribution.compounding", self.redistribution.compounding
+        for name, scheme in self.schemes.items():
+            for part in ("revaluation", "indexation", "interest"):
+                if (index := getattr(scheme, part)) is not None:
+                    yield f"schemes.{name}.{part}", index
+
+    def __iter__(self) -> Any:
+        raise TypeError("a configuration is not iterable")  # so mesa.batch_run takes it as one value
+
+    def place(self, name: str) -> str:
+        """A key with the file that set it, to open a message."""
+        return place_of(name, self._origins)
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        for check in (self._groups, self._ages, self._couples, self._names, self._chance):
+            for name, problem in check():
+                raise KeyProblem(name, problem)
+        return self
+
+    def _groups(self) -> Iterator[tuple[str, str]]:
+        born = np.arange(self.run.start - MAX_AGE, self.run.end + 1) + self.birthday
+        total = np.sum([group.share.over(cohort=born) for group in self.groups.values()], axis=0)
+        if np.abs(total - 1).max() > 1e-6:
+            yield (
+                "groups",
+                f"have shares that sum to {total[np.abs(total - 1).argmax()]:g}: make them sum to 1",
+            )
+        risks = [group.relative_mortality for group in self.groups.values()]
+        levels = [{risk[sex].constant for risk in risks} for sex in range(2)]
+        if levels != [{1}, {1}]:
+            name = next(n for n, g in self.groups.items() if "relative_mortality" in g.model_fields_set)
+            place = f"groups.{name}.relative_mortality"
+            if isinstance(self.mortality, FixedLife):
+                yield place, "has no effect on a fixed length of life: remove it"
+            elif self.mortality.preserve_total and all(len(x) == 1 and None not in x for x in levels):
+                yield place, "is the same for everyone, so it cancels out: use mortality.scale"
+
+    def _ages(self) -> Iterator[tuple[str, str]]:
+        years = np.arange(self.run.start - MAX_AGE, self.run.end + 1)[:, None]
+        born = years - np.arange(0, MAX_AGE, 5)
+        early = self.retirement.offsets[0][0] if isinstance(self.retirement, AgeDistribution) else 0
+        for name, group in self.groups.items():
+            entry = (group.entry_age or self.population.entry_age).over(years, born)
+            claim = (group.retirement_age or self.retirement.age).over(years, born) + early
+            if (claim < entry + 1).any():
+                worst = np.unravel_index((claim - entry).argmin(), claim.shape)
+                source = f"groups.{name}" if group.entry_age else "population"
+                yield (
+                    f"groups.{name}.retirement_age" if group.retirement_age else "retirement.age",
+                    f"lets people retire at {claim[worst]:g}, which is not after {source}.entry_age "
+                    f"({entry[worst]:g}): put retirement at least a year after entry",
+                )
+            if isinstance(self.mortality, FixedLife):
+                if (self.mortality.age_at_death.over(years, born) < entry + 1).any():
+                    yield "mortality.age_at_death", "is not after the entry age: raise it"
+            elif isinstance(self.mortality, Makeham) and self.mortality.max_age <= entry.max():
+                yield "mortality.max_age", "is not after the entry age: raise it"
+        for year in self.valuation.years:
+            if year < self.run.start:
+                yield "valuation.years", f"{year} is before the run: start earlier, or leave that year out"
+
+    def _couples(self) -> Iterator[tuple[str, str]]:
+        for name, scheme in self.schemes.items():
+            for benefit in ("survivor", "spouse"):
+                if getattr(scheme, benefit) and self.couples is None:
+                    yield f"schemes.{name}.{benefit}", "needs couples: add a [couples] table"
+            if scheme.earnings_test and all(share.constant == 0 for share in self.careers.after_claim):
+                yield f"schemes.{name}.earnings_test", "needs work after the claim: set careers.after_claim"
+        if self.couples and self.population.kind == "entrants":
+            entry = min(self.population.entry_age.values())
+            if self.couples.age < int(entry):
+                yield "couples.age", f"is before people arrive, at {entry:g}: raise it"
+
+    def _names(self) -> Iterator[tuple[str, str]]:
+        groups, schemes, assets = list(self.groups), list(self.schemes), self.markets.names
+        uses: list[tuple[str, Any, list[str]]] = []
+        for name, scheme in self.schemes.items():
+            if not name or "." in name or name == "total":
+                yield f"schemes.{name}", 'needs another name: not "total", and without a dot'
+            place = f"schemes.{name}"
+            uses.append((f"{place}.groups", scheme.groups, groups))
+            uses += [(f"{place}.bands.{n}.groups", band.groups, groups) for n, band in enumerate(scheme.bands)]
+            if isinstance(funded := scheme.accrual, FundedKeys):
+                uses.append((f"{place}.accrual.mix_by_group", funded.mix_by_group, groups))
+                uses += [(f"{place}.accrual.mix", mix, assets) for mix in (funded.mix, *funded.mix_by_group.values())]
+                uses.append((f"{place}.accrual.rest", funded.rest and [funded.rest], assets))
+                uses.append(
+                    (
+                        f"{place}.accrual.own_share.asset",
+                        funded.own_share and [funded.own_share.asset],
+                        assets,
+                    )
+                )
+        for place, index in self.indices():
+            uses.append((f"{place}.asset", index.asset and [index.asset], assets))
+        if isinstance(self.retirement, FullRate):
+            uses.append(("retirement.scheme", [self.retirement.scheme], schemes))
+        if self.risk:
+            uses += [
+                ("risk.benchmark", self.risk.benchmark, schemes),
+                ("risk.thresholds", self.risk.thresholds, groups),
+            ]
+        for place, names, known in uses:
+            for name in names or ():
+                if name not in known:
+                    yield place, f'names "{name}", which does not exist: choose among {", ".join(known)}'
+
+    def _chance(self) -> Iterator[tuple[str, str]]:
+        if not self.careers.permanent_deviation:
+            reason = "has no effect while careers.permanent_deviation is 0: set that, or remove this"
+            if getattr(self.mortality, "by_income", None):
+                yield "mortality.by_income", reason
+            if self.couples and self.couples.correlation:
+                yield "couples.correlation", reason
+        if self.alignment.employment and self.alignment.employment_rates:
+            yield "alignment.employment", "has no effect beside employment_rates: remove one"
+        if self.alignment.employment and "participation" in self.careers.model_fields_set:
+            yield "careers.participation", "has no effect while employment is aligned: remove one"
+
+
+def place_of(name: str, origins: dict[str, str]) -> str:
+    """`origins` maps each key to its file, in the order in which they were last set."""
+    parts = name.split(".")
+    for depth in range(len(parts), 0, -1):
+        prefix = ".".join(parts[:depth])
+        for known in reversed(origins):
+            if known == prefix or known.startswith(prefix + "."):
+                return f"{origins[known]}: {name}"
+    return f"{next(reversed(origins.values()))}: {name}" if origins else name

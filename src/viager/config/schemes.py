@@ -1,0 +1,106 @@
+"""Keys of a scheme: who it covers, what it collects, and what it adds to the accrual's pension."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import model_validator
+
+from viager.config.accruals import AnnuitiesKeys, FlatKeys, FundedKeys, NotionalKeys, OwnRule, PointsKeys
+from viager.config.economy import Index
+from viager.config.keys import REQUIRED, Age, CohortRate, KeyProblem, Keys, Money, Rate, Ratio, Years, key
+from viager.config.steering import (
+    CapitalisationKeys,
+    DefinedBenefitKeys,
+    DefinedContributionKeys,
+    NotionalContributionKeys,
+)
+from viager.config.tagged import Kinds
+
+ACCRUALS = Kinds((AnnuitiesKeys, PointsKeys, NotionalKeys, FundedKeys, FlatKeys), other=OwnRule)
+STEERING = Kinds(
+    (DefinedBenefitKeys, DefinedContributionKeys, NotionalContributionKeys, CapitalisationKeys), other=OwnRule
+)
+
+
+class Band(Keys):
+    """A further contribution on a slice of the wage."""
+
+    rate: Rate = key(REQUIRED, "The rate on the slice.")
+    lower: Ratio = key(0, "Its bottom, in ceilings.")
+    upper: Ratio | None = key(None, "Its top, in ceilings. Default: none.")
+    groups: list[str] | None = key(None, "The groups that pay it. Default: all.")
+
+
+class Survivor(Keys):
+    """A pension for the surviving partner, from the 1 January after the death."""
+
+    rate: Rate = key(REQUIRED, "Share of the pension that the dead partner drew, or had earned.")
+    age: Age = key(0, "The survivor's age from which it is paid.")
+    offset: float = key(0, "Share of the survivor's own pension that is deducted.", ge=0, le=1)
+
+
+class Spouse(Keys):
+    """Tops a pension up to a share of the partner's, once both have claimed."""
+
+    rate: Rate = key(REQUIRED, "Share of the partner's pension before any cut or bonus.")
+
+
+class EarningsTest(Keys):
+    """Withholds part of the pension of those who work after claiming."""
+
+    exempt: Money = key(REQUIRED, "Yearly earnings that are free.")
+    rate: Rate = key(0.5, "Share of further earnings withheld.")
+    until_age: Age = key(120, "The age from which the test no longer applies.")
+
+
+class Scheme(Keys):
+    """An accrual, a steering rule and reserves."""
+
+    accrual: Annotated[AnnuitiesKeys | PointsKeys | NotionalKeys | FundedKeys | FlatKeys | OwnRule, ACCRUALS] = key(
+        REQUIRED, "How rights are counted."
+    )
+    steering: Annotated[
+        DefinedBenefitKeys | DefinedContributionKeys | NotionalContributionKeys | CapitalisationKeys | OwnRule,
+        STEERING,
+    ] = key(REQUIRED, "How the year's terms are set.")
+    contribution_rate: Rate = key(0, "Both sides' rate, on wages up to the ceiling. Required without `bands`.")
+    ceiling: Money | None = key(None, "Yearly wage above which nothing is paid or counted, except in bands.")
+    bands: list[Band] = key([], "Further contributions.")
+    groups: list[str] | None = key(None, "The groups covered. Default: all.")
+    cohorts: Years | None = key(None, 'The years of birth covered, such as "1975..". Default: all.')
+    universal_from: int | None = key(None, "From this year every cohort pays and draws.")
+    opens: int | None = key(None, "The first year of contributions, rights and pensions.")
+    closes: int | None = key(None, "The first year without contributions or new rights. Earned rights stay.")
+    revaluation: Index | None = key(None, "What rights follow. Default: the wage bill, one year late.")
+    indexation: Index | None = key(
+        None,
+        "What pensions in payment follow. Default: the wage bill; for points, their value; for funded "
+        "accounts, prices.",
+    )
+    reserves: float = key(0, "Reserves on the first 1 January, besides funded accounts and their annuities.")
+    interest: Index | None = key(
+        None, "What reserves earn and debt costs. Default: the wage bill; for funded accounts, `discount`."
+    )
+    timing: Literal["start", "middle", "end"] = key("end", "When in the year money moves, for interest.")
+    minimum_pension: Money | None = key(None, "A floor on each first pension.")
+    unemployment_credit: CohortRate | None = key(
+        None, "Unemployment counts as insured time, and earns rights on this share of the wage."
+    )
+    survivor: Survivor | None = key(None, "Survivors' pensions.")
+    spouse: Spouse | None = key(None, "Spouses' benefits.")
+    earnings_test: EarningsTest | None = key(None, "The earnings test.")
+    labels: dict[str, str] = key({}, 'The law\'s own names for the workings: `{ reference_wage = "aime" }`.')
+
+    @model_validator(mode="after")
+    def _used(self) -> Self:
+        if "contribution_rate" not in self.model_fields_set and not self.bands:
+            raise KeyProblem("contribution_rate", "is missing: add it, as a fraction such as 0.25")
+        if self.ceiling is None and any(band.upper or band.lower.constant != 0 for band in self.bands):
+            raise KeyProblem("ceiling", "is missing: the bands are measured in ceilings")
+        for place, band in enumerate(self.bands):
+            if band.upper and max(band.upper.values()) <= min(band.lower.values()):
+                raise KeyProblem(f"bands.{place}.upper", "must be above lower")
+        if self.cohorts is None:
+            self.refuse_unused(("universal_from",), "without cohorts")
+        if self.opens is not None and self.closes is not None and self.closes <= self.opens:
+            raise KeyProblem("closes", "must be after opens")
+        return self

@@ -1,0 +1,92 @@
+"""Keys of the built-in steering rules."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import model_validator
+
+from viager.config.keys import MAX_AGE, Keys, Varies, key
+from viager.config.schedule import Schedule
+
+Divisor = Annotated[Schedule, Varies(1, 200)]
+Weighting = Literal["heads", "pension", "own"]
+
+
+class PayAsYouGoKeys(Keys):
+    adjust: str = "reserves"
+    adjust_from: int | None = key(None, "Until this year reserves take the strain.")
+    use_interest: bool = key(False, "Spend the interest beyond what keeps reserves level with the wage bill.")
+    divisor: Divisor = key(20, "For accounts: the first pension is the account over this.")
+
+    @model_validator(mode="after")
+    def _used(self) -> Self:
+        if self.adjust == "reserves":
+            self.refuse_unused(("adjust_from", "use_interest"), "while reserves take the strain")
+        return self
+
+
+class DefinedBenefitKeys(PayAsYouGoKeys):
+    """Pensions are promised."""
+
+    kind: Literal["db"] = "db"
+    adjust: Literal["reserves", "contribution_rate"] = key("reserves", "What takes the strain.")
+    replacement_rate: Annotated[Schedule, Varies(0, 1.5)] | None = key(
+        None, "Scale each year's first pensions to this share of last wages. Default: the accrual's promise."
+    )
+
+
+class DefinedContributionKeys(PayAsYouGoKeys):
+    """The contribution rate is fixed."""
+
+    kind: Literal["dc"] = "dc"
+    adjust: Literal["reserves", "pensions", "retirement_age"] = key("reserves", "What takes the strain.")
+
+
+class Balancing(Keys):
+    """Sweden's mechanism: indexation slows while liabilities exceed assets, then catches up."""
+
+    damping: Annotated[Schedule, Varies(0.01, 1)] = key(1, "Share of the ratio's distance from 1 that acts.")
+
+
+class NotionalContributionKeys(Keys):
+    """The contribution rate is fixed, and first pensions follow life expectancy."""
+
+    kind: Literal["ndc"] = "ndc"
+    life_expectancy: Literal["cohort", "period", "last_observed"] = key(
+        "cohort", "The cohort's own, this year's table, or that of the latest cohort to have died out."
+    )
+    weighting: Weighting = key("heads", "Average over the cohort by heads or by pension, or give each their own.")
+    front_loading: float = key(0, "Growth paid in advance, and then taken off indexation.", ge=0, le=0.1)
+    discount: float = key(0, "Further discount in the divisor, not taken off indexation.", ge=-0.05, le=0.1)
+    reference_divisor: float | None = key(
+        None, "For accruals without an account: the divisor at which their pension is paid whole.", gt=0
+    )
+    balancing: Balancing | None = key(None, "The balance mechanism.")
+
+
+class CapitalisationKeys(Keys):
+    """Pensions are paid from what was invested."""
+
+    kind: Literal["capitalisation"] = "capitalisation"
+    accounts: Literal["individual", "pooled"] = key(
+        "individual", "At death an account is a bequest, or goes to the cohort's survivors."
+    )
+    payout: Literal["annuity", "drawdown", "interest"] = key(
+        "annuity",
+        "A life annuity, joint if the scheme has a survivor's pension; a drawdown; or the interest.",
+    )
+    discount: float = key(0.01, "Real interest assumed in the payout.", ge=-0.05, le=0.2)
+    weighting: Weighting = key("heads", "As under `ndc`.")
+    divisor: Divisor | None = key(None, "A fixed price for an annuity of 1, in place of the life table's.")
+    until_age: int = key(100, "The age at which a drawdown ends.", ge=30, le=MAX_AGE + 1)
+
+    @model_validator(mode="after")
+    def _used(self) -> Self:
+        if self.payout != "annuity":
+            self.refuse_unused(("weighting", "divisor"), "without an annuity")
+        if self.payout != "drawdown":
+            self.refuse_unused(("until_age",), "without a drawdown")
+        if self.divisor is not None:
+            self.refuse_unused(("weighting",), "beside a fixed divisor")
+        if self.payout == "interest" and self.discount <= 0:
+            raise ValueError("living on interest needs a discount above 0")
+        return self

@@ -1,0 +1,84 @@
+"""The data files that a configuration names, read once for the engine and the closed forms alike."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+from pydantic import BaseModel
+
+from viager import inputs
+from viager.config.schedule import Schedule
+from viager.config.schema import Config
+from viager.errors import InputError
+from viager.inputs import AgeTable
+
+Table = TypeVar("Table")
+
+
+@dataclass(frozen=True)
+class Tables:
+    mortality: AgeTable | None
+    pyramid: AgeTable | None
+    microdata: inputs.Microdata | None
+    fertility: AgeTable | None
+    migration: AgeTable | None
+    death_counts: AgeTable | None
+    employment_rates: AgeTable | None
+    history: inputs.History | None
+    notes: tuple[str, ...]
+    """How each file was read."""
+
+
+def read_tables(config: Config) -> Tables:
+    notes = list(_schedule_notes(config))
+
+    def read(name: str, keys: Any, reader: Callable[..., Table]) -> Table | None:
+        if getattr(keys, "file", None) is None:
+            return None
+        try:
+            table = reader(keys.file, keys.reading())
+        except InputError as error:
+            raise InputError(f"{config.place(name + '.file')}: {error}") from None
+        notes.extend(table.notes)  # type: ignore[attr-defined]
+        return table
+
+    people, alignment = config.population, config.alignment
+    tables = Tables(
+        mortality=read("mortality", config.mortality, inputs.read_mortality),
+        pyramid=read("population", people if people.kind == "pyramid" else None, inputs.read_population),
+        microdata=read("population", people if people.kind == "microdata" else None, inputs.read_microdata),
+        fertility=read("population.fertility", getattr(people, "fertility", None), inputs.read_fertility),
+        migration=read("population.migration", getattr(people, "migration", None), inputs.read_migration),
+        death_counts=read("alignment.death_counts", alignment.death_counts, inputs.read_counts),
+        employment_rates=read("alignment.employment_rates", alignment.employment_rates, inputs.read_rates),
+        history=read("markets", config.markets, inputs.read_history),
+        notes=tuple(dict.fromkeys([*notes])),
+    )
+    held = getattr(config.mortality, "year", None)
+    if tables.mortality and held is not None:
+        _require_year(config, "mortality.year", tables.mortality, held)
+    chosen = getattr(people, "year", None)
+    if tables.pyramid and (chosen is not None or tables.pyramid.first_year is not None):
+        _require_year(config, "population.year", tables.pyramid, config.run.start if chosen is None else chosen)
+    return tables
+
+
+def _require_year(config: Config, name: str, table: AgeTable, year: int) -> None:
+    if table.first_year is None:
+        raise InputError(f"{config.place(name)} has no effect, since the file has no years: remove it")
+    last = table.first_year + table.values.shape[1] - 1
+    if not table.first_year <= year <= last:
+        raise InputError(
+            f"{config.place(name)}: the file has no year {year}. Set this key to one from {table.first_year} to {last}"
+        )
+
+
+def _schedule_notes(value: Any) -> Iterator[str]:
+    if isinstance(value, Schedule):
+        yield from value.notes
+        yield from _schedule_notes(value.default)
+    elif isinstance(value, BaseModel):
+        yield from _schedule_notes(vars(value))
+    elif isinstance(value, dict | list | tuple):
+        for item in value.values() if isinstance(value, dict) else value:
+            yield from _schedule_notes(item)
