@@ -1,0 +1,1 @@
+"""Life tables and annuity factors, as the engine uses them."""

@@ -1,0 +1,53 @@
+"""The price of a pension of 1 a year, with the engine's timing."""
+
+import numpy as np
+
+from viager.actuarial.lexis import AGES
+from viager.actuarial.mortality import Mortality
+from viager.arrays import Floats
+
+
+class AnnuityFactors:
+    """Factors on 1 January, before this year's payment, by [year - first, slot, cell, class].
+
+    `basis` is "cohort", "period" or "last_observed". Each later year's payment is worth `discount` times the
+    one before. The year of death pays `last_year` of a pension.
+    """
+
+    def __init__(self, mortality: Mortality, basis: str, discount: float, last_year: float | None = None) -> None:
+        self.mortality, self.discount = mortality, discount
+        self._lost = 1 - (mortality.last_year if last_year is None else last_year)
+        q = mortality.q
+        self.first_year = 1 - self._lost * q
+        """The part of the factor that is this year's payment."""
+        self.whole = self.first_year.copy()
+        for slot in reversed(range(len(AGES) - 1)):
+            later = self.whole[:, slot + 1]
+            if basis != "period":
+                later = np.concatenate([later[1:], later[-1:]])
+            self.whole[:, slot] += discount * (1 - q[:, slot]) * later
+        if basis == "last_observed":
+            years, slots = self._when_the_last_cohort_lived(), np.arange(len(AGES))
+            self.whole, self.first_year = self.whole[years, slots], self.first_year[years, slots]
+
+    def _when_the_last_cohort_lived(self) -> np.ndarray:
+        """For each year and age, the year in which the youngest extinct cohort was that age."""
+        extinct = self.mortality.survivors.sum(axis=(2, 3)) == 0
+        youngest = np.where(extinct.any(axis=1), extinct.argmax(axis=1), len(AGES))
+        years = np.arange(len(extinct)) - youngest
+        return np.clip(years[:, None] + np.arange(len(AGES)), 0, len(extinct) - 1)
+
+    def reversion(self, year: int, age: int, partner_ages: tuple[int, int]) -> Floats:
+        """By cell: 1 a year to the partner, from the 1 January after one's own death."""
+        mortality, groups = self.mortality, len(self.mortality.lexis.groups)
+        own = np.cumprod(1 - mortality.path(year, age), axis=0)
+        dead = 1 - mortality.cell_mean(own, year, age + 1)
+        values = np.zeros(2 * groups)
+        for sex, partner_age in enumerate(np.clip(partner_ages, 0, AGES[-1]).tolist()):
+            q = mortality.path(year, partner_age)
+            paid = np.cumprod(1 - q, axis=0)[:-1] * (1 - self._lost * q[1:])
+            theirs = mortality.cell_mean(paid, year, partner_age + 1).reshape(-1, 2, groups)[:, 1 - sex]
+            steps, mine = np.arange(len(theirs)), slice(sex * groups, (sex + 1) * groups)
+            widowed = dead[np.minimum(steps, len(dead) - 1), mine]
+            values[mine] = (self.discount ** (steps[:, None] + 1.0) * widowed * theirs).sum(axis=0)
+        return values

@@ -1,0 +1,1 @@
+"""Keyed random numbers, and the compiler settings of every kernel."""

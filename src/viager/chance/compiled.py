@@ -1,0 +1,49 @@
+"""How kernels are compiled.
+
+Only `summing` kernels may reorder arithmetic, and they store nothing in their loops: a loop that stores
+is vectorised or not according to where its arrays lie in memory, which would change a sum's last bit.
+"""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.extending import overload
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+def _compile(function: Function, **options: Any) -> Function:
+    options |= {"nogil": True, "error_model": "numpy"}
+    try:
+        return cast(Function, numba.njit(cache=True, **options)(function))
+    except RuntimeError:  # neither the installation nor the user's cache folder is writable
+        return cast(Function, numba.njit(**options)(function))
+
+
+def kernel(function: Function) -> Function:
+    return _compile(function)
+
+
+def inlined(function: Function) -> Function:
+    return cast(Function, numba.njit(inline="always", error_model="numpy")(function))
+
+
+def summing(function: Function) -> Function:
+    return _compile(function, fastmath={"reassoc", "nsz"})
+
+
+def item(values: Any, row: int) -> Any:
+    """A row of a column, or the one number that stands for a whole column."""
+    return values[row] if hasattr(values, "__len__") else values
+
+
+@overload(item, inline="always")
+def _item(values: Any, row: Any) -> Any:
+    def of_column(values: Any, row: Any) -> Any:
+        return values[row]
+
+    def of_number(values: Any, row: Any) -> Any:
+        return values
+
+    return of_column if isinstance(values, numba.types.Array) else of_number

@@ -1,0 +1,1 @@
+"""Wages, prices and markets."""

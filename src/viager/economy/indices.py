@@ -1,0 +1,77 @@
+"""Indices that rights, pensions, reserves and amounts in the law follow."""
+
+import numpy as np
+
+from viager.arrays import Floats
+from viager.config.economy import Index
+from viager.config.schedule import Schedule
+from viager.config.schema import Config
+from viager.economy.outlook import Outlook
+
+
+class Chain:
+    """Levels by year. Those of years to come are a forecast, which `settle` corrects."""
+
+    def __init__(self, first: int, levels: Floats) -> None:
+        self.first, self.levels = first, levels
+
+    def level(self, year: int) -> float:
+        return float(self.levels[min(max(year - self.first, 0), len(self.levels) - 1)])
+
+    def growth(self, year: int) -> float:
+        return self.level(year) / self.level(year - 1)
+
+    def settle(self, year: int, level: float) -> None:
+        self.levels[year - self.first + 1 :] *= level / self.level(year)
+        self.levels[year - self.first] = level
+
+
+class Indices:
+    """Up to the first year, the mean wage grows like the wage level and the wage bill by `population.growth` more."""
+
+    def __init__(self, config: Config, outlook: Outlook) -> None:
+        self.outlook = outlook
+        employment = 1 + config.population.growth.over(outlook.years)
+        levels = {
+            "wage_bill": outlook.chain(outlook.wage_growth * employment, config.place("population.growth")),
+            "mean_wage": outlook.wages.copy(),
+            "wages": outlook.wages,
+            "prices": outlook.prices,
+            "nothing": np.ones(len(outlook.years)),
+        }
+        for name, returns in zip(outlook.markets.names, outlook.returns, strict=True):
+            levels[f"asset {name}"] = np.exp(np.clip(np.cumsum(np.log1p(returns)), -600, 600))
+        self.chains = {name: Chain(outlook.first, values) for name, values in levels.items()}
+
+    def observe(self, name: str, year: int, before: float, now: float) -> None:
+        """Where there is nothing to measure, as in a population that died out, the forecast stands."""
+        if before > 0 and now > 0:
+            chain = self.chains[name]
+            chain.settle(year, chain.level(year - 1) * (now / before))
+
+    def growth(self, index: Index, year: int) -> float:
+        if index.given is not None and index.given.dates[0] <= year <= index.given.dates[1]:
+            return 1 + index.given.at(year)
+        share, seen = index.share.at(year), year - index.lag
+        growth = self.chains[index.base].growth(seen)
+        if share != 1:
+            growth = growth**share * self.chains["prices"].growth(seen) ** (1 - share)
+        return float(growth * (1 + index.plus.at(year)))
+
+    def forecast(self, index: Index, place: str) -> Chain:
+        years = self.outlook.years
+        seen = np.maximum(np.arange(len(years)) - index.lag, 1)
+        own, prices = (self.chains[name].levels for name in (index.base, "prices"))
+        share = index.share.over(years)
+        growth = (own[seen] / own[seen - 1]) ** share * (prices[seen] / prices[seen - 1]) ** (1 - share)
+        growth *= 1 + index.plus.over(years)
+        if index.given is not None:
+            first, last = index.given.dates
+            growth = np.where((years >= first) & (years <= last), 1 + index.given.over(years), growth)
+        return Chain(self.outlook.first, self.outlook.chain(growth, place))
+
+    def amount(self, money: Schedule, year: int, follows: Chain | None = None) -> float:
+        """An amount in the money of `year`. `follows` is the index to use if the amount names none."""
+        chain = self.chains[money.follows or "wages"] if money.follows or follows is None else follows
+        dated = int(min(max(year, money.dates[0]), money.dates[1])) if money.nominal else self.outlook.start
+        return money.at(year) * (chain.level(year) / chain.level(dated))

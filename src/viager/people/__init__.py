@@ -1,0 +1,1 @@
+"""People in columns, and what happens to them outside any pension scheme."""

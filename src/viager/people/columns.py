@@ -1,0 +1,118 @@
+"""People born in the same year, as NumPy columns sorted by id."""
+
+from collections.abc import Iterator
+from enum import IntEnum
+from typing import Any
+
+import numpy as np
+
+from viager.arrays import Column, Flags, Floats, Integers
+from viager.people.ids import group_of, origin_of, sex_of
+
+NOBODY: Integers = np.empty(0, dtype=np.int64)
+SINGLE, PARTNERED, WIDOWED = 0, 1, 2
+UNEMPLOYED, EMPLOYED, INACTIVE = 0, 1, 2
+"""Values of `job`. INACTIVE is added to the other two, which go on changing underneath it."""
+
+
+class Count(IntEnum):
+    """Weighted totals that a block hands over each year, by cell."""
+
+    POPULATION = 0
+    DEATHS = 1
+    WORKERS = 2
+    WAGE_BILL = 3
+    RETIREES = 4
+    CLAIMS = 5
+    CLAIM_AGES = 6
+    LAST_WAGES = 7
+    PARTNERED = 8
+    WIDOWED = 9
+    MIGRANTS = 10
+
+
+class Rights(dict[str, Floats]):
+    """One scheme's columns. A declared column is made, full of zeros, when it is first used."""
+
+    def __init__(self, size: int, declared: tuple[str, ...]) -> None:
+        self.size, self.declared = size, declared
+
+    def __missing__(self, name: str) -> Floats:
+        if name not in self.declared:
+            raise KeyError(f"{name} is not among the accrual's columns, {self.declared}")
+        self[name] = column = np.zeros(self.size)
+        return column
+
+    def take(self, rows: Integers) -> "Rights":
+        """A copy of some rows."""
+        taken = Rights(len(rows), self.declared)
+        taken.update({name: column[rows] for name, column in self.items()})
+        return taken
+
+
+class People:
+    """The dead, emigrants and migrants yet to come keep a row, with a weight of 0."""
+
+    def __init__(self, birth_year: int, birthday: float, groups: int, columns: dict[str, Column]) -> None:
+        self.birth_year, self.birthday, self.groups = birth_year, birthday, groups
+        self.columns = columns
+        """`id` and `weight` always; the others only while they matter. They are listed in docs/architecture.md."""
+        self.rights: list[Rights] = []
+        self.pensions: list[Rights] = []
+        """For each scheme: the accrual's columns, and what is in payment in units of its indexation."""
+        self.waiting = True
+        """Whether anyone has yet to claim."""
+        self.gone = 0
+        self.to_come = int(np.count_nonzero(columns["weight"] == 0))
+        self.present = 0
+        """Rows of those who have left, of migrants yet to come, and of those there on this 1 January."""
+        self.sampled = NOBODY
+        self.index()
+        # This year's events.
+        self.year = self.age = 0
+        self.dying = self.leaving = self.claiming = NOBODY
+        self.claim_age = self.last_wage = np.empty(0)
+        self.active: Floats | float = 1.0
+        """The share of the year before the claim."""
+        self.late_work: Floats | None = None
+        """The part of `worked` that comes after the claim."""
+        self.returns: Floats | None = None
+
+    def index(self) -> None:
+        self.ids: Integers = self.columns["id"]
+        self.weight: Floats = self.columns["weight"]
+        self.size = len(self.ids)
+        self.bounds: Integers = np.searchsorted(self.cell_of(slice(None)), np.arange(2 * self.groups + 1))
+        """Cell c is rows bounds[c] to bounds[c + 1]."""
+        if "sampled" in self.columns:
+            self.sampled = np.flatnonzero(self.columns["sampled"])
+
+    def cell_of(self, rows: Integers | slice) -> Integers:
+        ids = self.ids[rows]
+        return sex_of(ids) * self.groups + group_of(ids)
+
+    def class_of(self, rows: Integers | slice) -> Any:
+        return self.columns["income_class"][rows] if "income_class" in self.columns else 0
+
+    def per_row(self, by_cell: Column) -> Column:
+        return np.repeat(by_cell, self.bounds[1:] - self.bounds[:-1])
+
+    def cells(self) -> Iterator[tuple[int, slice]]:
+        bounds = self.bounds.tolist()
+        return ((cell, slice(bounds[cell], bounds[cell + 1])) for cell in range(2 * self.groups))
+
+    def find(self, ids: Integers) -> tuple[Flags, Integers]:
+        """Which of `ids` are here, and their rows."""
+        rows = np.minimum(np.searchsorted(self.ids, ids), self.size - 1)
+        found = self.ids[rows] == ids
+        return found, rows[found]
+
+    def compact(self) -> None:
+        """Drops the rows of those who are gone for good. Called at the end of a year."""
+        rows = np.flatnonzero((self.weight > 0) | (origin_of(self.ids) > self.age + 2))
+        self.claiming = self.dying = self.leaving = NOBODY
+        self.columns = {name: column[rows] for name, column in self.columns.items()}
+        self.rights = [rights.take(rows) for rights in self.rights]
+        self.pensions = [pensions.take(rows) for pensions in self.pensions]
+        self.gone = 0
+        self.index()

@@ -1,0 +1,80 @@
+"""Who dies this year."""
+
+import numpy as np
+
+from viager.actuarial.mortality import Mortality
+from viager.arrays import Floats, Integers
+from viager.chance.compiled import kernel
+from viager.chance.draws import stream, uniform, uniforms
+from viager.people.columns import NOBODY, People
+
+_RUN = 64
+
+
+@kernel
+def draw_rows(bounds: Integers, ids: Integers, weight: Floats, chance: Floats, key: int) -> Integers:
+    """The rows of those present whose draw falls below their cell's chance."""
+    rows = np.empty(len(ids), dtype=np.int64)
+    count = 0
+    for cell in range(len(chance)):
+        limit = chance[cell]
+        for first in range(bounds[cell], bounds[cell + 1] if limit > 0 else 0, _RUN):
+            run = ids[first : min(first + _RUN, bounds[cell + 1])]
+            hits = np.uint64(0)  # one bit a row: this loop is vectorised, and hits are rare
+            for step in range(len(run)):
+                hits |= np.uint64(uniform(run[step], key) < limit) << np.uint64(step)
+            while hits:
+                lowest = hits & (~hits + np.uint64(1))
+                hits ^= lowest
+                row = first + (np.float64(lowest).view(np.int64) >> 52) - 1023
+                if weight[row] > 0:
+                    rows[count] = row
+                    count += 1
+    return rows[:count].copy()
+
+
+class Deaths:
+    def __init__(self, seed: int, mortality: Mortality) -> None:
+        self.seed, self.mortality = seed, mortality
+        self._highest = mortality.q.max(axis=-1)
+        self._possible = self._highest.any(axis=-1)
+
+    def risks(self, people: People) -> Floats:
+        """By cell and income class."""
+        return self.mortality.q[people.year - self.mortality.lexis.first, people.age + 1]
+
+    def own_risks(self, people: People) -> Floats:
+        return self.risks(people)[people.cell_of(slice(None)), people.class_of(slice(None))]
+
+    def draw(self, people: People, alignment: Floats | None = None) -> Integers:
+        """`alignment` multiplies each cell's risks."""
+        now = people.year - self.mortality.lexis.first, people.age + 1
+        if not self._possible[now]:
+            return NOBODY
+        key, highest = stream(self.seed, people.year, "death"), self._highest[now]
+        if alignment is not None:
+            highest = np.where(highest < 1, highest * alignment, 1)
+        rows = draw_rows(people.bounds, people.ids, people.weight, highest, key)
+        if self.mortality.classes == 1:
+            return rows
+        cells = people.cell_of(rows)
+        own = self.risks(people)[cells, people.class_of(rows)]
+        if alignment is not None:
+            own = np.where(own < 1, own * alignment[cells], 1)
+        return rows[uniforms(people.ids[rows], key) < own]
+
+    def thinning(self, people: People) -> Floats | None:
+        """In a past year nobody dies. Each stands for more people, and loses this share of their weight."""
+        if not self._possible[people.year - self.mortality.lexis.first, people.age + 1]:
+            return None
+        risks = self.risks(people)
+        risks = np.where(risks < 1, risks, 0)
+        if self.mortality.classes == 1:
+            return people.per_row(risks[:, 0])
+        return risks[people.cell_of(slice(None)), people.class_of(slice(None))]
+
+    def undo_thinning(self, people: People, year: int, age: int, years: int) -> None:
+        """Raises weights from `year` and `age` on, so that `years` of thinning bring them back."""
+        risks = self.mortality.path(year, age)[:years]
+        survival = np.where(risks < 1, 1 - risks, 1).prod(axis=0)
+        people.weight /= survival[people.cell_of(slice(None)), people.class_of(slice(None))]
