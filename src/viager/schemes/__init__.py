@@ -1,0 +1,1 @@
+"""Accruals, steering rules, and the scheme that joins one of each to its reserves."""

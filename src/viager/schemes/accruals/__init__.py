@@ -1,0 +1,1 @@
+"""The built-in ways of counting rights. They are registered as entry points, like anyone else's."""

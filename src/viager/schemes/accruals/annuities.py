@@ -1,0 +1,187 @@
+"""Annuities: a share of a reference wage, by years insured and by the age of the claim."""
+
+import math
+
+import numpy as np
+
+from viager.arrays import Floats
+from viager.chance.compiled import kernel
+from viager.config.accruals import AnnuitiesKeys, Minimum
+from viager.config.schemes import Scheme
+from viager.people.columns import Rights
+from viager.schemes.rules import Accrual
+from viager.schemes.views import Claim, View, Work
+
+SLACK = 1e-9
+"""Keeps a whole number of months, quarters or cents whole when it is rounded."""
+
+
+@kernel
+def _keep_higher(best: Floats, offered: Floats) -> None:
+    """One step of an insertion sort: `offered` goes on with the lower of the two."""
+    for row in range(len(best)):
+        best[row], offered[row] = max(best[row], offered[row]), min(best[row], offered[row])
+
+
+def round_down(amounts: Floats, step: float) -> Floats:
+    return np.floor(amounts / step + SLACK) * step if step else amounts
+
+
+class Annuities(AnnuitiesKeys, Accrual):
+    """`years` counts the years insured anywhere, `covered_years` those in this scheme, `paid_years` those worked."""
+
+    def own_columns(self) -> tuple[tuple[str, ...], tuple[str, ...]]:
+        best = tuple(f"best_{rank + 1}" for rank in range(self._most_years))
+        wages = {"last": (), "best": best, "average": ("wages",)}[self.reference]
+        return ("covered_years", "years", "paid_years", "wage_years", *wages), wages
+
+    @property
+    def _most_years(self) -> int:
+        return math.ceil(max(self.best_years.values()))
+
+    def check(self, scheme: Scheme) -> None:
+        if self.reference == "last" and scheme.revaluation:
+            raise ValueError("revaluation has no effect on the last wage: remove it, or change accrual.reference")
+        if any(years % 1 for years in self.best_years.values()):
+            raise ValueError("accrual.best_years must be whole: round it")
+
+    def accrue(self, rights: Rights, work: Work) -> None:
+        paid = insured = work.worked
+        if self.quarter_wage is not None:
+            most = np.ceil(4 * work.active - SLACK)
+            paid = insured = np.minimum(np.floor(work.wage * paid / work.amount(self.quarter_wage) + SLACK), most) / 4
+        if not isinstance(work.credited, float):
+            insured = np.minimum(paid + work.credited, 1)
+        rights["covered_years"] += insured * work.covered
+        if self.required_years is not None:
+            rights["years"] += insured
+        if self.minimum is not None and self.minimum.raised is not None:
+            rights["paid_years"] += paid * work.covered
+        if self.reference == "last" or (self.first_wage_year is not None and work.year < self.first_wage_year):
+            return
+        units = work.earnings / self._wage_index(work)
+        if self.reference == "average":
+            rights["wages"] += units
+            rights["wage_years"] += (work.worked + work.credited * work.credit_share) * work.covered
+            return
+        # One more column each year, up to the number kept: young cohorts need few.
+        for rank in range(1, self._most_years + 1):
+            new = f"best_{rank}" not in rights
+            _keep_higher(rights[f"best_{rank}"], units)
+            if new:
+                break
+
+    def _wage_index(self, people: View) -> float:
+        if self.revalued_until is None:
+            return people.revaluation
+        return people.revaluation_in(min(people.year, math.floor(people.born) + self.revalued_until))
+
+    def claim(self, rights: Rights, claim: Claim) -> Floats:
+        """The workings are per `period`."""
+        periods, steps = 12 if self.period == "month" else 1, claim.workings
+        steps["reference_wage"] = reference = round_down(
+            self._reference(rights, claim) / periods, self.rounding.reference_wage
+        )
+        steps["full_pension"] = pension = self._formula(reference, claim)
+        steps["covered_years"] = covered = rights["covered_years"]
+        full_years = claim.career if self.full_years is None else claim.value(self.full_years)
+        if self.pro_rata:
+            steps["pro_rata"] = share = np.minimum(covered / full_years, 1)
+            pension = pension * share
+        cut, bonus = (0.0, 0.0) if claim.unreduced else (self._cut(rights, claim), self._bonus(rights, claim))
+        if self.required_years is not None:
+            steps.update(insured_years=rights["years"], required_years=claim.value(self.required_years))
+        if self.cuts or self.bonus.constant != 0:
+            steps.update(cut=cut, bonus=bonus)
+        if not self.brackets:
+            steps["rate"] = claim.value(self.rate) * (1 - cut)
+        reduced = pension * (1 - cut)
+        if self.minimum is not None:
+            steps["minimum"] = floor = self._minimum(self.minimum, rights, claim, full_years) * (cut == 0) / periods
+            reduced = np.maximum(reduced, floor)
+        pension = (reduced + pension * bonus) * (covered >= claim.value(self.qualifying_years) - SLACK)
+        return round_down(pension, self.rounding.pension) * periods
+
+    def _reference(self, rights: Rights, claim: Claim) -> Floats:
+        if self.reference == "last":
+            return claim.last_wage
+        if self.reference == "average":
+            total, years = rights["wages"], rights["wage_years"]
+        else:
+            count = round(claim.value(self.best_years))
+            best = np.array([rights[f"best_{rank + 1}"] for rank in range(count)])
+            total, years = (
+                best.sum(axis=0),
+                np.full(rights.size, count) if self.count_empty_years else (best > 0).sum(axis=0),
+            )
+        return np.asarray(np.divide(total, years, out=np.zeros(rights.size), where=years > 0) * self._wage_index(claim))
+
+    def _formula(self, reference: Floats, claim: Claim) -> Floats:
+        year = claim.year if self.formula_year is None else self.formula_year
+        if self.formula_age is not None:
+            year = min(math.floor(claim.born) + self.formula_age, claim.year)
+        pension, bottom = reference * (0.0 if self.brackets else claim.value(self.rate)), 0.0
+        for bracket in self.brackets or ():
+            top = math.inf if bracket.up_to is None else claim.amount(bracket.up_to, year)
+            pension += claim.value(bracket.rate) * np.maximum(np.minimum(reference, top) - bottom, 0)
+            bottom = max(top, bottom)
+        pension = round_down(pension, self.rounding.full_pension)
+        for later in range(year + 1, claim.year + 1):
+            pension = round_down(
+                pension * (claim.indexation_in(later) / claim.indexation_in(later - 1)),
+                self.rounding.full_pension,
+            )
+        return pension * (claim.indexation_in(min(year, claim.year)) / claim.indexation_in(year))
+
+    def _age(self, claim: Claim) -> Floats:
+        """A month of age is reached in the calendar month that holds the birthday."""
+        if self.counted_in != "months":
+            return np.asarray(claim.age)
+        return np.asarray((np.floor(12 * (claim.born + claim.age) + SLACK) - math.floor(12 * claim.born + SLACK)) / 12)
+
+    def _cut(self, rights: Rights, claim: Claim) -> Floats | float:
+        if self.full_age is None or not self.cuts:
+            return 0.0
+        early = claim.value(self.full_age) - self._age(claim)
+        if self.required_years is not None:
+            early = np.minimum(early, claim.value(self.required_years) - rights["years"])
+        if self.counted_in == "quarters":
+            early = np.ceil(4 * early - SLACK) / 4
+        early, cut = np.where(early > SLACK, early, 0), np.zeros(rights.size)
+        for tier in self.cuts:
+            years = np.minimum(early, tier.years or math.inf)
+            cut, early = cut + claim.value(tier.rate) * years, early - years
+        return np.minimum(cut, 1)
+
+    def _bonus(self, rights: Rights, claim: Claim) -> Floats | float:
+        first = self.bonus_from or self.full_age
+        if first is None or self.bonus.constant == 0:
+            return 0.0
+        start, stop = claim.value(first), np.minimum(self._age(claim), claim.value(self.bonus_until))
+        late = stop - start
+        if self.counted_in == "quarters":  # whole calendar quarters
+            late = (np.floor(4 * (claim.born + stop) + SLACK) - math.ceil(4 * (claim.born + start) - SLACK)) / 4
+        if self.required_years is not None:
+            late = np.minimum(late, rights["years"] - claim.value(self.required_years))
+        return claim.value(self.bonus) * np.maximum(late, 0)
+
+    @staticmethod
+    def _minimum(minimum: Minimum, rights: Rights, claim: Claim, full_years: Floats | float) -> Floats:
+        amount = claim.amount(minimum.amount)
+        floor = amount * np.minimum(rights["covered_years"] / full_years, 1)
+        if minimum.raised is None:
+            return floor
+        paid = rights["paid_years"]
+        share = np.minimum(paid / full_years, 1) * (paid >= claim.value(minimum.raised_after) - SLACK)
+        return np.asarray(floor + max(claim.amount(minimum.raised) - amount, 0) * share)
+
+    def full_rate_age(self, rights: Rights, work: View) -> Floats | None:
+        """Those who were insured last year count on staying so."""
+        if self.full_age is None:
+            return None
+        latest = np.full(rights.size, work.value(self.full_age))
+        if self.required_years is None:
+            return latest
+        missing = work.value(self.required_years) - rights["years"]
+        reached = np.where(missing <= SLACK, 0, np.where(work.insured(), work.age + missing, np.inf))
+        return np.minimum(latest, reached)

@@ -1,0 +1,31 @@
+"""A flat pension."""
+
+import numpy as np
+
+from viager.arrays import Floats
+from viager.config.accruals import FlatKeys
+from viager.config.schemes import Scheme
+from viager.people.columns import Rights
+from viager.schemes.rules import Accrual
+from viager.schemes.views import Claim, Work
+
+
+class Flat(FlatKeys, Accrual):
+    columns = ("years",)
+
+    def check(self, scheme: Scheme) -> None:
+        if scheme.revaluation:
+            raise ValueError("revaluation has no effect on a flat pension: remove it, or give the amount a `follows`")
+        if scheme.unemployment_credit and self.full_years is None:
+            raise ValueError("unemployment_credit has no effect on a flat pension without full_years: remove it")
+
+    def accrue(self, rights: Rights, work: Work) -> None:
+        if self.full_years is not None:
+            rights["years"] += (work.worked + work.credited) * work.covered
+
+    def claim(self, rights: Rights, claim: Claim) -> Floats | float:
+        claim.workings["amount"] = amount = claim.amount(self.amount)
+        if self.full_years is None:
+            return amount
+        claim.workings["pro_rata"] = share = np.minimum(rights["years"] / claim.value(self.full_years), 1)
+        return amount * share

@@ -1,0 +1,98 @@
+"""The two base classes that every rule extends, the built-in ones included."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, ClassVar, Literal
+
+from viager.arrays import Floats
+from viager.config.economy import Index
+from viager.config.keys import Keys
+from viager.config.schemes import Scheme as SchemeKeys
+from viager.schemes.terms import Terms
+
+if TYPE_CHECKING:
+    from viager.people.columns import Rights
+    from viager.schemes.totals import Totals
+    from viager.schemes.views import Claim, View, Work
+
+
+class Accrual(Keys):
+    """Counts one person's rights, for a block of people at a time. Annotated fields are its configuration keys.
+
+    It keeps no state of its own: blocks run on several threads.
+    """
+
+    columns: ClassVar[tuple[str, ...]] = ()
+    """The float64 columns that it keeps for each person. They start at 0."""
+    indexed: ClassVar[tuple[str, ...]] = ()
+    """Those that hold money in units of `revaluation`."""
+    account: ClassVar[str | None] = None
+    """The indexed column, if any, that is an account: emptied at the claim, and passed on at death."""
+    invested: ClassVar[bool] = False
+    """Whether that account is real money, and so part of the scheme's reserves."""
+
+    def check(self, scheme: SchemeKeys) -> None:
+        """Raises ValueError, with the reason and the cure, if it makes no sense in this scheme."""
+
+    def begin(self, rights: "Rights", people: "View") -> None:
+        """Called once, when working life begins."""
+
+    def accrue(self, rights: "Rights", work: "Work") -> None:
+        """Adds a year's work to the columns."""
+
+    def claim(self, rights: "Rights", claim: "Claim") -> Floats | float:
+        """The yearly pension, in this year's money. `rights` is a copy of the claimants' rows."""
+        raise NotImplementedError
+
+    def set_terms(self, terms: Terms, people: "View") -> None:
+        """Fills in what its own keys say of the year's terms, before the steering rule sees them."""
+
+    def indexation(self, people: "View") -> float | None:
+        """This year's growth factor for pensions in payment, where the accrual has one of its own."""
+        return None
+
+    def full_rate_age(self, rights: "Rights", work: "View") -> Floats | None:
+        """The age at which each person can claim without a cut, if the accrual has such a notion."""
+        return None
+
+    def own_columns(self) -> tuple[tuple[str, ...], tuple[str, ...]]:
+        """`columns` and `indexed`, for an accrual where they depend on its keys."""
+        return self.columns, self.indexed
+
+
+@dataclass(frozen=True)
+class Conversion:
+    """How the life table turns an account into a pension."""
+
+    life_expectancy: Literal["cohort", "period", "last_observed"] = "cohort"
+    weighting: Literal["heads", "pension", "own"] = "heads"
+    discount: float = 0.0
+    """Yearly rate at which later payments are discounted, net of their indexation."""
+    payout: Literal["annuity", "drawdown", "interest"] = "annuity"
+    until_age: int = 100
+    reference_divisor: float | None = None
+    """For an accrual without an account: its pension is multiplied by this over the divisor."""
+
+
+class Steering(Keys):
+    """Sets a scheme's terms from the year's totals. Annotated fields are its configuration keys."""
+
+    def check(self, scheme: SchemeKeys, accrual: Accrual) -> None:
+        """Raises ValueError, with the reason and the cure, if it makes no sense with this accrual."""
+
+    def conversion(self, real_indexation: float) -> Conversion:
+        """`real_indexation` is the growth of pensions in payment over prices, in the first year."""
+        return Conversion()
+
+    def pools_accounts(self) -> bool:
+        """Whether invested accounts go to the cohort's survivors, rather than to heirs."""
+        return False
+
+    def interest(self) -> Index | None:
+        """What reserves earn when the configuration does not say."""
+        return None
+
+    def set_terms(self, terms: Terms) -> None:
+        """What is known in advance. Called for every year, including those of past careers."""
+
+    def steer(self, terms: Terms, totals: "Totals") -> None:
+        """The response to this year's totals. Called for the years of the run only."""

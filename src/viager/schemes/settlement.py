@@ -1,0 +1,227 @@
+"""One scheme's year for one block: contributions, accrual, claims and payments."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from viager.arrays import Floats, Integers
+from viager.chance.compiled import kernel
+from viager.errors import SimulationError
+from viager.people.columns import PARTNERED, WIDOWED, People, Rights
+from viager.people.totals import add_column, add_rows, weighted_sum
+from viager.schemes.scheme import Scheme
+from viager.schemes.terms import Flow
+from viager.schemes.views import Claim, View, Work
+
+_PENSIONS, _IN_PAYMENT = int(Flow.PENSIONS), int(Flow.IN_PAYMENT)
+
+
+@dataclass(slots=True)
+class Statement:
+    """What each person paid and received, for the record of sampled lives."""
+
+    contribution: Floats | None = None
+    """Before the call rate."""
+    pension: Floats | None = None
+    survivor_pension: Floats | None = None
+    claimed: dict[str, Floats | float] = field(default_factory=dict)
+    """For those who claim: `first_pension`, `capital` and the workings."""
+    spouse_base: Floats | None = None
+
+
+@kernel
+def _contribute(bounds: Integers, weight: Floats, wage: Floats, time: Floats, bands: Floats, out: Floats) -> Floats:
+    due = np.zeros(len(wage)) if len(bands) == 0 else np.empty(len(wage))
+    for cell in range(len(out)):
+        rows = slice(bounds[cell], bounds[cell + 1])
+        wages, times, dues = wage[rows], time[rows], due[rows]
+        for band in range(len(bands)):
+            lower, upper, rate = bands[band, 0], bands[band, 1], bands[band, 2 + cell]
+            for row in range(len(wages)):
+                part = rate * max(min(wages[row], upper) - lower, 0.0) * times[row]
+                dues[row] = dues[row] + part if band else part
+        out[cell] += weighted_sum(weight[rows], dues)
+    return due
+
+
+@kernel
+def _pay(bounds: Integers, weight: Floats, pension: Floats, retired: Floats, level: Floats, out: Floats) -> Floats:
+    paid = np.empty(len(pension))
+    for cell in range(len(level)):
+        rows = slice(bounds[cell], bounds[cell + 1])
+        pensions, times, payments, index = pension[rows], retired[rows], paid[rows], level[cell]
+        for row in range(len(payments)):
+            payments[row] = pensions[row] * times[row] * index
+        out[_PENSIONS, cell] += weighted_sum(weight[rows], payments)
+        out[_IN_PAYMENT, cell] += weighted_sum(weight[rows], pensions)
+    return paid
+
+
+def settle(scheme: Scheme, people: People, out: Floats, rehearsal: bool = False) -> Statement:
+    """Adds the block's flows to `out`. A rehearsal gives its contributions and pensions, and changes nobody."""
+    rights, pensions = people.rights[scheme.place], people.pensions[scheme.place]
+    statement, working, retired = Statement(), "wage" in people.columns, "retired" in people.columns
+    claims, drawdown = len(people.claiming) > 0, scheme.draws_down and retired
+    if rehearsal and (claims or drawdown):
+        rights, pensions = (columns.take(np.arange(people.size)) for columns in (rights, pensions))
+    unit = scheme.terms.revaluation * scheme.gains.get(people.birth_year, 1.0)
+    accruing = (
+        (people.waiting or claims or drawdown) and (working or drawdown) and (claims or drawdown or not rehearsal)
+    )
+    if accruing and scheme.account:
+        add_column(people.bounds, people.weight, rights[scheme.account], out[Flow.OPENING])
+    work = _collect(scheme, people, statement, out) if working else None
+    if drawdown:
+        _draw_down(scheme, people, rights, pensions, statement, out)
+        nothing = np.zeros(people.size)
+        work = work or Work(scheme, people, nothing, nothing, nothing)
+        work.active = 1.0
+    if accruing and work is not None:
+        scheme.accrual.accrue(rights, work)
+    if claims and not drawdown:
+        _award(scheme, people, rights, pensions, statement, out)
+    if retired and not drawdown:
+        statement.pension = _payment(scheme, people, pensions, out)
+    if "partner_pension" in pensions:
+        _pay_partners(scheme, people, pensions, statement, out)
+    if accruing and scheme.account:
+        account = rights[scheme.account]
+        add_column(people.bounds, people.weight, account, out[Flow.CLOSING])
+        if len(people.leaving):
+            add_rows(people.bounds, people.weight, people.leaving, account[people.leaving], out[Flow.RELEASED])
+        if unit != 1:
+            for flow in (Flow.OPENING, Flow.CLOSING, Flow.RELEASED):
+                out[flow] *= unit
+    return statement
+
+
+def _collect(scheme: Scheme, people: People, statement: Statement, out: Floats) -> Work:
+    wage, worked = people.columns["wage"], people.columns["worked"]
+    bands = scheme.bands if scheme.contributing(people).any() else scheme.bands[:0]
+    due = statement.contribution = _contribute(people.bounds, people.weight, wage, worked, bands, out[Flow.CREDITED])
+    out[Flow.CONTRIBUTIONS] = out[Flow.CREDITED] * scheme.terms.call_rate
+    if people.late_work is not None:  # work after the claim pays, and earns no right
+        worked, out[Flow.CREDITED] = worked - people.late_work, 0
+        due = _contribute(people.bounds, people.weight, wage, worked, bands, out[Flow.CREDITED])
+    work = Work(scheme, people, wage, worked, due)
+    if work.credit_share:
+        time = np.asarray(work.credit_share * work.credited)
+        work.contribution = due + _contribute(people.bounds, people.weight, wage, time, bands, out[Flow.CREDITED])
+    return work
+
+
+def entitlement(scheme: Scheme, rights: Rights, claim: Claim) -> Floats:
+    """The accrual's pension, with what the scheme does to every first pension."""
+    pension = np.broadcast_to(scheme.accrual.claim(rights, claim), claim.age.shape) * scheme.terms.award
+    if scheme.conversion.reference_divisor is not None:
+        pension *= scheme.conversion.reference_divisor / claim.divisor
+    if scheme.keys.minimum_pension is not None:
+        claim.workings["minimum_pension"] = floor = claim.amount(scheme.keys.minimum_pension)
+        pension = np.maximum(pension, floor)
+    if not (np.isfinite(pension).all() and pension.min(initial=0) >= 0):
+        raise SimulationError(
+            f"In {claim.year} the accrual of scheme {scheme.name} gave a pension that is negative or not a number. "
+            "Check its `claim` method."
+        )
+    return np.asarray(pension)
+
+
+def _award(scheme: Scheme, people: People, rights: Rights, pensions: Rights, statement: Statement, out: Floats) -> None:
+    rows, bounds, weight = people.claiming, people.bounds, people.weight
+    claim, own = Claim(scheme, people, rows, people.claim_age, people.last_wage), rights.take(rows)
+    if scheme.keys.spouse:
+        full = Claim(scheme, people, rows, people.claim_age, people.last_wage, unreduced=True)
+        covered = scheme.covered[people.cell_of(rows)]
+        statement.spouse_base = entitlement(scheme, rights.take(rows), full) * covered / scheme.terms.indexation
+    if scheme.account:
+        claim.workings["capital"] = capital = own[scheme.account] * claim.revaluation
+        add_rows(bounds, weight, rows, capital, out[Flow.CONVERTED])
+        left = people.age + people.birthday + 1 - people.claim_age
+        add_rows(bounds, weight, rows, capital * left, out[Flow.CONVERTED_FOR_THE_YEAR])
+        rights[scheme.account][rows] = 0
+    pension = entitlement(scheme, own, claim)
+    pensions["pension"][rows] = units = pension / scheme.terms.indexation
+    add_rows(bounds, weight, rows, units, out[Flow.AWARDED])
+    _note_first_pensions(scheme, people, pension, claim.workings, statement, out)
+
+
+def _note_first_pensions(
+    scheme: Scheme,
+    people: People,
+    pension: Floats,
+    workings: dict[str, Floats | float],
+    statement: Statement,
+    out: Floats,
+) -> None:
+    level = scheme.drawing(people.birth_year, people.birthday) * scheme.terms.pension_scale
+    first = pension * level[people.cell_of(people.claiming)]
+    add_rows(people.bounds, people.weight, people.claiming, first, out[Flow.FIRST_PENSIONS])
+    statement.claimed = {**workings, "first_pension": first}
+
+
+def _draw_down(
+    scheme: Scheme, people: People, rights: Rights, pensions: Rights, statement: Statement, out: Floats
+) -> None:
+    """Each year's pension is a share of what is left, taken out before the year's return."""
+    assert scheme.account is not None
+    account, unit = rights[scheme.account], View(scheme, people).revaluation
+    divisor = scheme.divisors.for_drawdown(people.age + people.birthday)
+    pension = account * (unit / divisor) * (people.columns["retired"] > 0)
+    pensions["pension"] = pension / scheme.terms.indexation
+    if len(rows := people.claiming):
+        _note_first_pensions(
+            scheme,
+            people,
+            pension[rows],
+            {"capital": account[rows] * unit, "divisor": divisor},
+            statement,
+            out,
+        )
+    statement.pension = _payment(scheme, people, pensions, out)
+    account -= statement.pension / unit
+    out[Flow.CONVERTED] = out[Flow.PENSIONS]
+
+
+def _payment(scheme: Scheme, people: People, pensions: Rights, out: Floats) -> Floats:
+    terms, pension, test = scheme.terms, pensions["pension"], scheme.keys.earnings_test
+    level = scheme.drawing(people.birth_year, people.birthday) * (terms.indexation * terms.pension_scale)
+    paid = _pay(people.bounds, people.weight, pension, people.columns["retired"], level, out)
+    if len(people.leaving):
+        add_rows(people.bounds, people.weight, people.leaving, pension[people.leaving], out[Flow.CEASED])
+    if test is not None and people.late_work is not None:
+        view = View(scheme, people)
+        if view.age < view.value(test.until_age):
+            excess = people.columns["wage"] * people.late_work - view.amount(test.exempt) * people.columns["retired"]
+            withheld = np.clip(view.value(test.rate) * terms.pension_scale * excess, 0, paid)
+            add_column(people.bounds, people.weight, -withheld, out[Flow.PENSIONS])
+            paid -= withheld
+    return paid
+
+
+def partner_benefits(scheme: Scheme, people: People, pensions: Rights) -> Floats | None:
+    """Survivors' and spouses' benefits for a whole year alive, in this year's money."""
+    keys, terms, view = scheme.keys, scheme.terms, View(scheme, people)
+    couple, base, benefit = people.columns["couple"], pensions["partner_pension"], None
+    retired = 1 - people.active
+    if keys.survivor and (share := min(view.age + 1 - view.value(keys.survivor.age), 1)) > 0:
+        benefit = base * (view.value(keys.survivor.rate) * share)
+        if keys.survivor.offset and "pension" in pensions:
+            benefit = np.maximum(benefit - keys.survivor.offset * pensions["pension"] * retired, 0)
+        if keys.spouse:  # without one, only the widowed have a base
+            benefit *= couple == WIDOWED
+    if keys.spouse and "pension" in pensions:
+        top_up = (
+            np.maximum(view.value(keys.spouse.rate) * base - pensions["pension"], 0) * retired * (couple == PARTNERED)
+        )
+        benefit = top_up if benefit is None else benefit + top_up
+    if benefit is not None:
+        benefit *= terms.indexation * terms.pension_scale * scheme.drawing(people.birth_year, people.birthday).max()
+    return benefit
+
+
+def _pay_partners(scheme: Scheme, people: People, pensions: Rights, statement: Statement, out: Floats) -> None:
+    paid = statement.survivor_pension = partner_benefits(scheme, people, pensions)
+    if paid is not None:
+        paid[people.dying] *= scheme.world.mortality.last_year
+        add_column(people.bounds, people.weight, paid, out[Flow.SURVIVOR_PENSIONS])
+        out[Flow.PENSIONS] += out[Flow.SURVIVOR_PENSIONS]

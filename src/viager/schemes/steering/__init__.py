@@ -1,0 +1,1 @@
+"""The built-in steering rules. They are registered as entry points, like anyone else's."""
