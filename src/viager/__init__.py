@@ -1,0 +1,46 @@
+"""viager: agent-based pension micro-simulation, checked against closed forms.
+
+The names below, `viager.rules` and `viager.analytic` are public. Everything else is private.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from viager.errors import InputError, NoSolutionError, SimulationError, ViagerError
+
+if TYPE_CHECKING:
+    from viager.config.loading import load
+    from viager.engine.model import PensionModel
+    from viager.results.folder import read
+    from viager.running.run import run
+
+# Imported on first use, so that `viager --help` does not wait for Mesa and numba.
+_HOMES = {
+    "load": "viager.config.loading",
+    "PensionModel": "viager.engine.model",
+    "read": "viager.results.folder",
+    "run": "viager.running.run",
+}
+
+__all__ = [
+    "InputError",
+    "NoSolutionError",
+    "PensionModel",
+    "SimulationError",
+    "ViagerError",
+    "load",
+    "read",
+    "run",
+]
+
+
+def __getattr__(name: str) -> Any:
+    if name in ("analytic", "rules"):
+        return importlib.import_module(f"viager.{name}")
+    if name not in _HOMES:
+        raise AttributeError(f"module 'viager' has no attribute '{name}'")
+    return getattr(importlib.import_module(_HOMES[name]), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

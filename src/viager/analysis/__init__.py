@@ -1,0 +1,1 @@
+"""What is measured on a run: checks, indicators, liabilities, lifetimes and risk."""

@@ -1,0 +1,5 @@
+from viager.results.result import Result
+
+
+def add_measures(result: Result) -> None:
+    pass

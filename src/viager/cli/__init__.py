@@ -1,0 +1,59 @@
+"""The command line. Each command parses, calls and prints, and imports the engine only when it runs."""
+
+import importlib
+import importlib.util
+import os
+import signal
+import sys
+from typing import Annotated
+
+import typer
+
+from viager.errors import ViagerError
+
+COMMANDS = ("run", "check", "compare", "solve", "sweep", "explain", "benefit", "report", "bench", "init")
+
+app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
+for _name in COMMANDS:
+    if importlib.util.find_spec(f"viager.cli.{_name}"):
+        app.command()(getattr(importlib.import_module(f"viager.cli.{_name}"), _name))
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        print(f"viager {version('viager')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _viager(
+    version: Annotated[
+        bool, typer.Option("--version", help="Print the version.", callback=_print_version, is_eager=True)
+    ] = False,
+) -> None:
+    """Agent-based pension micro-simulation, checked against closed forms. Start with `viager run`."""
+
+
+def _interrupt(number: int, frame: object) -> None:
+    raise KeyboardInterrupt
+
+
+def main() -> None:
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its idle threads spin, on the cores that blocks need
+    signal.signal(signal.SIGTERM, _interrupt)
+    try:
+        app(prog_name="viager")
+    except ViagerError as error:
+        print(f"viager: {error}", file=sys.stderr)
+        sys.exit(error.status)
+    except MemoryError:
+        sys.exit("viager: the machine ran out of memory. Lower run.agents or run.sample.")
+    except SystemExit as stop:
+        if stop.code == 130:
+            print(
+                "viager: interrupted. No earlier result was touched; --resume goes on from the last save.",
+                file=sys.stderr,
+            )
+        raise

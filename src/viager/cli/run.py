@@ -1,0 +1,40 @@
+from typing import Annotated
+
+import typer
+
+from viager.cli.options import CONFIG_HELP, Force, Out, Quiet, Settings, Threads
+from viager.cli.printing import announce_compiling, say, warn
+
+
+def run(
+    configs: Annotated[
+        list[str] | None, typer.Argument(metavar="[CONFIG...]", help=f"{CONFIG_HELP} Default: france.")
+    ] = None,
+    out: Out = None,
+    settings: Settings = None,
+    threads: Threads = None,
+    quiet: Quiet = False,
+    force: Force = False,
+    resume: Annotated[bool, typer.Option("--resume", help="Go on from the last checkpoint, if there is one.")] = False,
+    checkpoint_every: Annotated[
+        float | None,
+        typer.Option(min=0, metavar="SECONDS", help="Time between checkpoints. Default: 30, or more for a large run."),
+    ] = None,
+) -> None:
+    """Simulate, write a run folder and print a summary."""
+    from viager.config.loading import load
+
+    config = load(*configs or (), overrides=settings)
+
+    from viager.analysis.check import verdict
+    from viager.cli.summary import print_summary
+    from viager.running.run import run_into
+
+    announce_compiling(quiet)
+    result = run_into(config, out, threads, not quiet, force, resume, checkpoint_every)
+    if not quiet:
+        print_summary(result)
+    warn(result.manifest["warnings"])
+    if not quiet:
+        say(f"Tables and report.html are in {result.folder}.")
+        say(verdict(result))

@@ -1,0 +1,178 @@
+"""A block of people born in the same year: the Mesa agent, and its two stages."""
+
+from typing import TYPE_CHECKING
+
+import mesa
+import numpy as np
+
+from viager.arrays import Floats
+from viager.engine.lives import Page, observe
+from viager.people.careers import CAREER_COLUMNS, count_work
+from viager.people.columns import NOBODY, PARTNERED, SINGLE, WIDOWED, Count, People, Rights
+from viager.people.couples import News
+from viager.people.microdata import GIVEN
+from viager.people.totals import add_column, add_rows, add_state, add_weights
+from viager.schemes.settlement import Statement, settle
+from viager.schemes.terms import Flow
+from viager.schemes.valuation import survivor_base, value_rights
+from viager.schemes.views import View
+
+if TYPE_CHECKING:
+    from viager.engine.model import PensionModel
+
+PENSION_COLUMNS = ("pension", "partner_pension")
+
+
+class Block(mesa.Agent):
+    model: "PensionModel"
+
+    def __init__(self, model: "PensionModel", people: People) -> None:
+        super().__init__(model)
+        self.people, self.world, self.schemes = people, model.world, model.schemes
+        people.rights = [Rights(people.size, scheme.columns) for scheme in self.schemes]
+        people.pensions = [Rights(people.size, PENSION_COLUMNS) for _ in self.schemes]
+        self.totals = np.zeros((len(Count) + len(self.schemes) * len(Flow), self.world.lexis.cells))
+        """All that leaves the block in a year, apart from news for partners and sampled lives."""
+        self.counts = self.totals[: len(Count)]
+        self.flows = list(self.totals[len(Count) :].reshape(len(self.schemes), len(Flow), -1))
+        self.news: list[News] = []
+        self.page: Page | None = None
+        self.mortality_factor: Floats | None = None
+        self.participation: Floats | None = None
+        """These two are set by alignment."""
+
+    def begin_career(self) -> None:
+        self.world.careers.begin(self.people)
+        for scheme, rights in zip(self.schemes, self.people.rights, strict=True):
+            scheme.accrual.begin(rights, View(scheme, self.people))
+
+    def live(self) -> None:
+        """Deaths are drawn, those who are due claim, and the rest work or not."""
+        people, counts, world, past = self.people, self.counts, self.world, self.model.in_the_past
+        columns, bounds, weight = people.columns, people.bounds, people.weight
+        self.totals.fill(0)
+        people.present = people.size - people.gone - people.to_come
+        add_weights(bounds, weight, counts[Count.POPULATION])
+        people.leaving = people.dying = dying = NOBODY if past else world.deaths.draw(people, self.mortality_factor)
+        if len(dying):
+            add_rows(bounds, weight, dying, 1.0, counts[Count.DEATHS])
+        if "wage" in columns:
+            self._retire(past)
+            world.careers.work(people, self.participation)
+            if past and (earnings := columns.get(f"{GIVEN}earnings_{people.year}")) is not None:
+                np.copyto(columns["wage"], earnings, where=earnings > 0)
+                np.copyto(columns["worked"], earnings > 0, where=earnings >= 0)
+            world.careers.stop_work(people)
+            count_work(bounds, weight, columns["wage"], columns["worked"], counts)
+        if "retired" in columns:
+            if len(dying):
+                columns["retired"][dying] *= world.mortality.last_year
+            add_column(bounds, weight, columns["retired"], counts[Count.RETIREES])
+        if "couple" in columns:
+            add_state(bounds, weight, columns["couple"], PARTNERED, counts[Count.PARTNERED])
+            add_state(bounds, weight, columns["couple"], WIDOWED, counts[Count.WIDOWED])
+
+    def _retire(self, past: bool) -> None:
+        people, retirement = self.people, self.world.retirement
+        retired = people.columns.get(GIVEN + "retired") if past else None
+        near = people.waiting and (retired is not None or retirement.is_near(people))
+        ages = retirement.own_ages(people) if near else None
+        if ages is not None and retired is not None:  # micro-data says who has claimed by the first year
+            latest = self.world.config.run.start - 1 - people.birth_year - people.birthday
+            ages = np.where(retired == 0, np.inf, np.where(retired == 1, np.minimum(ages, latest), ages))
+        retirement.claim(people, ages)
+        if len(rows := people.claiming):
+            for count, values in (
+                (Count.CLAIMS, 1.0),
+                (Count.CLAIM_AGES, people.claim_age),
+                (Count.LAST_WAGES, people.last_wage),
+            ):
+                add_rows(people.bounds, people.weight, rows, values, self.counts[count])
+
+    def rehearse(self, place: int) -> None:
+        self.flows[place].fill(0)
+        settle(self.schemes[place], self.people, self.flows[place], rehearsal=True)
+
+    def settle(self) -> None:
+        """Contributions, accrual, first pensions and payments; then the dead leave and migrants move."""
+        people, model = self.people, self.model
+        if model.emigration is not None and (chance := model.emigration[people.age + 1]).any():
+            emigrants = model.arrivals.emigrate(people, chance)
+            add_rows(people.bounds, people.weight, emigrants, -1.0, self.counts[Count.MIGRANTS])
+            people.leaving = np.union1d(people.dying, emigrants)
+        if model.rehearsed:
+            self.totals[len(Count) :] = 0
+        statements = []
+        for scheme, flows in zip(self.schemes, self.flows, strict=True):
+            if model.valuing:
+                value_rights(scheme, people, flows)
+            statements.append(settle(scheme, people, flows))
+        self.news = self._news(statements) if "couple" in people.columns else []
+        self.page = observe(model, people, statements)
+        if model.in_the_past:
+            self._thin(statements)
+        elif len(people.leaving):
+            people.weight[people.leaving] = 0
+            people.gone += len(people.leaving)
+        if model.emigration is not None:
+            model.arrivals.immigrate(people, self.counts[Count.MIGRANTS])
+        self.tidy()
+
+    def _news(self, statements: list[Statement]) -> list[News]:
+        people, news = self.people, []
+        couple, partner = people.columns["couple"], people.columns["partner"]
+        claims = {place: own.spouse_base for place, own in enumerate(statements) if own.spouse_base is not None}
+        if claims:
+            told = (couple[people.claiming] == PARTNERED) & (people.weight[people.claiming] > 0)
+            news.append(
+                News(
+                    partner[people.claiming[told]],
+                    PARTNERED,
+                    {place: base[told] for place, base in claims.items()},
+                )
+            )
+        if len(rows := people.dying[couple[people.dying] == PARTNERED]):
+            bases = {
+                scheme.place: survivor_base(scheme, people, rows) for scheme in self.schemes if scheme.keys.survivor
+            }
+            news.append(News(partner[rows], WIDOWED, bases))
+        if len(people.leaving) > len(people.dying):
+            rows = np.setdiff1d(people.leaving, people.dying, assume_unique=True)
+            news.append(News(partner[rows[couple[rows] == PARTNERED]], SINGLE, {}))
+        return news
+
+    def _thin(self, statements: list[Statement]) -> None:
+        """In a past year, the weight that is lost stands for the dead, and releases their accounts."""
+        people = self.people
+        lost = self.world.deaths.thinning(people)
+        if lost is None:
+            return
+        lost *= people.weight
+        for scheme, statement, flows in zip(self.schemes, statements, self.flows, strict=True):
+            if scheme.account and scheme.inherits and scheme.account in people.rights[scheme.place]:
+                released, unpaid = np.zeros((2, len(flows[0])))
+                add_column(people.bounds, lost, people.rights[scheme.place][scheme.account], released)
+                if statement.contribution is not None:
+                    add_column(people.bounds, lost, statement.contribution, unpaid)
+                unpaid *= 1 - self.world.mortality.last_year
+                flows[Flow.RELEASED] = released * View(scheme, people).revaluation - unpaid
+                flows[Flow.CLOSING] -= unpaid
+        people.weight -= lost
+
+    def tidy(self) -> None:
+        """Frees what the block no longer needs."""
+        people, columns = self.people, self.people.columns
+        people.returns = people.late_work = None
+        if len(people.claiming):
+            columns["retired"][people.claiming] = 1
+            people.claiming, people.claim_age, people.last_wage = NOBODY, np.empty(0), np.empty(0)
+        if not people.waiting and "wage" in columns:
+            for scheme, rights in zip(self.schemes, people.rights, strict=True):
+                if not scheme.draws_down:
+                    rights.clear()
+            if people.age >= self.world.careers.last_late_age:
+                for name in CAREER_COLUMNS:
+                    columns.pop(name, None)
+                people.active = 0.0
+        if people.size > people.gone > 100 + people.size // 6:
+            people.compact()

@@ -1,0 +1,112 @@
+"""The eve of the first year: micro-data replaces what was synthesised, and the books are opened."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from viager.arrays import Floats
+from viager.engine.block import PENSION_COLUMNS, Block
+from viager.people.columns import WIDOWED, People
+from viager.people.couples import locate
+from viager.people.microdata import GIVEN
+from viager.people.totals import add_column
+from viager.schemes.scheme import Scheme
+from viager.schemes.valuation import survivor_base
+from viager.schemes.views import View
+
+if TYPE_CHECKING:
+    from viager.engine.model import PensionModel
+
+
+def stored_columns(scheme: Scheme) -> dict[str, str]:
+    """The name in micro-data of each of a scheme's columns."""
+    return {f"{scheme.name}.{name}".lower(): name for name in (*scheme.columns, *PENSION_COLUMNS)}
+
+
+def money_per_unit(scheme: Scheme, people: People, name: str) -> float:
+    """Micro-data holds money, at the end of the year that has just been settled."""
+    if name in PENSION_COLUMNS:
+        return scheme.terms.indexation
+    return View(scheme, people).revaluation if name in scheme.indexed else 1.0
+
+
+def _overwrite(column: np.ndarray, given: Floats | None) -> None:
+    if given is not None:
+        known = ~np.isnan(given)
+        column[known] = given[known]
+
+
+def take_wage_levels(block: Block) -> None:
+    """Before past careers are synthesised, so that they lead up to the wage that is given."""
+    people, world = block.people, block.world
+    columns, eve = people.columns, world.config.run.start - 1
+    wage, level = columns.get(GIVEN + "wage"), columns.get(GIVEN + "wage_level")
+    if wage is not None or level is not None:
+        own = columns.setdefault("wage_level", np.ones(people.size))
+        if wage is not None:
+            careers, now = (
+                world.careers,
+                (eve - world.lexis.first, world.lexis.age(people.birth_year, eve) + 1),
+            )
+            hours = 1 - careers.part_time[now] * (1 - careers.keys.part_time_pay)
+            usual = people.per_row(careers.pay[now] * hours * np.exp(careers.shock_variance / 2))
+            np.divide(wage, usual, out=own, where=(wage > 0) & (usual > 0))
+        _overwrite(own, level)
+    if "income_class" in columns:
+        _overwrite(columns["income_class"], columns.get(GIVEN + "income_class"))
+        np.minimum(columns["income_class"], world.mortality.classes - 1, out=columns["income_class"])
+
+
+def take_the_rest(block: Block) -> None:
+    people, columns = block.people, block.people.columns
+    given = {name.removeprefix(GIVEN): columns.pop(name) for name in list(columns) if name.startswith(GIVEN)}
+    if not given:
+        return
+    if "wage" in columns:
+        if "wage" in given and "wage_shock" in columns:
+            columns["wage_shock"][given["wage"] > 0] = block.world.careers.shock_variance / 2
+        _overwrite(columns["wage"], given.get("wage"))
+        _overwrite(columns["job"], given.get("employed") if block.world.careers.loss.any() else None)
+        if "wage_shock" in columns:
+            _overwrite(columns["wage_shock"], given.get("wage_shock"))
+    if "retired" in given and (given["retired"] == 1).any():
+        columns.setdefault("retired", np.zeros(people.size))[given["retired"] == 1] = 1
+        people.waiting = not columns["retired"].all()
+    retired = columns.get("retired", np.zeros(people.size)) > 0
+    for scheme in block.schemes:
+        for stored, name in stored_columns(scheme).items():
+            if stored in given and not np.isnan(given[stored]).all():
+                held = (people.pensions if name in PENSION_COLUMNS else people.rights)[scheme.place]
+                _overwrite(held[name], given[stored] / money_per_unit(scheme, people, name))
+        if "pension" in people.pensions[scheme.place]:
+            people.pensions[scheme.place]["pension"] *= retired
+        if scheme.account in people.rights[scheme.place] and not scheme.draws_down:
+            people.rights[scheme.place][str(scheme.account)] *= ~retired & ("wage" in columns)
+    block.tidy()
+
+
+def pension_the_widowed(model: "PensionModel") -> None:
+    """Those widowed before the first year get a share of the rights of someone like their partner."""
+    schemes, cohorts = [scheme for scheme in model.schemes if scheme.keys.survivor], model.population.people
+    if model.couples is None or not schemes:
+        return
+    for people in (block.people for block in model.population.blocks):
+        rows = np.flatnonzero(people.columns["couple"] == WIDOWED)
+        for others, places, theirs in locate(cohorts, model.couples.stand_ins(people.ids[rows], people.age + 1)):
+            for scheme in schemes:
+                people.pensions[scheme.place]["partner_pension"][rows[places]] = survivor_base(scheme, others, theirs)
+
+
+def open_the_books(model: "PensionModel") -> None:
+    """A funded scheme starts with what its annuities are worth."""
+    start = model.config.run.start
+    for ledger in model.ledgers:
+        scheme = ledger.scheme
+        held = np.zeros_like(scheme.divisors.accounts)
+        for people in (block.people for block in model.population.blocks):
+            if scheme.account in people.rights[scheme.place]:
+                account = people.rights[scheme.place][str(scheme.account)] * View(scheme, people).revaluation
+                add_column(people.bounds, people.weight, account, held[people.age + 2])
+            if scheme.accrual.invested:
+                ledger.pool += scheme.divisors.reserve(scheme, people, start) * scheme.indexation.level(start)
+        scheme.divisors.accounts, ledger.accounts = held, float(held.sum())

@@ -1,0 +1,57 @@
+"""Refuses a run that would not fit in memory, before it starts."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import psutil
+
+from viager.actuarial.lexis import AGES
+from viager.config.schema import Config
+from viager.economy.outlook import MARGIN
+from viager.errors import InputError
+from viager.people.demography import Demography
+from viager.schemes.scheme import Scheme
+
+_GIGABYTE = 2**30
+
+
+def available() -> int:
+    """The machine's free memory, or what a container's limit leaves."""
+    free = int(psutil.virtual_memory().available)
+    for limit in ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"):
+        try:
+            free = min(free, int(Path(limit).read_text()) - int(psutil.Process().memory_info().rss))
+        except (OSError, ValueError):
+            continue
+    return free
+
+
+def require_room_for_tables(config: Config) -> None:
+    classes = len(getattr(config.mortality, "by_income", None) or [1])
+    cells, schemes, years = 2 * len(config.groups), len(config.schemes), config.run.years + 2 * MARGIN
+    needed = 8 * years * len(AGES) * cells * (classes * (6 + 2 * schemes) + 30 + 15 * schemes)
+    needed += 8 * config.run.sample * 70 * 3 * (9 + 4 * schemes) * (config.run.sample < 3 * config.run.agents)
+    if needed > available():
+        raise InputError(
+            f"{config.place('run')}: this run's tables need {needed / _GIGABYTE:.1f} GB of memory, and "
+            f"{available() / _GIGABYTE:.1f} GB are free. Use fewer years, groups or schemes, or a smaller run.sample"
+        )
+
+
+def require_room_for_agents(config: Config, demography: Demography, schemes: Sequence[Scheme]) -> None:
+    """An estimate from the columns that each age holds, and from the most people that the run can come to."""
+    everyone = (
+        17 + 9 * bool(config.couples) + 8 * sum(bool(scheme.keys.survivor or scheme.keys.spouse) for scheme in schemes)
+    )
+    worker = (
+        25 + 8 * bool(config.careers.permanent_deviation) + 8 * sum(0.75 * len(scheme.columns) for scheme in schemes)
+    )
+    retiree = 8 + 8 * len(schemes)
+    each = 1.1 * (everyone + 0.65 * worker + 0.35 * retiree + (32 + 16 * len(schemes)) * 3 * bool(config.risk))
+    each *= demography.greatest_growth(config.run.end)
+    if config.run.agents * each > available():
+        raise InputError(
+            f"{config.place('run.agents')}: {config.run.agents:,} agents need about "
+            f"{config.run.agents * each / _GIGABYTE:,.1f} GB of memory over this run, and {available() / _GIGABYTE:.1f} GB "
+            f"are free. Set it to at most {float(f'{0.9 * available() / each:.2g}'):,.0f}"
+        )

@@ -1,0 +1,300 @@
+"""The simulation, as a Mesa model."""
+
+import copy
+import os
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+import mesa
+import numpy as np
+
+from viager.actuarial.lexis import AGES
+from viager.arrays import Floats, Integers
+from viager.config.loading import Overrides, as_config, changed
+from viager.config.schema import Config
+from viager.engine import eve, memory, setup
+from viager.engine.block import Block
+from viager.engine.person import Person, find_person
+from viager.engine.population import Population
+from viager.engine.record import Record, Row
+from viager.engine.scheduler import Scheduler
+from viager.errors import InputError
+from viager.people.alignment import Alignment
+from viager.people.arrivals import Arrivals
+from viager.people.columns import Count
+from viager.people.couples import Couples, deliver
+from viager.people.demography import Demography
+from viager.schemes.ledger import Ledger, ratio, reconcile
+from viager.schemes.scheme import Scheme
+from viager.schemes.terms import Flow, Terms
+from viager.schemes.totals import Totals
+from viager.schemes.world import World
+
+if TYPE_CHECKING:
+    from viager.results.result import Result
+
+COLLECTED = (
+    "year",
+    "population",
+    "workers",
+    "retirees",
+    "deaths",
+    "wage_bill",
+    "contributions",
+    "pensions",
+    "reserves",
+)
+
+
+class PensionModel(mesa.Model):
+    """Each `step` simulates `year`, and moves it on. Its Mesa agents are blocks of people.
+
+    `config` is a configuration, a path or the name of a ready scenario. `seed` or `rng` replaces `run.seed`.
+    The public members are `step`, `year`, `running`, `agents`, `datacollector`, `ids`, `person` and `result`.
+    """
+
+    def __init__(
+        self,
+        config: Config | str | os.PathLike[str],
+        *,
+        overrides: Overrides = None,
+        seed: int | None = None,
+        rng: int | None = None,
+        threads: int | None = None,
+        _watch: Sequence[int] = (),
+        _defer: bool = False,
+    ) -> None:
+        config = changed(as_config(config), overrides) if overrides else as_config(config)
+        if (seed := seed if rng is None else rng) is not None:
+            config = changed(config, {"run.seed": seed})
+        super().__init__(rng=config.run.seed)
+        memory.require_room_for_tables(config)
+        self.config, self.watching, self.scheduler = config, tuple(_watch), Scheduler(threads)
+        self.world = world = World(config)
+        self.schemes = [Scheme(name, world) for name in config.schemes]
+        self.ledgers = [Ledger(scheme) for scheme in self.schemes]
+        self._survey = survey = setup.survey(world, self.schemes)
+        self.demography = Demography(config, world.tables, world.mortality, None if survey is None else survey.counts)
+        memory.require_room_for_agents(config, self.demography, self.schemes)
+        self.arrivals = Arrivals(config, self.demography, None if survey is None else survey.agents)
+        self.couples = Couples(config.couples, self.arrivals) if config.couples else None
+        self.alignment = Alignment(config, world.tables, world.deaths, world.careers, self.demography.factor)
+        self.population, self.record = Population(self), Record()
+        self.year = setup.first_career_year(config, self.demography)
+        setup.connect(world, self.schemes, self.year)
+        self.expected_population: float | None = None
+        self.agent_years = 0
+        self.emigration: Floats | None = None
+        self.rehearsed = self.valuing = False
+        self.datacollector = mesa.DataCollector({name: partial(_latest, name=name) for name in COLLECTED})
+        if not _defer:
+            self.live_the_past()
+
+    @property
+    def in_the_past(self) -> bool:
+        return self.year < self.config.run.start
+
+    def live_the_past(self, each_year: Callable[[], object] = lambda: None) -> None:
+        """Makes the first population, and takes it through its past careers to the first 1 January."""
+        start, lexis, survey = self.config.run.start, self.world.lexis, self._survey
+        for age in reversed(range(self.demography.youngest, AGES[-1] + 1)):
+            given = None if survey is None else survey.cohort(age, self.demography.factor)
+            self.population.add(start, age, self.demography.first[age + 1], given, first=True)
+        self._survey = None
+        for block in self.population.blocks:
+            eve.take_wage_levels(block)
+            age = lexis.age(block.people.birth_year, start)
+            if (years := min(age - lexis.adult_age, start - self.year)) > 0:
+                self.world.deaths.undo_thinning(block.people, start - years, age - years, years)
+        while self.in_the_past:
+            self._live_a_year()
+            each_year()
+        for scheme in self.schemes:
+            if scheme.terms.year != start - 1:
+                scheme.open_year(start - 1)
+        self._set_clocks(start - 1, self.population.blocks)
+        eve.pension_the_widowed(self)
+        for block in self.population.blocks:
+            eve.take_the_rest(block)
+        eve.open_the_books(self)
+
+    def step(self) -> None:
+        if self.year > self.config.run.end:
+            raise InputError(f"The run ended with {self.config.run.end}: raise run.years to step further")
+        self._live_a_year()
+        self.running = self.year <= self.config.run.end
+        self.datacollector.collect(self)
+
+    def ids(self) -> Integers:
+        """The ids of the living."""
+        living = [block.people.ids[block.people.weight > 0] for block in self.population.blocks]
+        return np.concatenate([np.zeros(0, dtype=np.int64), *living])
+
+    def person(self, person: int) -> Person | None:
+        """One of the living, or None."""
+        return find_person(self, int(person))
+
+    def result(self) -> "Result":
+        """The tables of the years simulated so far."""
+        from viager.engine.tables import result_of
+
+        return result_of(self)
+
+    def release(self) -> None:
+        """Frees the agents now. They refer to the model, and some versions of Mesa keep every model alive."""
+        self.remove_all_agents()
+        self.population.cohorts.clear()
+        self.record.arrays.clear()
+        self.scheduler.close()
+
+    def _live_a_year(self) -> None:
+        year, past = self.year, self.in_the_past
+        arrivals = 0.0 if past else self._arrive()
+        lexis = self.world.lexis
+        blocks = [
+            block
+            for block in self.population.blocks
+            if not past or lexis.age(block.people.birth_year, year) >= lexis.adult_age
+        ]
+        self._set_clocks(year, blocks)
+        if not past:
+            self._align()
+        self.scheduler.activate(blocks, Block.live)
+        self._steer(blocks, self._gather(blocks)[0])
+        self.scheduler.activate(blocks, Block.settle)
+        counts, flows = self._gather(blocks)
+        if self.couples is not None:
+            deliver(self.population.people, [news for block in blocks for news in block.news])
+        self.record.add(year, counts, flows, [block.page for block in blocks if block.page is not None])
+        if past:
+            for ledger in self.ledgers:
+                ledger.pass_on(year, flows[:, ledger.scheme.place])
+        else:
+            self._close(counts, flows, arrivals)
+        self.year += 1
+
+    def _set_clocks(self, year: int, blocks: Sequence[Block]) -> None:
+        lexis = self.world.lexis
+        for block in blocks:
+            people = block.people
+            people.year, people.age = year, lexis.age(people.birth_year, year)
+            if people.waiting and people.age >= lexis.adult_age and "wage" not in people.columns:
+                block.begin_career()
+
+    def _arrive(self) -> float:
+        """Returns the number of entrants and births."""
+        year, demography, arrivals = self.year, self.demography, 0.0
+        if (entrants := demography.entrants(year)) is not None:
+            self.population.add(year, self.world.lexis.adult_age, entrants)
+            arrivals += entrants.sum()
+        if (births := demography.births(year, self._first_of_january())) is not None:
+            self.population.add(year, -1, births)
+            arrivals += births.sum()
+        if self.couples is not None:
+            self.couples.pair(self.population.people, year)
+        return float(arrivals)
+
+    def _first_of_january(self) -> Floats:
+        """People by [slot, cell], before any entrants."""
+        if self.year == self.config.run.start:
+            return self.demography.first
+        last = self.record.arrays["counts"][self.year - 1]
+        return np.roll(last[:, Count.POPULATION] - last[:, Count.DEATHS] + last[:, Count.MIGRANTS], 1, axis=0)
+
+    def _align(self) -> None:
+        misses: list[str] = []
+        for blocks in self.population.cohorts.values() if self.alignment.wanted else ():
+            people = [block.people for block in blocks]
+            factors = self.alignment.mortality(people, misses), self.alignment.participation(people, misses)
+            for block in blocks:
+                block.mortality_factor, block.participation = factors
+        for miss in misses:
+            self.world.warnings.setdefault(f"Alignment cannot reach the target for the {miss}", self.year)
+
+    def _gather(self, blocks: Sequence[Block]) -> tuple[Floats, Floats]:
+        """Counts by [slot, count, cell] and flows by [slot, scheme, flow, cell], summed in block order."""
+        totals = np.zeros((len(AGES), len(Count) + len(self.schemes) * len(Flow), self.world.lexis.cells))
+        for block in blocks:
+            totals[block.people.age + 1] += block.totals
+        return totals[:, : len(Count)], totals[:, len(Count) :].reshape(len(AGES), len(self.schemes), len(Flow), -1)
+
+    def _steer(self, blocks: Sequence[Block], counts: Floats) -> None:
+        year, past, indices = self.year, self.in_the_past, self.world.indices
+        self.rehearsed, self.valuing = False, year in self.config.valuation.years
+        workers, wage_bill = (float(counts[:, count].sum()) for count in (Count.WORKERS, Count.WAGE_BILL))
+        if self.record.years:
+            last = self.record.years[-1]
+            indices.observe("wage_bill", year, last["wage_bill"] or 0, wage_bill)
+            indices.observe("mean_wage", year, last["mean_wage"] or 0, ratio(wage_bill, workers) or 0)
+        staying = counts[:, Count.POPULATION] - counts[:, Count.DEATHS]
+        self.emigration = None if past else self.demography.emigration(year, staying)
+        if self.emigration is not None and (self.emigration > 1).any():
+            self.world.warnings.setdefault(
+                "More people of some age should emigrate than there are, so all of them do", year
+            )
+        for scheme, ledger in zip(self.schemes, self.ledgers, strict=True):
+            scheme.divisors.heads = counts[:, Count.POPULATION]
+            scheme.open_year(year)
+            terms = scheme.terms
+            if terms.replacement_rate is not None:
+                claiming = [block for block in blocks if len(block.people.claiming)]
+                first = self._rehearse(scheme, claiming, terms)[Flow.FIRST_PENSIONS]
+                if first > 0:
+                    terms.award *= float(
+                        terms.replacement_rate * ledger.covered_total(counts, Count.LAST_WAGES) / first
+                    )
+            if not past:
+                scheme.steering.steer(terms, Totals(ledger, counts, partial(self._rehearse, scheme, blocks)))
+            scheme.adopt(terms)
+
+    def _rehearse(self, scheme: Scheme, blocks: Sequence[Block], terms: Terms) -> Floats:
+        actual = scheme.terms
+        scheme.adopt(copy.copy(terms))
+        self.rehearsed = True
+        self.scheduler.activate(blocks, partial(Block.rehearse, place=scheme.place))
+        scheme.terms = actual
+        return np.asarray(sum((block.flows[scheme.place] for block in blocks), np.zeros((len(Flow), 1))).sum(axis=1))
+
+    def _close(self, counts: Floats, flows: Floats, arrivals: float) -> None:
+        year, total = self.year, counts.sum(axis=(0, 2)).tolist()
+        before = float(self.demography.first.sum()) if self.expected_population is None else self.expected_population
+        turnover = 1e-6 * self.demography.size  # so that rounding in a population that dies out is not a fault
+        reconcile(year, "the people", total[Count.POPULATION], before, arrivals, turnover, -turnover)
+        self.expected_population = total[Count.POPULATION] - total[Count.DEATHS] + total[Count.MIGRANTS]
+        births = float(counts[0, Count.POPULATION].sum())
+        agents = sum(block.people.present for block in self.population.blocks)
+        self.agent_years += agents
+        row: Row = {
+            "year": year,
+            "population": float(counts[1:, Count.POPULATION].sum()),
+            "workers": total[Count.WORKERS],
+            "retirees": total[Count.RETIREES],
+            "deaths": total[Count.DEATHS],
+            "wage_bill": total[Count.WAGE_BILL],
+            "mean_wage": ratio(total[Count.WAGE_BILL], total[Count.WORKERS]),
+            "support_ratio": ratio(total[Count.WORKERS], total[Count.RETIREES]),
+            "entrants": arrivals * (births == 0),
+            "births": births,
+            "migrants": total[Count.MIGRANTS],
+            "partnered": total[Count.PARTNERED],
+            "widowed": total[Count.WIDOWED],
+            "claims": total[Count.CLAIMS],
+            "claim_age": ratio(total[Count.CLAIM_AGES], total[Count.CLAIMS]),
+            "retirement_delay": self.world.retirement.delay,
+            "agents": agents,
+        }
+        self.record.years.append(row)
+        self.record.schemes.append(
+            [ledger.close(year, counts, flows[:, ledger.scheme.place]) for ledger in self.ledgers]
+        )
+        self.world.retirement.delay = sum(scheme.terms.retirement_delay for scheme in self.schemes)
+        self.population.remove_the_empty()
+        if not self.population.cohorts:
+            self.world.warnings.setdefault("The population has died out, and its ratios are null", year)
+
+
+def _latest(model: PensionModel, name: str) -> Any:
+    """For Mesa's data collector. Money is summed over schemes."""
+    row = model.record.years[-1]
+    return row[name] if name in row else sum(scheme[name] or 0 for scheme in model.record.schemes[-1])

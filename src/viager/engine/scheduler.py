@@ -1,0 +1,49 @@
+"""Activates blocks, stage by stage, on several threads."""
+
+import os
+from collections import deque
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor, wait
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from viager.engine.block import Block
+
+SMALLEST_SHARED = 5000
+"""Below this mean size of block, threads spend more time waiting for the interpreter than they save."""
+
+
+def usable_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+class Scheduler:
+    """A block changes only itself during a stage, so the order of activation cannot change a result."""
+
+    def __init__(self, threads: int | None) -> None:
+        self.threads = threads or min(usable_cores(), 8)
+        self._pool = ThreadPoolExecutor(self.threads - 1, "viager") if self.threads > 1 else None
+
+    def activate(self, blocks: Sequence["Block"], stage: Callable[["Block"], object]) -> None:
+        queue = iter(blocks)
+
+        def drain() -> None:
+            try:
+                for block in queue:
+                    stage(block)
+            finally:
+                deque(queue, maxlen=0)  # after an error, the other threads stop too
+
+        if self._pool is None or sum(block.people.size for block in blocks) < SMALLEST_SHARED * len(blocks):
+            return drain()
+        helpers = [self._pool.submit(drain) for _ in range(self.threads - 1)]
+        try:
+            drain()
+        finally:
+            wait(helpers)
+        for helper in helpers:
+            helper.result()
+
+    def close(self) -> None:
+        if self._pool is not None:
+            self._pool.shutdown()

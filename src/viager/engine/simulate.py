@@ -1,0 +1,41 @@
+"""Steps a model from its first past career to its last year."""
+
+import time
+from collections.abc import Callable, Sequence
+
+from tqdm import tqdm
+
+from viager.config.schema import Config
+from viager.engine.model import PensionModel
+from viager.results.result import Result
+
+
+def new_model(config: Config, threads: int | None = None, watch: Sequence[int] = ()) -> PensionModel:
+    """A model whose inputs have all been checked, and which has no agents yet."""
+    return PensionModel(config, threads=threads, _watch=watch, _defer=True)
+
+
+def run_to_the_end(
+    model: PensionModel, progress: bool = False, each_year: Callable[[], object] = lambda: None
+) -> Result:
+    """The engine's own tables. The bar shows only on a terminal; `each_year` follows each year of the run."""
+    started, run = time.perf_counter(), model.config.run
+    with tqdm(total=run.end + 1 - model.year, unit="year", leave=False, disable=None if progress else True) as bar:
+        if not model.record.years:
+            bar.set_description("Past careers")
+            model.live_the_past(bar.update)
+        while model.running:
+            bar.set_description(f"Year {model.year}", refresh=False)
+            model.step()
+            each_year()
+            bar.update()
+    seconds = time.perf_counter() - started
+    result = model.result()
+    result.manifest["seconds"] = round(seconds, 3)
+    model.release()
+    return result
+
+
+def simulate(config: Config, threads: int | None = None, progress: bool = False, watch: Sequence[int] = ()) -> Result:
+    """`watch` lists the ids to record, in place of the sample."""
+    return run_to_the_end(new_model(config, threads, watch), progress)

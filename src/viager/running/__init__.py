@@ -1,0 +1,1 @@
+"""Whole jobs, from a configuration to a folder with its report."""

@@ -1,0 +1,55 @@
+"""When a run is saved: now and then, and when it is told to stop."""
+
+import signal
+import threading
+import time
+from pathlib import Path
+from types import FrameType
+from typing import Any, Self
+
+from viager.engine import checkpoint
+from viager.engine.model import PensionModel
+from viager.errors import InterruptedRun
+
+SHORTEST_WAIT = 30.0
+BYTES_FOR_A_SECOND = 20e6
+"""The default wait grows with the state, so that saving stays near a twentieth of the time."""
+
+
+class Checkpoints:
+    """Call `after_a_year` between years. From the first call on, Ctrl-C waits for the next; a second does not."""
+
+    def __init__(self, model: PensionModel, folder: Path, seconds: float | None) -> None:
+        self._model, self._folder, self._seconds = model, folder, seconds
+        self._last, self._stopping = time.monotonic(), False
+        self._handlers: dict[int, Any] = {}
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        for number, handler in self._handlers.items():
+            signal.signal(number, handler)
+
+    def _stop(self, number: int, frame: FrameType | None) -> None:
+        if self._stopping or not self._model.running:
+            raise KeyboardInterrupt
+        self._stopping = True
+
+    def _due(self) -> bool:
+        waited = time.monotonic() - self._last
+        if self._seconds is not None:
+            return waited >= self._seconds
+        return waited >= SHORTEST_WAIT and waited >= checkpoint.size_in_bytes(self._model) / BYTES_FOR_A_SECOND
+
+    def after_a_year(self) -> None:
+        if not self._handlers and threading.current_thread() is threading.main_thread():
+            self._handlers = {number: signal.signal(number, self._stop) for number in (signal.SIGINT, signal.SIGTERM)}
+        if self._stopping or self._due():
+            checkpoint.save(self._model, self._folder)
+            self._last = time.monotonic()
+        if self._stopping:
+            raise InterruptedRun(
+                f"Stopped after {self._model.year - 1}, and saved in {self._folder.parent}. "
+                "Repeat the command with --resume to go on."
+            )

@@ -1,0 +1,89 @@
+"""One run: simulate, measure, check, and write the folder."""
+
+import os
+from itertools import takewhile
+from pathlib import Path
+
+from viager.analysis.check import add_checks
+from viager.analysis.measures import add_measures
+from viager.config.loading import as_config
+from viager.config.schema import Config
+from viager.engine import checkpoint
+from viager.engine.simulate import new_model, run_to_the_end
+from viager.report import write_report
+from viager.results.destination import Destination, default_folders, work_folder
+from viager.results.folder import read, write_files
+from viager.results.manifest import input_hashes
+from viager.results.result import Result
+from viager.running.checkpoints import Checkpoints
+
+
+def run(
+    config: Config | str | os.PathLike[str],
+    *,
+    out: str | os.PathLike[str] | None = None,
+    threads: int | None = None,
+    progress: bool = True,
+    force: bool = False,
+    resume: bool = False,
+) -> Result:
+    """Simulates a configuration. With `out`, also writes the run's folder, and keeps checkpoints on the way."""
+    config = as_config(config)
+    if out is not None:
+        return run_into(config, Path(out), threads, progress, force, resume)
+    return finish(run_to_the_end(new_model(config, threads), progress))
+
+
+def finish(result: Result) -> Result:
+    """Adds the tables that are worked out from the engine's."""
+    add_measures(result)
+    add_checks(result)
+    return result
+
+
+def publish(result: Result, destination: Destination) -> None:
+    def write(stage: Path) -> None:
+        write_files(result, stage)
+        write_report(result, stage)
+
+    result.folder = destination.publish(write)
+
+
+def run_into(
+    config: Config,
+    out: Path | None,
+    threads: int | None = None,
+    progress: bool = True,
+    force: bool = False,
+    resume: bool = False,
+    checkpoint_seconds: float | None = None,
+) -> Result:
+    """Without `out`, the folder is the first free one named after the run."""
+    model, name = new_model(config, threads), config.run.name or "run"
+    if resume:
+        out = out or _interrupted(config, name)
+        if out is not None and _is_finished(config, out):
+            return read(out)
+    with Destination.choose(out, name, force, resume and out is not None) as destination:
+        if (saved := checkpoint.latest(destination.kept)) is not None:
+            checkpoint.restore(model, saved)
+        with Checkpoints(model, destination.kept, checkpoint_seconds) as checkpoints:
+            result = run_to_the_end(model, progress, checkpoints.after_a_year)
+        publish(finish(result), destination)
+    return result
+
+
+def _interrupted(config: Config, name: str) -> Path | None:
+    for folder in takewhile(lambda folder: folder.exists() or work_folder(folder).exists(), default_folders(name)):
+        saved = checkpoint.latest(work_folder(folder) / "kept")
+        if saved is not None and checkpoint.belongs_to(saved, config):
+            return folder
+    return None
+
+
+def _is_finished(config: Config, folder: Path) -> bool:
+    """A run may be killed just after its folder appears."""
+    if not (folder / "manifest.json").is_file():
+        return False
+    earlier = read(folder)
+    return earlier.settings == config.raw and earlier.manifest.get("inputs") == input_hashes(config)
