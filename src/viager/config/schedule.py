@@ -161,7 +161,8 @@ def _steps(points: dict[float, float]) -> list[Span]:
 
 
 def _ranges(raw: dict[str, Any]) -> list[Span]:
-    spans = sorted((Span(*parse_range(text), _number(value)) for text, value in raw.items()), key=lambda s: s.first)
+    spans = [Span(*parse_range(text), _number(value)) for text, value in raw.items()]
+    spans.sort(key=lambda span: span.first)
     for before, after in pairwise(spans):
         if (after.first < before.stop < math.inf) or after.first == before.first:
             raise ValueError(f"two ranges overlap at {after.first:g}: make them distinct")

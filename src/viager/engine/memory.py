@@ -52,6 +52,6 @@ def require_room_for_agents(config: Config, demography: Demography, schemes: Seq
     if config.run.agents * each > available():
         raise InputError(
             f"{config.place('run.agents')}: {config.run.agents:,} agents need about "
-            f"{config.run.agents * each / _GIGABYTE:,.1f} GB of memory over this run, and {available() / _GIGABYTE:.1f} GB "
-            f"are free. Set it to at most {float(f'{0.9 * available() / each:.2g}'):,.0f}"
+            f"{config.run.agents * each / _GIGABYTE:,.1f} GB of memory over this run, and "
+            f"{available() / _GIGABYTE:.1f} GB are free. Set it to at most {float(f'{0.9 * available() / each:.2g}'):,.0f}"
         )

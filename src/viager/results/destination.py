@@ -156,5 +156,6 @@ class Destination:
         ):
             then = "go on with --resume" if _occupied(self.kept) else "run again"
             raise ViagerError(
-                f"{self.folder} could not be written: {os.strerror(error.errno)}. No earlier result was touched. Make room, then {then}."
+                f"{self.folder} could not be written: {os.strerror(error.errno)}. No earlier result was touched. "
+                f"Make room, then {then}."
             ) from None
