@@ -151,7 +151,7 @@ def is_schedule(raw: Any) -> bool:
 
 
 def _number(raw: Any) -> float:
-    if isinstance(raw, bool) or not isinstance(raw, int | float | np.number) or not abs(raw) < 1e300:
+    if isinstance(raw, bool) or not isinstance(raw, int | float | np.number) or not -1e300 < raw < 1e300:
         raise ValueError(f"expected a number, not {raw!r}")
     return float(raw)
 
@@ -209,6 +209,7 @@ def parse_schedule(raw: Any, axes: tuple[str, ...], money: bool = False) -> Sche
         nominal, follows = rest.pop("nominal", nominal), rest.pop("follows", follows)
         if not isinstance(nominal, bool) or follows not in (*FOLLOWS, None):
             raise ValueError(f"nominal is true or false, and follows is one of {', '.join(FOLLOWS)}")
+    yearly = "values" in rest or "file" in rest
     linear, ranged = "linear" in rest, not any(form in rest for form in FORMS)
     spans, notes = _spans(rest)
     if rest:
@@ -216,6 +217,8 @@ def parse_schedule(raw: Any, axes: tuple[str, ...], money: bool = False) -> Sche
             f'"{next(iter(rest))}" has no meaning here: use default with ranges such as "2035..2045", '
             "or one of steps, linear, values and file"
         )
+    if default is not None and yearly:  # the default takes over again after the last value
+        spans[-1] = Span(spans[-1].first, spans[-1].first + 1, spans[-1].value)
     if default is None and ranged:
         ends: list[float] = [-math.inf, *(span.stop for span in spans)]
         starts: list[float] = [*(span.first for span in spans), math.inf]

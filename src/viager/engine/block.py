@@ -12,15 +12,13 @@ from viager.people.columns import NOBODY, PARTNERED, SINGLE, WIDOWED, Count, Peo
 from viager.people.couples import News
 from viager.people.microdata import GIVEN
 from viager.people.totals import add_column, add_rows, add_state, add_weights
-from viager.schemes.settlement import Statement, settle
+from viager.schemes.settlement import PENSION_COLUMNS, Statement, settle
 from viager.schemes.terms import Flow
 from viager.schemes.valuation import survivor_base, value_rights
 from viager.schemes.views import View
 
 if TYPE_CHECKING:
     from viager.engine.model import PensionModel
-
-PENSION_COLUMNS = ("pension", "partner_pension")
 
 
 class Block(mesa.Agent):

@@ -5,12 +5,13 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from viager.arrays import Floats
-from viager.engine.block import PENSION_COLUMNS, Block
+from viager.engine.block import Block
 from viager.people.columns import WIDOWED, People
 from viager.people.couples import locate
 from viager.people.microdata import GIVEN
 from viager.people.totals import add_column
 from viager.schemes.scheme import Scheme
+from viager.schemes.settlement import PENSION_COLUMNS
 from viager.schemes.valuation import survivor_base
 from viager.schemes.views import View
 

@@ -50,8 +50,9 @@ def require_room_for_agents(config: Config, demography: Demography, schemes: Seq
     each = 1.1 * (everyone + 0.65 * worker + 0.35 * retiree + (32 + 16 * len(schemes)) * 3 * bool(config.risk))
     each *= demography.greatest_growth(config.run.end)
     if config.run.agents * each > available():
+        most = float(f"{0.9 * available() / each:.2g}")
         raise InputError(
             f"{config.place('run.agents')}: {config.run.agents:,} agents need about "
             f"{config.run.agents * each / _GIGABYTE:,.1f} GB of memory over this run, and "
-            f"{available() / _GIGABYTE:.1f} GB are free. Set it to at most {float(f'{0.9 * available() / each:.2g}'):,.0f}"
+            f"{available() / _GIGABYTE:.1f} GB are free. Set it to at most {most:,.0f}"
         )

@@ -50,7 +50,7 @@ class Figure:
         return cls(text, parts["column"], parts["below"], parts["owner"], years, where, reduced[1] if reduced else None)
 
     def table(self, tables: Mapping[str, pl.DataFrame]) -> str:
-        names = [self.owner] if self.owner in tables else ["schemes"] if self.owner else SEARCHED
+        names = [self.owner] if self.owner and self.owner in tables else ["schemes"] if self.owner else SEARCHED
         searched = {name: tables[name].columns for name in names if name in tables}
         for name, columns in searched.items():
             if self.column in columns and (self.below is None or self.below in columns):

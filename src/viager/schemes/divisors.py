@@ -77,7 +77,8 @@ class Divisors:
         """By [cell, class]. Income classes count as expected, since totals are kept by cell only."""
         slot = people.age + 1
         mix = self.world.mortality.mix[people.year - self.world.lexis.first, slot] + 1e-300
-        by_cell = self.heads[slot] if self.heads[slot].any() else mix.sum(axis=1)
+        expected = self.world.mortality.survivors[people.year - self.world.lexis.first, slot]
+        by_cell = self.heads[slot] if self.heads[slot].any() else expected.sum(axis=1) + 1e-300
         if self.conversion.weighting == "pension" and self.accounts[slot].sum() > 0:
             by_cell, mix = self.accounts[slot], mix * self._class_wages
         return np.asarray((by_cell / by_cell.sum())[:, None] * mix / mix.sum(axis=1, keepdims=True))

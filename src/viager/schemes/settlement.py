@@ -13,6 +13,7 @@ from viager.schemes.scheme import Scheme
 from viager.schemes.terms import Flow
 from viager.schemes.views import Claim, View, Work
 
+PENSION_COLUMNS = ("pension", "partner_pension")
 _PENSIONS, _IN_PAYMENT = int(Flow.PENSIONS), int(Flow.IN_PAYMENT)
 
 
