@@ -53,7 +53,8 @@ def main() -> None:
     except SystemExit as stop:
         if stop.code == 130:
             print(
-                "viager: interrupted. No earlier result was touched; --resume goes on from the last save.",
+                "viager: interrupted. No earlier result was touched."
+                + " Go on with --resume." * (sys.argv[1] == "run"),
                 file=sys.stderr,
             )
         raise

@@ -40,11 +40,17 @@ class Economy(Keys):
         return self
 
 
+def long_index(raw: Any) -> Any:
+    if isinstance(raw, str):
+        return {"on": raw}
+    return {"on": "prices", "plus": raw} if isinstance(raw, int | float) or is_schedule(raw) else raw
+
+
 class Index(Keys):
     """What an amount grows with. Short forms: the name of `on`, or a real rate."""
 
     on: Literal["wage_bill", "mean_wage", "wages", "prices", "nothing"] = key(
-        "prices", "The simulated wage bill or mean wage, the assumed wage level, prices, or nothing."
+        "prices", "The simulated wage bill or mean wage, the wage level, prices, or nothing. Give it, or `asset`."
     )
     asset: str | None = key(None, "In place of `on`: the total return of this asset.")
     share: Rate = key(1, "Weight of `on`; the rest follows prices.")
@@ -59,9 +65,9 @@ class Index(Keys):
     @model_validator(mode="before")
     @classmethod
     def _short_forms(cls, raw: Any) -> Any:
-        if isinstance(raw, str):
-            return {"on": raw}
-        return {"plus": raw} if isinstance(raw, int | float) or is_schedule(raw) else raw
+        if isinstance(raw, dict) and not is_schedule(raw) and not raw.keys() & {"on", "asset"}:
+            raise KeyProblem("on", 'is missing: say what it follows, such as on = "prices" or on = "wage_bill"')
+        return long_index(raw)
 
     @model_validator(mode="after")
     def _used(self) -> Self:

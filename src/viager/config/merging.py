@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from viager.arrays import SEXES
+from viager.config.economy import long_index
 from viager.config.schedule import FORMS, is_schedule
 from viager.errors import InputError
 
@@ -14,6 +15,7 @@ REMOVE = "remove"
 DEFAULT_KINDS = {"population": "entrants", "retirement": "fixed", "markets": "fixed"}
 WHOLE = ("ages", "shares", "mix", "file")
 """Tables whose entries only make sense together."""
+INDICES = ("revaluation", "indexation", "interest", "compounding")
 MEASURES = ("published", "run", "risk", "valuation", "redistribution")
 
 
@@ -39,6 +41,8 @@ def _merge(base: Table, overlay: Table, top: bool = False) -> Table:
     merged = copy.deepcopy(base)
     for name, value in overlay.items():
         old = merged.get(name)
+        if name in INDICES and isinstance(value, dict):
+            old = old if is_schedule(value) else long_index(old)
         if value == REMOVE and name != "kind":
             merged.pop(name, None)
         elif not isinstance(value, dict) or (name in WHOLE and not (name == "file" and isinstance(old, dict))):

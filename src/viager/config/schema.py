@@ -146,6 +146,8 @@ class Config(Keys):
                     yield "mortality.age_at_death", "is not after the entry age: raise it"
             elif isinstance(self.mortality, Makeham) and self.mortality.max_age <= entry.max():
                 yield "mortality.max_age", "is not after the entry age: raise it"
+        if (year := self.redistribution.year) is not None and not self.run.start <= year <= self.run.end:
+            yield "redistribution.year", f"is outside the run: choose one from {self.run.start} to {self.run.end}"
         for year in self.valuation.years:
             if year < self.run.start:
                 yield "valuation.years", f"{year} is before the run: start earlier, or leave that year out"
@@ -182,6 +184,7 @@ class Config(Keys):
                         assets,
                     )
                 )
+        uses.append(("redistribution.schemes", getattr(self.redistribution, "schemes", None), schemes))
         for place, index in self.indices():
             uses.append((f"{place}.asset", index.asset and [index.asset], assets))
         if isinstance(self.retirement, FullRate):

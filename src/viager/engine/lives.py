@@ -14,8 +14,8 @@ if TYPE_CHECKING:
 
 PERSON_FIELDS = ("id", "weight", "wage", "worked", "retired", "job", "couple", "partner")
 FIELDS = (*PERSON_FIELDS, "leaves")
-SCHEME_FIELDS = ("contribution", "pension", "survivor_pension", "rights")
-CLAIM_FIELDS = ("id", "weight", "claim_age", "last_wage")
+SCHEME_FIELDS = ("contribution", "pension", "survivor_pension", "withheld", "rights")
+CLAIM_FIELDS = ("id", "weight", "claim_age", "last_wage", "income_class")
 SCHEME_CLAIM_FIELDS = ("first_pension", "capital")
 DIES, EMIGRATES = 1, 2
 """Values of `leaves`."""
@@ -60,9 +60,11 @@ def _lives(model: "PensionModel", people: People, statements: list[Statement]) -
             lives[place + 1] = statement.pension[rows]
         if statement.survivor_pension is not None:
             lives[place + 2] = statement.survivor_pension[rows]
+        if statement.withheld is not None:
+            lives[place + 3] = statement.withheld[rows]
         if (shown := scheme.shown) is not None and shown in rights:
             unit = scheme.terms.revaluation * scheme.gains.get(people.birth_year, 1.0) if shown in scheme.indexed else 1
-            lives[place + 3] = rights[shown][rows] * unit
+            lives[place + 4] = rights[shown][rows] * unit
         place += len(SCHEME_FIELDS)
     return lives
 
@@ -73,6 +75,7 @@ def _claims(model: "PensionModel", people: People, statements: list[Statement], 
     sampled = present & people.columns["sampled"][rows] if len(people.sampled) else present & False
     kept = present if every_claim else sampled
     fields: list[Column | float] = [people.ids[rows], people.weight[rows], people.claim_age, people.last_wage]
+    fields.append(people.class_of(rows))
     fields += [statement.claimed.get(name, np.nan) for statement in statements for name in SCHEME_CLAIM_FIELDS]
     page.claims = np.array([np.broadcast_to(values, rows.shape)[kept] for values in fields])
     if sampled.any():

@@ -12,19 +12,12 @@ from viager.people.columns import EMPLOYED, INACTIVE, PARTNERED, WIDOWED, Count
 from viager.people.ids import birth_year_of, group_of, origin_of, sex_of
 from viager.results.manifest import manifest_of
 from viager.results.result import Result
-from viager.schemes.terms import Flow
+from viager.schemes.terms import RECORDED_FLOWS, Flow
 
 if TYPE_CHECKING:
     from viager.engine.model import PensionModel
 
-_CELL_FLOWS = (
-    Flow.CONTRIBUTIONS,
-    Flow.PENSIONS,
-    Flow.SURVIVOR_PENSIONS,
-    Flow.FIRST_PENSIONS,
-    Flow.VALUED_IN_PAYMENT,
-    Flow.VALUED_ACCRUED,
-)
+_CELL_FLOWS = tuple(Flow)[: Flow.RELEASED]
 
 
 def result_of(model: "PensionModel") -> Result:
@@ -115,7 +108,7 @@ def _cells(model: "PensionModel") -> tuple[pl.DataFrame, pl.DataFrame]:
     shape = (len(dates), len(lexis.born[0]), -1, lexis.cells)
     counts = np.array(list(arrays["counts"].values())).reshape(*shape[:2], len(Count), lexis.cells)
     flows = np.array(list(arrays["flows"].values())).reshape(
-        *shape[:2], len(model.schemes), len(_CELL_FLOWS), lexis.cells
+        *shape[:2], len(model.schemes), RECORDED_FLOWS, lexis.cells
     )
     year, slot, cell = np.nonzero((counts[:, :, Count.POPULATION] > 0) | (counts[:, :, Count.MIGRANTS] > 0))
     keys = pl.DataFrame(
@@ -132,6 +125,8 @@ def _cells(model: "PensionModel") -> tuple[pl.DataFrame, pl.DataFrame]:
         keys.with_columns(
             pl.lit(scheme.name).alias("scheme"),
             *(pl.Series(flow.name.lower(), flows[year, slot, scheme.place, flow, cell]) for flow in _CELL_FLOWS),
+            bequests=flows[year, slot, scheme.place, Flow.RELEASED, cell]
+            * (scheme.accrual.invested and not scheme.inherits),
         )
         for scheme in model.schemes
     ]
@@ -209,6 +204,7 @@ def _claims(model: "PensionModel") -> pl.DataFrame:
     ]
     years, values = _stack(model, "claims", len(names))
     own = dict(zip(names, values, strict=True))
+    own["income_class"] = own["income_class"].astype(np.int64)
     if model.config.risk is None and not model.watching:
         own["weight"] = own["weight"] / (model.population.sampled_share or 1)
     return pl.DataFrame({**_identity(model, own.pop("id").astype(np.int64)), "year": years, **own}, nan_to_null=True)

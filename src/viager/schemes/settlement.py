@@ -25,6 +25,7 @@ class Statement:
     """Before the call rate."""
     pension: Floats | None = None
     survivor_pension: Floats | None = None
+    withheld: Floats | None = None
     claimed: dict[str, Floats | float] = field(default_factory=dict)
     """For those who claim: `first_pension`, `capital` and the workings."""
     spouse_base: Floats | None = None
@@ -82,7 +83,7 @@ def settle(scheme: Scheme, people: People, out: Floats, rehearsal: bool = False)
     if claims and not drawdown:
         _award(scheme, people, rights, pensions, statement, out)
     if retired and not drawdown:
-        statement.pension = _payment(scheme, people, pensions, out)
+        _pay_pensions(scheme, people, pensions, statement, out)
     if "partner_pension" in pensions:
         _pay_partners(scheme, people, pensions, statement, out)
     if accruing and scheme.account:
@@ -178,22 +179,21 @@ def _draw_down(
             statement,
             out,
         )
-    statement.pension = _payment(scheme, people, pensions, out)
-    account -= statement.pension / unit
+    account -= _pay_pensions(scheme, people, pensions, statement, out) / unit
     out[Flow.CONVERTED] = out[Flow.PENSIONS]
 
 
-def _payment(scheme: Scheme, people: People, pensions: Rights, out: Floats) -> Floats:
+def _pay_pensions(scheme: Scheme, people: People, pensions: Rights, statement: Statement, out: Floats) -> Floats:
     terms, pension, test = scheme.terms, pensions["pension"], scheme.keys.earnings_test
     level = scheme.drawing(people.birth_year, people.birthday) * (terms.indexation * terms.pension_scale)
-    paid = _pay(people.bounds, people.weight, pension, people.columns["retired"], level, out)
+    statement.pension = paid = _pay(people.bounds, people.weight, pension, people.columns["retired"], level, out)
     if len(people.leaving):
         add_rows(people.bounds, people.weight, people.leaving, pension[people.leaving], out[Flow.CEASED])
     if test is not None and people.late_work is not None:
         view = View(scheme, people)
         if view.age < view.value(test.until_age):
             excess = people.columns["wage"] * people.late_work - view.amount(test.exempt) * people.columns["retired"]
-            withheld = np.clip(view.value(test.rate) * terms.pension_scale * excess, 0, paid)
+            statement.withheld = withheld = np.clip(view.value(test.rate) * terms.pension_scale * excess, 0, paid)
             add_column(people.bounds, people.weight, -withheld, out[Flow.PENSIONS])
             paid -= withheld
     return paid

@@ -43,19 +43,19 @@ class Flow(IntEnum):
     """In a year of valuation: yearly pensions in payment on 1 January."""
     VALUED_ACCRUED = 5
     """And those earned by everyone else."""
-    IN_PAYMENT = 6
-    """This and the next two are yearly pensions in units of the indexation, for the books."""
-    AWARDED = 7
-    CEASED = 8
-    OPENING = 9
-    """Accounts before this year's movements."""
-    CREDITED = 10
-    CONVERTED = 11
-    CONVERTED_FOR_THE_YEAR = 12
-    """Each converted account times the share of the year that is left."""
-    CLOSING = 13
-    RELEASED = 14
+    RELEASED = 6
     """The part of CLOSING that belongs to those who die or emigrate."""
+    IN_PAYMENT = 7
+    """This and the next two are yearly pensions in units of the indexation, for the books."""
+    AWARDED = 8
+    CEASED = 9
+    OPENING = 10
+    """Accounts before this year's movements."""
+    CREDITED = 11
+    CONVERTED = 12
+    CONVERTED_FOR_THE_YEAR = 13
+    """Each converted account times the share of the year that is left."""
+    CLOSING = 14
 
 
-RECORDED_FLOWS = Flow.VALUED_ACCRUED + 1
+RECORDED_FLOWS = Flow.RELEASED + 1
