@@ -53,11 +53,21 @@ def _merge(base: Table, overlay: Table, top: bool = False) -> Table:
             merged[name] = _merge_items(name, old, value)
         elif isinstance(old, dict) and not _other_kind(old, value, DEFAULT_KINDS.get(name) if top else None):
             merged[name] = _merge(old, value)
+        elif top and isinstance(old, dict):
+            merged[name] = _merge({key: old[key] for key in _kept(name, value.get("kind")) if key in old}, value)
         elif old is not None and value.keys() <= set(SEXES):
             merged[name] = _merge(dict.fromkeys(SEXES, old), value)
         else:
             merged[name] = _merge({}, value)
     return merged
+
+
+def _kept(name: str, kind: Any) -> tuple[str, ...]:
+    """A new kind replaces a table, but for these keys: they are not the kind's, and would quietly be reset."""
+    if name == "population":
+        arrivals = ("birthday", "fertility", "migration", "entrants") * (kind != "entrants")
+        return ("entry_age", "growth", "female_share", "past_careers", *arrivals)
+    return ("age", "age_reached_on") * (name == "retirement")
 
 
 def _other_kind(old: Table, new: Table, default: str | None) -> bool:
