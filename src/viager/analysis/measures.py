@@ -1,5 +1,37 @@
+"""The tables that every run adds to the engine's. See docs/measures.md."""
+
+import polars as pl
+
+from viager.analysis.measuring.basis import Basis
+from viager.analysis.measuring.cohorts import cohorts
+from viager.analysis.measuring.fair_annuity import FairAnnuities
+from viager.analysis.measuring.indicators import indicators
+from viager.analysis.measuring.lifetimes import Lifetimes
+from viager.analysis.measuring.persons import couples, persons
+from viager.analysis.measuring.redistribution import Split
+from viager.analysis.measuring.sample import Sample
+from viager.analysis.measuring.summary import summary
 from viager.results.result import Result
 
 
 def add_measures(result: Result) -> None:
-    pass
+    basis, tables = Basis(result), result.tables
+    sample = Sample(basis)
+    annuities = FairAnnuities(basis, sample)
+    people = persons(basis, sample, annuities)
+    split, lifetimes = Split(basis, sample, annuities), Lifetimes(basis, sample, people)
+    tables["indicators"] = indicators(basis, sample)
+    tables["summary"] = summary(basis, tables["indicators"], split, lifetimes)
+    tables["cohorts"] = cohorts(basis)
+    tables["persons"] = people
+    if result.config.couples is not None:
+        tables["couples"] = couples(basis, sample, people)
+    tables["redistribution"] = split.table()
+    tables["lifetimes"] = lifetimes.table()
+
+
+def persons_of(result: Result) -> pl.DataFrame:
+    """The table `persons` alone, from a result of the engine with any number of recorded lives."""
+    basis = Basis(result)
+    sample = Sample(basis)
+    return persons(basis, sample, FairAnnuities(basis, sample))

@@ -1,9 +1,15 @@
 """Keys that ask for measures of a run, and change nobody's life."""
 
-from typing import Any, Literal
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field, model_validator
 
 from viager.config.economy import Index
-from viager.config.keys import REQUIRED, Keys, key
+from viager.config.keys import REQUIRED, KeyProblem, Keys, Years, key
+
+
+Timing = Literal["half-year", "due"]
+Real = Annotated[float, Field(ge=-0.1, le=0.1)]
 
 
 class Valuation(Keys):
@@ -11,29 +17,60 @@ class Valuation(Keys):
 
     years: list[int] = key([], "The years to value. Default: none.")
     discount: float = key(0.02, "Real discount rate. It serves for the actuarial balance too.", ge=-0.05, le=0.2)
-    timing: Literal["half-year", "due"] = key(
-        "half-year", "The year of death pays half a pension, as in the run, or a whole one."
-    )
-    growth: float = key(0, "Real growth assumed for pensions and rights after the valuation.", ge=-0.1, le=0.1)
+    timing: Timing = key("half-year", "The year of death pays half a pension, as in the run, or a whole one.")
+    indexation: Real | None = key(None, "Real growth of pensions once in payment. Default: each scheme's own.")
+    revaluation: Real | None = key(None, "Real growth of rights until the claim. Default: each scheme's own.")
+    base_year: int | None = key(None, "The valued year whose wealth the adjustments hold. Default: the first.")
+    delays: list[Annotated[float, Field(gt=0, le=20)]] = key([], "Value retiring later by each of these years.")
+
+    @model_validator(mode="after")
+    def _used(self) -> Self:
+        if not self.years:
+            self.refuse_unused(("timing", "indexation", "revaluation", "base_year", "delays"), "without years")
+        if self.base_year is not None and self.base_year not in self.years:
+            raise KeyProblem("base_year", "is not among valuation.years: add it there, or choose one of them")
+        return self
 
 
 class Redistribution(Keys):
     """Contributions compounded, and the fair annuity that they would buy."""
 
+    schemes: list[str] | None = key(None, "The schemes to measure, taken together. Default: all.", min_length=1)
     compounding: Index = key(0.02, "The return on contributions, and the discount on pensions.")
-    annuity_interest: float = key(0.02, "Interest in the fair annuity's price.", ge=-0.05, le=0.2)
+    annuity_interest: float = key(0.02, "Interest in the fair annuity's price, over its indexation.", ge=-0.05, le=0.2)
+    annuity_indexation: Literal["prices", "wages", "nothing"] = key("prices", "What the fair annuity follows.")
+    timing: Timing = key("half-year", "The fair annuity's price counts half a payment in the year of death, or one.")
     premium: Literal["single", "deferred"] = key(
         "single", "Buy the annuity at the claim, or with each contribution as it is paid."
     )
-    survivor_share: float = key(2 / 3, "What a couple's fair annuity leaves to the survivor.", ge=0, le=1)
+    joint: bool = key(True, "Those in a couple buy a joint annuity, and not one on their own life.")
+    survivor_share: float = key(2 / 3, "What a joint annuity leaves to either survivor.", ge=0, le=1)
     year: int | None = key(None, "The year whose pensions are split into annuity and transfer. Default: the last.")
+    ages: list[Years] = key([], 'Ranges of ages to tabulate as well, such as "72..75".')
+    classes: int = key(5, "How many equal classes of income.", ge=1, le=100)
+    permanent_years: int = key(10, "The years before the claim that make permanent income.", ge=1, le=60)
+
+    @model_validator(mode="after")
+    def _used(self) -> Self:
+        if not self.joint:
+            self.refuse_unused(("survivor_share",), "while joint is false")
+        return self
 
 
 class Risk(Keys):
     """The distribution of replacement rates, from every claim of the run."""
 
     benchmark: list[str] = key([], "The schemes whose joint pension is the one to beat.")
-    thresholds: dict[str, float] = key({}, "A replacement rate to beat for each group, in its place.")
+    thresholds: dict[str, Annotated[float, Field(gt=0, le=10)]] = key(
+        {}, "A replacement rate to beat for each group, in its place."
+    )
+    shuffles: int = key(100, "How many times each life's returns are put in another order.", ge=0, le=10_000)
+
+    @model_validator(mode="after")
+    def _once(self) -> Self:
+        if len(set(self.benchmark)) < len(self.benchmark):
+            raise KeyProblem("benchmark", "names a scheme twice: keep one")
+        return self
 
 
 class Published(Keys):

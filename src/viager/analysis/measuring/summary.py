@@ -1,0 +1,38 @@
+"""The whole run in one row."""
+
+import numpy as np
+import polars as pl
+
+from viager.analysis.measuring.basis import Basis
+from viager.analysis.measuring.indicators import unfunded
+from viager.analysis.measuring.lifetimes import Lifetimes
+from viager.analysis.measuring.redistribution import Split
+from viager.analysis.measuring.statistics import divide, table
+
+
+def summary(basis: Basis, indicators: pl.DataFrame, split: Split, lifetimes: Lifetimes) -> pl.DataFrame:
+    schemes, year = unfunded(basis), split.year - basis.start
+    rounding = 1e-9 * np.maximum.accumulate(basis.yearly("contributions", schemes) + basis.yearly("pensions", schemes))
+    in_debt = basis.years[basis.yearly("reserves", schemes) < -rounding]
+    pensions, benefits = split.pensions.sum(), (lifetimes.weight * lifetimes.received).sum()
+    before, after = lifetimes.ginis()
+    return table(
+        {
+            "first_year": basis.start,
+            "last_year": basis.end,
+            "reserves_run_out": pl.Series([int(in_debt[0]) if len(in_debt) else None], dtype=pl.Int64),
+            "actuarial_balance": indicators["actuarial_balance"].tail(1),
+            "redistribution_year": split.year,
+            "year_earnings_gini": indicators["earnings_gini"].slice(year, 1),
+            "year_income_gini": indicators["income_gini"].slice(year, 1),
+            "lifetime_earnings_gini": before,
+            "lifetime_income_gini": after,
+            "pensions_measured": split.covered,
+            "transfer_share": divide(pensions - split.fair.sum(), pensions),
+            "between_generations": divide(np.abs(split.between).sum(), pensions),
+            "within_generations": divide(np.maximum(split.within, 0).sum(), pensions),
+            "whole_lives": len(lifetimes.ids),
+            "lifetime_between_generations": divide(np.abs(lifetimes.between).sum(), benefits),
+            "lifetime_within_generations": divide(np.maximum(lifetimes.within, 0).sum(), benefits),
+        }
+    )
