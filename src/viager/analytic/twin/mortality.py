@@ -1,0 +1,98 @@
+"""Risks of death and expected survivors, by [class, year, age, sex, group, 1]."""
+
+from typing import Literal
+
+import numpy as np
+
+from viager.analytic.twin.economy import Paths
+from viager.analytic.twin.grid import Grid, over, share
+from viager.arrays import Floats, Integers
+from viager.config.lives import FixedLife, LifeTable, Makeham
+from viager.config.schema import Config
+from viager.inputs import AgeTable
+
+Outlook = Literal["cohort", "period", "last_observed"]
+
+
+class Mortality:
+    """Its years reach a whole life beyond the grid's on both sides, for the divisors."""
+
+    def __init__(self, config: Config, table: AgeTable | None, paths: Paths, grid: Grid) -> None:
+        keys, self.grid = config.mortality, grid
+        self.first = grid.first - len(grid.ages) - 1
+        self.years: Integers = np.arange(self.first, grid.end + len(grid.ages) + 1)
+        self.lost = 0.0 if isinstance(keys, FixedLife) else 0.5
+        """The share of the year of death that is not lived."""
+        self.arrival = grid.entry - grid.youngest if grid.has_entrants else 0
+        if isinstance(keys, FixedLife):
+            self.national = share(grid.ages + 2 - grid.values(keys.age_at_death, self.years))[..., None, None, None]
+            self.national = np.repeat(self.national, 2, axis=2)
+        else:
+            law = self._makeham(keys) if isinstance(keys, Makeham) else self._table(keys, table)
+            factor = grid.by_sex(keys.scale, self.years) * self._improved(keys)
+            if keys.volatility:
+                factor = factor * np.interp(self.years, paths.years, paths.mortality_level)[:, None, None, None, None]
+            self.national = np.where(law >= 1, 1.0, share(law * factor))
+        self.national[:, -1] = 1
+        classes = np.array(getattr(keys, "by_income", None) or [1.0])
+        relative = classes[:, None, None, None, None, None] * grid.by_cell("relative_mortality", self.years)
+        self.risk, self.alive = self._select(relative, getattr(keys, "preserve_total", True))
+
+    def _makeham(self, keys: Makeham) -> Floats:
+        a, b, c = (self.grid.by_sex(part, self.years) for part in (keys.a, keys.b, keys.c))
+        ages = self.grid.ages[:, None, None, None]
+        low, high = np.maximum(ages + self.grid.birthday, 0), ages + self.grid.birthday + 1
+        if keys.form == "force":
+            risk = -np.expm1(-a * (high - low) - b * (c**high - c**low) / np.log(c))
+        else:
+            risk = share((a + b * c**low) * (high - low))
+        return np.where(ages >= keys.max_age, 1.0, risk)
+
+    def _table(self, keys: LifeTable, table: AgeTable | None) -> Floats:
+        assert table is not None
+        lower, upper = self.grid.straddled(table, self.years, keys.year)
+        return np.where(lower == upper, lower, 1 - np.sqrt((1 - lower) * (1 - upper)))[..., None, None]
+
+    def _improved(self, keys: Makeham | LifeTable) -> Floats:
+        logs = np.cumsum(np.log1p(-self.grid.by_sex(keys.improvement, self.years)), axis=0)
+        return np.exp(logs - logs[self.grid.start - self.first])
+
+    def _select(self, relative: Floats, preserve_total: bool) -> tuple[Floats, Floats]:
+        """Follows each cohort from its arrival, since the frail die first and leave a sturdier mix."""
+        grid = self.grid
+        risk, alive = np.empty(relative.shape), np.empty(relative.shape)
+        alive[:] = grid.by_group([group.share for group in grid.groups], self.years) / len(relative)
+        for age in range(len(grid.ages)):
+            if age > self.arrival:
+                alive[:, 1:, age] = alive[:, :-1, age - 1] * (1 - risk[:, :-1, age - 1])
+            own, national = relative[:, :, age], self.national[:, age]
+            if preserve_total:
+                mix = alive[:, :, age]
+                own = own * over(mix.sum((0, 3), keepdims=True), (mix * own).sum((0, 3), keepdims=True), 1)
+            risk[:, :, age] = np.where(national >= 1, 1.0, np.minimum(national * own, 1))
+        return risk, alive
+
+    def now(self, values: Floats, year: int) -> Floats:
+        return values[:, year - self.first, : self.grid.count(year)]
+
+    def mix(self, year: int) -> Floats:
+        """The share of each class and group in each age and sex."""
+        alive = self.now(self.alive, year)
+        alive = np.where(alive.sum((0, 3), keepdims=True) > 0, alive, self.alive[:, year - self.first, :1])
+        return alive / alive.sum((0, 3), keepdims=True)
+
+    def payments(self, outlook: Outlook, discount: float) -> tuple[Floats, Floats]:
+        """The discounted yearly payments expected from 1 January, and the first of them."""
+        first, later = 1 - self.lost * self.risk, discount * (1 - self.risk)
+        payments, ages = first.copy(), len(self.grid.ages)
+        for age in range(ages - 2, -1, -1):
+            if outlook == "period":
+                payments[:, :, age] += later[:, :, age] * payments[:, :, age + 1]
+            else:
+                payments[:, :-1, age] += later[:, :-1, age] * payments[:, 1:, age + 1]
+        if outlook != "last_observed":
+            return payments, first
+        gone = self.alive.sum((0, 3, 4, 5)) <= 0
+        extinct = np.where(gone.any(axis=1), gone.argmax(axis=1), ages)
+        dates = np.clip(np.arange(len(self.years))[:, None] - extinct[:, None] + np.arange(ages), 0, len(gone) - 1)
+        return payments[:, dates, np.arange(ages)], first[:, dates, np.arange(ages)]

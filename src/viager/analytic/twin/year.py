@@ -1,0 +1,46 @@
+"""What the schemes see of people's lives in one year."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from viager.analytic.twin.careers import Careers
+from viager.analytic.twin.couples import Couples
+from viager.analytic.twin.people import People
+from viager.analytic.twin.retirement import Retirement
+from viager.arrays import Floats
+
+
+@dataclass
+class Year:
+    number: int
+    past: bool
+    people: People
+    careers: Careers
+    retirement: Retirement
+    couples: Couples | None
+
+    @cached_property
+    def present(self) -> Floats:
+        """Person-years lived."""
+        return self.people.heads * self.people.lived
+
+    @cached_property
+    def workers(self) -> Floats:
+        careers, retirement = self.careers, self.retirement
+        time = careers.working * retirement.career
+        if careers.working_on.any():
+            time = time + careers.working_on * retirement.retired
+        return self.present * time
+
+    @cached_property
+    def retirees(self) -> Floats:
+        return self.present * self.retirement.retired
+
+    @cached_property
+    def wage(self) -> Floats:
+        assert self.careers.pay is not None
+        return self.careers.pay.capped()
+
+    @cached_property
+    def last_wage(self) -> Floats:
+        return self.careers.last_wage()
