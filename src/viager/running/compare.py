@@ -1,0 +1,208 @@
+"""The same people under a baseline and a reform."""
+
+import math
+import os
+import time
+from contextlib import nullcontext
+from pathlib import Path
+from typing import Any
+
+import polars as pl
+from tqdm import tqdm
+
+from viager.analysis.differences import COMPARED, differences, with_errors
+from viager.analysis.measures import add_measures
+from viager.analysis.pairing import Side, are_paired, load_sides, pairing_warnings
+from viager.analysis.winners import UNCHANGED, cohort_gains, person_gains, winners
+from viager.config.loading import Overrides, changed, validate
+from viager.config.schema import Config
+from viager.engine.simulate import new_model, run_to_the_end, simulate
+from viager.errors import InputError
+from viager.report import write_report
+from viager.results.destination import Destination
+from viager.results.folder import write_files
+from viager.results.manifest import FORMAT_VERSION, versions
+from viager.results.result import Result
+from viager.running.workers import in_processes
+
+SIDES = ("baseline", "reform")
+REPLICATIONS = 6
+SMALLER, FEWEST_AGENTS = 20, 50_000
+"""A replicate has a twentieth of the agents, unless its cohorts would then be too thin to behave like the run's."""
+WORTH_A_PROCESS = 3.0
+"""Seconds that the first pair must take before further pairs repay starting processes."""
+
+
+class Comparison(Result):
+    """The tables of a comparison. `baseline` and `reform` are the two runs, and sub-folders of its folder."""
+
+    baseline: Result
+    reform: Result
+
+    def write(self, folder: str | os.PathLike[str], force: bool = False) -> Path:
+        with Destination(Path(folder), force) as destination:
+            return self.publish(destination)
+
+    def publish(self, destination: Destination) -> Path:
+        def write(stage: Path) -> None:
+            for side in SIDES:
+                (stage / side).mkdir()
+                write_files(getattr(self, side), stage / side)
+            write_files(self, stage)
+            write_report(self, stage)
+
+        self.folder = destination.publish(write)
+        return self.folder
+
+
+def compare(
+    baseline: Side,
+    reform: Side,
+    *,
+    overrides: Overrides = None,
+    replications: int = REPLICATIONS,
+    out: str | os.PathLike[str] | None = None,
+    force: bool = False,
+    threads: int | None = None,
+    processes: int = 1,
+    progress: bool = True,
+) -> Comparison:
+    """Each side is a configuration, a file or a list of files. A reform that is an overlay is laid over the baseline.
+
+    Standard errors come from `replications` further pairs of runs. With `processes` above 1, a script must call this
+    under `if __name__ == "__main__":`.
+    """
+    configs = load_sides(baseline, reform, overrides)
+    with nullcontext() if out is None else Destination(Path(out), force) as destination:
+        comparison = compare_configs(*configs, replications, threads, processes, progress)
+        if destination is not None:
+            comparison.publish(destination)
+    return comparison
+
+
+def name_of(baseline: Config, reform: Config) -> str:
+    before, after = baseline.run.name or "baseline", reform.run.name or "reform"
+    return f"{after.removeprefix(before + '+')}-vs-{before}"
+
+
+def compare_configs(
+    baseline: Config, reform: Config, replications: int, threads: int | None, processes: int, progress: bool
+) -> Comparison:
+    if replications < 0 or replications == 1:
+        raise InputError(
+            f"--replications {replications} cannot give a standard error: ask for 2 or more, or 0 for none"
+        )
+    started, warnings = time.perf_counter(), pairing_warnings(baseline, reform)
+    models = [new_model(config, threads) for config in (baseline, reform)]
+    before, after = (_measured(run_to_the_end(model, progress)) for model in models)
+    del models
+    if time.perf_counter() - started < WORTH_A_PROCESS:
+        processes = 1
+    changes, cohorts, scale = _replicate(before, after, replications, processes, progress)
+    tables = {"differences": with_errors(differences(before, after), changes, scale)}
+    if list(baseline.groups) == list(reform.groups):
+        tables["cohort_gains"] = with_errors(cohort_gains(before, after), cohorts, scale)
+    if are_paired(baseline, reform):
+        tables["person_gains"] = person_gains(before, after, tables["cohort_gains"])
+        tables["winners"] = winners(tables["person_gains"])
+    for name in COMPARED:
+        sides = [(side, run.tables.get(name)) for side, run in zip(SIDES, (before, after), strict=True)]
+        if parts := [table.select(pl.lit(side).alias("side"), pl.all()) for side, table in sides if table is not None]:
+            tables[name] = pl.concat(parts, how="diagonal_relaxed")
+    manifest = _manifest(before, after, warnings, tables.get("cohort_gains")) | {
+        "replications": replications,
+        "error_scale": scale,
+        "seconds": round(time.perf_counter() - started, 3),
+    }
+    comparison = Comparison(changed(reform, {"run.name": name_of(baseline, reform)}), tables, manifest)
+    comparison.baseline, comparison.reform = before, after
+    return comparison
+
+
+def _measured(result: Result) -> Result:
+    add_measures(result)
+    return result
+
+
+def has_shared_shocks(config: Config) -> bool:
+    """Whether the seed also draws a path that everyone shares, whose noise more agents do not lessen."""
+    shared_market = getattr(config.markets, "paths", None) == "shared"
+    return bool(config.economy.wage_volatility or getattr(config.mortality, "volatility", 0) or shared_market)
+
+
+def _replica(config: Config, number: int, share: float) -> dict[str, Any]:
+    """The same model with another seed, and `share` of the agents standing for as many people."""
+    run = config.run
+    settings: dict[str, Any] = {
+        "run.seed": (run.seed + number) % 2**63,
+        "run.agents": math.ceil(run.agents * share),
+        "run.sample": math.ceil(run.sample * share),
+        "run.save_population": False,
+    }
+    if config.population.kind == "entrants" and config.population.size is None:
+        settings["population.size"] = run.agents
+    return changed(config, settings).raw
+
+
+def _live_a_pair(baseline: dict[str, Any], reform: dict[str, Any]) -> tuple[pl.DataFrame, pl.DataFrame, int]:
+    before, after = (_measured(simulate(validate(raw), threads=1)) for raw in (baseline, reform))
+    return differences(before, after), cohort_gains(before, after), before.years["agents"][0]
+
+
+def _replicate(
+    before: Result, after: Result, replications: int, processes: int, progress: bool
+) -> tuple[list[pl.DataFrame], list[pl.DataFrame], float]:
+    """Whole runs, so that the errors hold the steering's feedback. Returns their tables, and their errors' scale."""
+    configs = before.config, after.config
+    share = min(max(1 / SMALLER, FEWEST_AGENTS / min(config.run.agents for config in configs)), 1)
+    if any(map(has_shared_shocks, configs)):
+        share = 1
+    # Far apart, so that two sides whose seeds are neighbours stay independent.
+    jobs = {n: tuple(_replica(config, 1_000_003 * (n + 1), share) for config in configs) for n in range(replications)}
+    done = in_processes(_live_a_pair, jobs, processes)
+    pairs = dict(tqdm(done, "Standard errors", len(jobs), False, unit="pair", disable=None if progress else True))
+    scale = math.sqrt(pairs[0][2] / before.years["agents"][0]) if pairs and share < 1 else 1.0
+    return [pairs[n][0] for n in jobs], [pairs[n][1] for n in jobs], scale
+
+
+def _manifest(before: Result, after: Result, warnings: list[str], cohorts: pl.DataFrame | None) -> dict[str, Any]:
+    notes = []
+    if cohorts is not None and (years := _years_needed(before.config, cohorts)):
+        notes.append(
+            "The reform touches only cohorts that outlive the run. To see about twenty of them over their whole "
+            f"lives, use --set run.years={years}."
+        )
+    if has_shared_shocks(before.config) or has_shared_shocks(after.config):
+        notes.append("The seed also draws wages, longevity or markets for all: the errors hold that risk too.")
+    if not warnings and _past(before) != _past(after):
+        warnings.append(
+            f"The two sides differ before {before.config.run.start}, so the reform has always been in force, and gains "
+            "include those years. To start it at a date, write its values by year or cohort."
+        )
+    runs = dict(zip(SIDES, (before, after), strict=True))
+    return {
+        "format_version": FORMAT_VERSION,
+        "kind": "comparison",
+        "folders": list(SIDES),
+        "versions": versions(),
+        "inputs": before.manifest["inputs"] | after.manifest["inputs"],
+        "sides": {side: {"name": run.name, "description": run.config.run.description} for side, run in runs.items()},
+        "paired": are_paired(before.config, after.config),
+        "discount": before.config.valuation.discount,
+        "notes": notes,
+        "warnings": warnings + [f"{side}: {text}" for side, run in runs.items() for text in run.manifest["warnings"]],
+    }
+
+
+def _years_needed(config: Config, cohorts: pl.DataFrame) -> int | None:
+    touched = cohorts.filter(pl.col("gain").abs() > UNCHANGED * (pl.col("contributions") + pl.col("pensions")))
+    if touched.is_empty() or touched["complete"].any():
+        return None
+    oldest = config.run.end - cohorts.filter(~pl.col("complete"))["birth_year"][0]
+    return int(touched["birth_year"][0] + 20 + oldest + 1 - config.run.start + 5) // 5 * 5
+
+
+def _past(result: Result) -> list[str]:
+    """What was paid before the first year, to nine figures, for two runs of the same people."""
+    flows = result.flows.filter(pl.col("year") < result.config.run.start)
+    return [f"{flows[name].to_numpy().sum():.9g}" for name in ("contributions", "pensions")]
