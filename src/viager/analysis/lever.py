@@ -1,0 +1,183 @@
+"""A numeric key that `solve` can move: its limits, its present value, and the settings that move it."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import Any, get_args
+
+from pydantic import BaseModel
+from pydantic.fields import FieldInfo
+
+from viager.arrays import SEXES
+from viager.config.economy import Index
+from viager.config.keys import BySex, Varies
+from viager.config.loading import changed
+from viager.config.merging import split_key, value_at
+from viager.config.schedule import Schedule, is_schedule
+from viager.config.schema import Config
+from viager.engine.simulate import new_model
+from viager.errors import InputError
+
+INDICES = ("revaluation", "indexation", "interest", "compounding")
+
+
+@dataclass(frozen=True)
+class Dates:
+    """The years, or years of birth, in which the lever moves."""
+
+    first: int | None = None
+    last: int | None = None
+    by: str = "year"
+
+    @property
+    def range(self) -> str | None:
+        ends = ["" if end is None else str(end) for end in (self.first, self.last)]
+        return "..".join(ends) if any(ends) else None
+
+
+@dataclass
+class Lever:
+    key: str
+    low: float = -math.inf
+    high: float = math.inf
+    present: float | None = None
+    whole: bool = False
+    dates: Dates = Dates()
+    around: dict[str, Any] = field(default_factory=dict)
+    """What the schedule needs beside the value, to mean what it meant."""
+    spelt_out: dict[str, Any] = field(default_factory=dict)
+    """Defaults and short forms that setting the key alone would lose."""
+    notes: list[str] = field(default_factory=list)
+
+    def settings(self, value: float) -> dict[str, Any]:
+        number = int(value) if self.whole else value
+        if self.dates.range or self.around:
+            return {**self.spelt_out, self.key: {**self.around, self.dates.range or "default": number}}
+        return {**self.spelt_out, self.key: number}
+
+
+def find_lever(config: Config, key: str, dates: Dates) -> Lever:
+    parts = split_key(key)
+    if parts[0] in ("run", "published"):
+        raise InputError(f"--lever {key} is not part of the model: name a key such as retirement.age")
+    lever = Lever(key, dates=dates)
+    _spell_out_index(config, lever)
+    config = changed(config, lever.spelt_out)
+    value, info, inner = _walk(config, lever.key)
+    marks = list(_marks(info))
+    if varies := next((mark for mark in marks if isinstance(mark, Varies)), None):
+        lever.low, lever.high = varies.low, varies.high
+        if not inner or (varies.by_sex and len(inner) == 1 and inner[0] in SEXES):
+            assert info is not None
+            _take_schedule(config, lever, varies, value, info.default, inner)
+            return lever
+        value = value_at(config.raw, lever.key)
+    elif inner or not (info is None or float in marks or int in marks) or not isinstance(value, int | float | None):
+        raise InputError(f"--lever {key} is not a number: name a numeric key of docs/keys.md")
+    if dates.range:
+        raise InputError(f"--lever {key} cannot change over time: leave out --from and --until")
+    for mark in marks:
+        lever.low = getattr(mark, "ge", getattr(mark, "gt", lever.low))
+        lever.high = getattr(mark, "le", getattr(mark, "lt", lever.high))
+    lever.whole, lever.present = int in marks, value if isinstance(value, int | float) else None
+    return lever
+
+
+def _spell_out_index(config: Config, lever: Lever) -> None:
+    """An index is moved by its `plus`, and must keep what it follows."""
+    parts = split_key(lever.key)
+    depth = 3 if parts[0] == "schemes" else 2
+    if len(parts) < depth or parts[depth - 1] not in INDICES or parts[0] not in ("schemes", "redistribution"):
+        return
+    if len(parts) == depth:
+        lever.key += ".plus"
+    key = lever.key[: lever.key.rindex(parts[depth - 1])] + parts[depth - 1]
+    written = value_at(config.raw, key)
+    if isinstance(written, str):
+        lever.spelt_out[key] = {"on": written}
+    elif isinstance(written, int | float) or is_schedule(written):
+        lever.spelt_out[key] = {"plus": written}
+    elif written is None and (index := _default_index(config, parts[:depth])):
+        long_form = {"on": index.on, "lag": index.lag, "plus": index.plus.constant}
+        lever.spelt_out[key] = {name: value for name, value in long_form.items() if value}
+
+
+def _default_index(config: Config, parts: list[str]) -> Index | None:
+    if parts[0] == "redistribution":
+        return config.redistribution.compounding
+    if parts[1] not in config.schemes:
+        return None
+    model = new_model(config, threads=1)
+    scheme = model.schemes[list(config.schemes).index(parts[1])]
+    model.release()
+    if parts[2] == "indexation" and scheme.keys.accrual.kind == "points":
+        raise InputError(
+            f"The pensions of scheme {scheme.name} follow the value of its points: move "
+            f"schemes.{scheme.name}.accrual.value or its revaluation, or give it an indexation"
+        )
+    return {"revaluation": scheme._revaluation, "indexation": scheme._indexation}.get(parts[2], scheme.interest)
+
+
+def _walk(config: Config, key: str) -> tuple[Any, FieldInfo | None, list[str]]:
+    """The value that a key has, its field, and the parts of the key that lie inside that value."""
+    parts = split_key(key)
+    value: Any = config
+    info = None
+    for place, part in enumerate(parts):
+        if isinstance(value, BaseModel) and part in type(value).model_fields:
+            value, info = getattr(value, part), type(value).model_fields[part]
+        elif isinstance(value, BaseModel) and value.model_extra is not None:  # a key of the user's own rule
+            return value_at(config.raw, key), None, []
+        elif isinstance(value, dict) and part in value:
+            value = value[part]
+        elif isinstance(value, list) and part.isdigit() and int(part) < len(value):
+            value = value[int(part)]
+        elif isinstance(value, Schedule | BySex):
+            return value, info, parts[place:]
+        else:
+            if isinstance(value, BaseModel):
+                changed(config, {key: 0})  # for the schema's own message, which suggests a key
+            known = f": choose among {', '.join(value)}" if isinstance(value, dict) else ": add it first"
+            missing = ".".join(parts[: place + (value is not None)])
+            raise InputError(f"--lever {key}: the configuration has no {missing}{known}")
+    return value, info, []
+
+
+def _marks(annotation: Any) -> Iterator[Any]:
+    """The types and limits anywhere in a field's annotation."""
+    inside = (
+        [annotation.annotation, *annotation.metadata] if isinstance(annotation, FieldInfo) else get_args(annotation)
+    )
+    yield annotation
+    for part in inside:
+        yield from _marks(part)
+
+
+def _take_schedule(config: Config, lever: Lever, varies: Varies, value: Any, default: Any, sex: list[str]) -> None:
+    dates, start = lever.dates, config.run.start
+    whole_key = lever.key.rpartition(".")[0] if sex else lever.key
+    unwritten = value_at(config.raw, whole_key) is None
+    schedules = [getattr(value, sex[0])] if sex else list(value) if isinstance(value, BySex) else [value]
+    if sex and unwritten:
+        lever.spelt_out[whole_key] = default
+    if (schedule := schedules[0]) is not None:
+        date = start if dates.first is None else dates.first
+        year, cohort = (max(date + 65, start), date) if dates.by == "cohort" else (date, date - 65)
+        lever.present = schedule.at(year, cohort, 65)
+    if dates.range is None:
+        if schedule is not None and schedule.follows:
+            lever.around["follows"] = schedule.follows
+        if schedule is not None and {own.constant for own in schedules} != {lever.present}:
+            lever.notes.append(
+                f"{lever.key} is a schedule, which this one value replaces at every date, past careers included. "
+                "To keep its past, use --from."
+            )
+        return
+    if dates.by not in varies.axes:
+        raise InputError(f"--lever {lever.key} can change by {' or '.join(varies.axes)}, not by {dates.by}")
+    if schedule is None:
+        raise InputError(f"--lever {lever.key} has no value for the other dates: give it one with --set")
+    if dates.by != varies.axes[0]:
+        lever.around["by"] = dates.by
+    if unwritten and not sex:
+        lever.around["default"] = schedule.constant

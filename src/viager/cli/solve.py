@@ -1,0 +1,112 @@
+import json
+import re
+import shlex
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from viager.cli.options import Configs, Force, Quiet, Settings, Threads
+from viager.cli.printing import announce_compiling, print_table, say, warn
+from viager.errors import InputError
+
+if TYPE_CHECKING:
+    from viager.analysis.solve import Solution
+
+
+def solve(
+    configs: Configs,
+    lever: Annotated[str, typer.Option(metavar="KEY", help="The numeric key to move.")],
+    target: Annotated[
+        str, typer.Option(metavar="NAME=VALUE", help="Such as balance@2050=0. VALUE may be another figure.")
+    ],
+    start: Annotated[int | None, typer.Option("--from", metavar="YEAR", help="Move it only from this year on.")] = None,
+    until: Annotated[int | None, typer.Option(metavar="YEAR", help="Move it only up to this year.")] = None,
+    by: Annotated[str, typer.Option(metavar="year|cohort", help="What --from and --until count.")] = "year",
+    between: Annotated[
+        str | None, typer.Option(metavar="LOW,HIGH", help="Where to look. Default: within the key's limits.")
+    ] = None,
+    tolerance: Annotated[
+        float | None, typer.Option(metavar="GAP", help="The gap allowed, in the target's unit.")
+    ] = None,
+    out: Annotated[Path | None, typer.Option(metavar="DIR", help="Write the solution's run folder there.")] = None,
+    settings: Settings = None,
+    threads: Threads = None,
+    quiet: Quiet = False,
+    force: Force = False,
+) -> None:
+    """Find the value of a key that meets a target."""
+    from contextlib import nullcontext
+
+    from viager.config.loading import load
+
+    config, limits = load(*configs, overrides=settings), _pair(between)
+
+    from viager.analysis.check import add_checks
+    from viager.analysis.solve import Target
+    from viager.analysis.solve import solve as find
+    from viager.results.destination import Destination
+    from viager.running.run import publish
+
+    announce_compiling(quiet)
+    with nullcontext() if out is None else Destination(out, force) as destination:
+        solution = find(
+            config,
+            lever,
+            target,
+            between=limits,
+            start=start,
+            until=until,
+            by=by,
+            tolerance=tolerance,
+            threads=threads,
+            progress=not quiet,
+        )
+        if destination is not None:
+            add_checks(solution.result)
+            publish(solution.result, destination)
+    say(f"{solution.lever} = {solution.value:.9g}")
+    if not quiet:
+        figure = Target.parse(target, config).figure
+        say(
+            f"gives {figure.text} = {solution.achieved:.6g}, for a target of {solution.goal:.6g}, "
+            f"after {len(solution.trials)} runs with seed {config.run.seed}."
+        )
+        _print_year(solution, figure.years[1] if figure.years else config.run.end)
+        options = (f"--set {shlex.quote(f'{key}={_toml(value)}')}" for key, value in solution.settings.items())
+        say(f"To use it: {' '.join(options)}")
+        if out is not None:
+            say(f"Tables and report.html are in {out}.")
+    warn([*solution.notes, *solution.result.manifest["warnings"]])
+
+
+def _pair(text: str | None) -> tuple[float, float] | None:
+    if text is None:
+        return None
+    try:
+        low, high = map(float, text.split(","))
+    except ValueError:
+        raise InputError(f'--between "{text}" must be two numbers, such as --between 60,70') from None
+    return low, high
+
+
+def _toml(value: Any) -> str:
+    if not isinstance(value, dict):
+        return json.dumps(value)
+    names = (name if re.fullmatch(r"\w+", name) else json.dumps(name) for name in value)
+    return "{" + ", ".join(f"{name} = {_toml(item)}" for name, item in zip(names, value.values(), strict=True)) + "}"
+
+
+def _print_year(solution: "Solution", year: int) -> None:
+    """What the solution means, since a lever seldom is the figure that one wants to quote."""
+    from viager.results.numbers import number, percent
+
+    people = solution.result.years.filter(year=year).row(0, named=True)
+    schemes = solution.result.schemes.filter(year=year)
+    rows = [
+        [name.replace("_", " ").capitalize(), *(percent(value, 2) for value in schemes[name])]
+        for name in ("contribution_rate", "replacement_rate", "relative_pension")
+    ]
+    say()
+    print_table([f"In {year}", *schemes["scheme"]], rows)
+    say(f"Mean age at the claim {number(people['claim_age'])}; {number(people['support_ratio'])} workers a retiree.\n")
