@@ -6,9 +6,12 @@ from viager.analysis.measuring.basis import Basis
 from viager.analysis.measuring.cohorts import cohorts
 from viager.analysis.measuring.fair_annuity import FairAnnuities
 from viager.analysis.measuring.indicators import indicators
+from viager.analysis.measuring.liabilities import liabilities
 from viager.analysis.measuring.lifetimes import Lifetimes
+from viager.analysis.measuring.order import risk_of_order
 from viager.analysis.measuring.persons import couples, persons
 from viager.analysis.measuring.redistribution import Split
+from viager.analysis.measuring.risk import risk
 from viager.analysis.measuring.sample import Sample
 from viager.analysis.measuring.summary import summary
 from viager.results.result import Result
@@ -28,6 +31,21 @@ def add_measures(result: Result) -> None:
         tables["couples"] = couples(basis, sample, people)
     tables["redistribution"] = split.table()
     tables["lifetimes"] = lifetimes.table()
+    if asked := sorted(set(result.config.valuation.years)):
+        tables |= liabilities(basis, [year for year in asked if year <= basis.end])
+        if asked[-1] > basis.end:
+            _warn(result, f"Years after {basis.end} in valuation.years are not valued: raise run.years to reach them.")
+    if (keys := result.config.risk) is not None:
+        tables |= risk(basis, keys)
+        if tables["risk"].is_empty():
+            _warn(result, "The risk tables are empty: nobody claims in the run after a whole career.")
+        if keys.shuffles:
+            tables["risk_of_order"] = risk_of_order(basis, sample, keys.shuffles)
+
+
+def _warn(result: Result, message: str) -> None:
+    if message not in result.manifest.setdefault("warnings", []):
+        result.manifest["warnings"].append(message)
 
 
 def persons_of(result: Result) -> pl.DataFrame:

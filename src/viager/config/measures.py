@@ -7,7 +7,6 @@ from pydantic import Field, model_validator
 from viager.config.economy import Index
 from viager.config.keys import REQUIRED, KeyProblem, Keys, Years, key
 
-
 Timing = Literal["half-year", "due"]
 Real = Annotated[float, Field(ge=-0.1, le=0.1)]
 

@@ -5,7 +5,7 @@ import polars as pl
 
 from viager.analysis.measuring.basis import EXTINCT, Basis
 from viager.analysis.measuring.statistics import divide, internal_return, labels, sums, table
-from viager.arrays import SEXES, Floats
+from viager.arrays import SEXES, Flags, Floats
 
 
 def cohorts(basis: Basis) -> pl.DataFrame:
@@ -18,7 +18,7 @@ def cohorts(basis: Basis) -> pl.DataFrame:
     q = basis.by_cell(basis.mortality.q)[year - basis.lexis.first, age + 1, cell]
     lived = np.where((year < basis.start) & (q < 1), 1 - basis.lost * q, 1)
 
-    def total(values: Floats, factor: Floats | float = 1.0) -> Floats:
+    def total(values: Floats, factor: Floats | Flags | float = 1.0) -> Floats:
         return sums(places, values[adult] * factor, count)
 
     entrants = cells["population"][adult][first]

@@ -14,7 +14,8 @@ _DECILES = np.arange(1, 10) / 10
 
 
 def indicators(basis: Basis, sample: Sample) -> pl.DataFrame:
-    years, columns = basis.tables["years"], {"year": basis.years.astype(np.int64)}
+    years = basis.tables["years"]
+    columns: dict[str, np.ndarray] = {"year": basis.years}
     money = {"spending": basis.yearly("pensions")}
     money |= {name: basis.yearly(name) for name in ("contributions", "balance", "reserves")}
     for base in ("gdp", "wage_bill"):
