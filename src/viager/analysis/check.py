@@ -38,7 +38,6 @@ def add_checks(result: Result) -> None:
     rows += [
         {"name": name, "source": TWIN, "status": NOT_COVERED, "reason": reason}
         for name, reason in projection.not_covered.items()
-        if not name.endswith((".first_pensions", ".last_wages"))
     ]
     rows += [_against_figure(*pair, normal) for pair in zip(config.published, readings, strict=True)]
     result.tables["checks"] = pl.DataFrame(rows, schema=_CHECKS | _TEXTS)

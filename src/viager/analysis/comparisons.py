@@ -69,8 +69,6 @@ def compare(result: Result, projection: Projection) -> dict[str, Comparison]:
     chance = projection.weight * bool(projection.lives)
     for name, twin in totals.items():
         scheme, _, column = name.rpartition(".")
-        if column in ("first_pensions", "last_wages"):
-            continue
         grain, scale = np.full(len(twin), chance), np.abs(twin[:, 0])
         if column in HEADS:
             grain = grain * projection.dispersion * over(scale, totals.get(HEADS[column], twin)[:, 0])

@@ -7,6 +7,7 @@ import numpy as np
 from viager.analytic.twin.economy import Economy
 from viager.analytic.twin.grid import over, share
 from viager.analytic.twin.people import People
+from viager.analytic.twin.strata import by_sex
 from viager.analytic.twin.wages import WageLaw
 from viager.arrays import Floats
 from viager.config.schema import Config
@@ -46,10 +47,12 @@ class Careers:
         self.loss, self.finding = grid.by_sex(keys.job_loss), grid.by_sex(keys.job_finding)
         self.job = self._jobs()
         self.participation = grid.by_sex(keys.participation)
-        if config.alignment.employment is not None:
-            self.participation = self.participation.copy()
-            past = grid.start - grid.first
-            self.participation[past:] = share(over(grid.by_sex(config.alignment.employment), self.job))[past:]
+        self.target = None if config.alignment.employment is None else grid.by_sex(config.alignment.employment)
+        if tables.employment_rates is not None:
+            self.target = grid.targets(tables.employment_rates)
+        if self.target is not None:
+            self.target[: grid.start - grid.first] = np.nan
+            self.participation = np.where(np.isnan(self.target), self.participation, share(over(self.target, self.job)))
         self.has_job_risk = bool(self.loss.any())
         self.has_spells = any(((x > 0) & (x < 1)).any() for x in (self.participation, self.after_claim, self.part_time))
         self.drawn_job = np.ones(strata.drawn_shape)
@@ -65,12 +68,13 @@ class Careers:
             job[1:, age] = before * (1 - self.loss[1:, age]) + (1 - before) * self.finding[1:, age]
         return job
 
-    def live(self, year: int) -> None:
+    def live(self, year: int, claimed: Floats) -> None:
+        """`claimed` is the share who had claimed before this year."""
         grid, strata = self.grid, self.strata
         job, active, on = (grid.now(x, year) for x in (self.job, self.participation, self.after_claim))
         full_time = grid.now(self.scale, year) * self.economy.wage[year - self.economy.first]
         part_timers = grid.now(self.part_time, year)
-        self.working, self.working_on, self.unemployed = job * active, job * on, (1 - job) * active
+        self.working, self.working_on, self.unemployed = job * active, job * np.minimum(on, active), (1 - job) * active
         rows, drawn = grid.rows(year), None
         if strata.lives and (self.has_job_risk or self.has_spells):
             own_job = self._drawn_jobs(year)
@@ -80,8 +84,12 @@ class Careers:
             own_active = spell < active
             self.working = strata.join(self.working, own_job * own_active)
             self.unemployed = strata.join(self.unemployed, (1 - own_job) * own_active)
+            if self.target is not None and year >= grid.start:
+                heads = self.people.heads * (1 - claimed)
+                target = grid.now(self.target, year) * by_sex(heads)
+                self.working = self.people.held(self.working, job * active, heads, target)
             if on.any():
-                self.working_on = strata.join(self.working_on, own_job * (spell < on))
+                self.working_on = strata.join(self.working_on, own_job * (spell < on) * own_active)
         if strata.lives and (self.law.deviation or self.has_spells):
             part_timer = self.spells[1][:, rows] < part_timers
             drawn = full_time * self._drawn_factor(rows) * np.where(part_timer, self.keys.part_time_pay, 1.0)

@@ -7,7 +7,10 @@ import numpy as np
 from viager.analytic.twin.careers import Pay
 from viager.analytic.twin.economy import Economy
 from viager.analytic.twin.grid import Grid
+from viager.analytic.twin.strata import Strata, total
+from viager.analytic.twin.year import Year
 from viager.arrays import Floats
+from viager.config.accruals import PointsKeys
 from viager.config.schema import Config
 from viager.config.schemes import Scheme
 
@@ -61,3 +64,28 @@ class Contributions:
                 weights[lower[now]] = weights.get(lower[now], 0) - rate[now]
         parts = [weight * pay.capped(cap) for cap, weight in weights.items() if cap > 0 and np.any(weight)]
         return sum(parts[1:], parts[0]) if parts else 0 * pay.capped()
+
+
+class Collector:
+    """A scheme of which the twin follows only the contributions."""
+
+    def __init__(self, keys: Scheme, config: Config, strata: Strata, economy: Economy) -> None:
+        self.keys, self.strata, self.grid, self.economy = keys, strata, strata.grid, economy
+        self.contributions = Contributions(keys, config, self.grid, economy)
+
+    def collect(self, year: Year, due: Floats) -> Floats:
+        """What each cell pays, before steering."""
+        number, accrual = year.number, self.keys.accrual
+        call_rate = accrual.call_rate.at(number) if isinstance(accrual, PointsKeys) else 1.0
+        return (
+            year.workers * due * (self.contributions.covered(number) * self.contributions.collects(number) * call_rate)
+        )
+
+    def settle(self, year: Year) -> dict[str, Floats]:
+        if year.past:
+            return {}
+        assert year.careers.pay is not None
+        return {"contributions": total(self.collect(year, self.contributions.due(year.careers.pay, year.number)))}
+
+    def dilute(self, year: Year, kept: Floats) -> None:
+        """Immigrants have arrived, without rights."""

@@ -4,21 +4,18 @@ import numpy as np
 
 from viager.analytic.twin.grid import over, share
 from viager.analytic.twin.people import People
-from viager.analytic.twin.wages import WageLaw
 from viager.arrays import FEMALE, MALE, Floats
 from viager.config.population import Couples as CouplesKeys
 
 
 class Couples:
-    """Expected shares are by [own class, partner's class, cohort, sex, group, 1], and drawn lives pair each other."""
+    """Expected shares are by [partner's class, cohort, sex, group, 1], and drawn lives pair each other."""
 
-    def __init__(self, keys: CouplesKeys, people: People, law: WageLaw) -> None:
+    def __init__(self, keys: CouplesKeys, people: People) -> None:
         self.keys, self.people = keys, people
         strata = self.strata = people.strata
         self.grid = people.grid
-        self.given = law.pairs(keys.correlation)[..., None, None, None, None] * strata.classes
-        """The chance of the partner's class, given one's own."""
-        self.expected = np.zeros((strata.classes, strata.classes, *people.agents.shape))
+        self.expected = np.zeros((strata.classes, *people.agents.shape))
         self.drawn = np.zeros((strata.lives, *strata.drawn_shape[1:]))
         self.all_widowed = strata.zeros()
         self.pairing = np.array([keys.age + max(-keys.age_gap, 0), keys.age + max(keys.age_gap, 0)])
@@ -49,8 +46,8 @@ class Couples:
         agents, other = self.people.agents[rows], self.opposite(own)
         paired = self.keys.share * (since > 0)[:, :, None, None]
         partnered = paired * over(np.minimum(agents * other, self.opposite(agents) * own), agents)
-        widowed = paired * (1 - other)
-        self.expected[:, :, rows] = self.given * partnered
+        widowed, mix = paired * (1 - other), mortality.mix(grid.start)
+        self.expected[:, rows] = partnered * self.opposite(over(mix, mix.sum(axis=0)))
         self.all_widowed[strata.natives, rows] = widowed
         self.drawn[:, rows] = self._draws(len(since)) < partnered
         drawn = strata.happens(share(over(widowed, 1 - partnered)), len(since))[-strata.lives :]
@@ -63,17 +60,31 @@ class Couples:
         agents = people.agents[rows]
         now = (self.grid.ages[:, None] == self.pairing)[:, :, None, None]
         chance = self.keys.share * now * share(over(self.opposite(agents), agents))
-        there = self.opposite(over(people.heads, people.arrived[:, rows]))
-        self.expected[:, :, rows] += self.given * chance * there[strata.natives, ..., :1]
-        self.drawn[:, rows] += (self._draws(len(agents)) < chance) * there[strata.drawn_natives]
+        heads, arrived = people.heads, people.arrived[:, rows]
+        there = over(heads[strata.natives, ..., :1], arrived[strata.natives, ..., :1].sum(axis=0))
+        self.expected[:, rows] += chance * self.opposite(there)
+        there = over(heads[strata.drawn_natives], arrived[strata.drawn_natives])
+        self.drawn[:, rows] += (self._draws(len(agents)) < chance) * self.opposite(there)
+
+    def stand_in(self, values: Floats) -> Floats:
+        """Per head in the first year: the value of a living person like the partner of someone already widowed."""
+        strata, first = self.strata, self.people.demography.first
+        values, cells = values.copy(), first.sum(axis=0)
+        values[strata.natives] = over((values[strata.natives] * first).sum(axis=0), cells)
+        # Where nobody of the partner's age is left, the nearest younger cohort serves.
+        ages = np.arange(len(cells))
+        nearest = np.maximum.accumulate(ages[:, None, None] * (cells[..., 0] > 0))
+        partners = np.clip(ages[:, None] + [self.keys.age_gap, -self.keys.age_gap], 0, len(ages) - 1)
+        other = np.array([MALE, FEMALE])
+        rows = nearest[partners, other]
+        return self.first_widowed * values[:, rows, other[:, None], np.arange(rows.shape[2])]
 
     def from_partner(self, values: Floats) -> Floats:
         """Per head, the sum of a value per head over people's partners."""
         strata, rows = self.strata, self.rows
         other = self.opposite(np.broadcast_to(values, self.widowed.shape))
         summed = np.zeros(other.shape)
-        for partner, shares in zip(other[strata.natives], self.expected[:, :, rows].swapaxes(0, 1), strict=True):
-            summed[strata.natives] += shares * partner
+        summed[strata.natives] = (self.expected[:, rows] * other[strata.natives]).sum(axis=0)
         summed[strata.drawn_natives] = self.drawn[:, rows] * other[strata.drawn_natives]
         return summed
 
@@ -81,5 +92,5 @@ class Couples:
         strata, rows = self.strata, self.rows
         self.widowed += self.from_partner(self.people.dying)
         staying = self.opposite(np.broadcast_to(self.people.staying, self.widowed.shape))
-        self.expected[:, :, rows] *= staying[strata.natives, ..., :1]
+        self.expected[:, rows] *= staying[strata.natives, ..., :1]
         self.drawn[:, rows] *= staying[strata.drawn_natives]

@@ -1,10 +1,9 @@
 """What the twin cannot project, and why. When in doubt it says so, since a wrong expected value is worse."""
 
-from viager.config.accruals import AnnuitiesKeys, FlatKeys, FundedKeys, OwnRule, PointsKeys
+from viager.config.accruals import AnnuitiesKeys, FundedKeys, OwnRule, PointsKeys
 from viager.config.lives import FullRate
 from viager.config.schema import Config
 from viager.config.schemes import Scheme
-from viager.config.steering import CapitalisationKeys
 from viager.config.tables import Tables
 
 _DEMOGRAPHIC = {"sex", "age", "birth_year", "weight", "group", "id", "partner", "widowed"}
@@ -30,12 +29,12 @@ def _columns(tables: Tables) -> set[str]:
 def of_people(config: Config, tables: Tables) -> str | None:
     if getattr(config.mortality, "by_income", None) and _columns(tables) & {"wage", "wage_level", "income_class"}:
         return "the micro-data set each person's class of mortality"
-    if config.alignment.death_counts:
-        return "deaths are aligned to a file"
     return None
 
 
 def of_couples(config: Config, tables: Tables) -> str | None:
+    if config.couples and config.couples.correlation and getattr(config.mortality, "by_income", None):
+        return "partners' risks of death are correlated"
     return "couples are made of the micro-data's rows" if tables.microdata else None
 
 
@@ -44,8 +43,6 @@ def of_work(config: Config, tables: Tables) -> str | None:
         return "people wait for a full rate"
     if _columns(tables) - _DEMOGRAPHIC:
         return "the micro-data set each person's career or rights"
-    if config.alignment.employment_rates:
-        return "employment is aligned to a file"
     return None
 
 
@@ -53,7 +50,7 @@ def of_contributions(keys: Scheme) -> str | None:
     return "a rule of your own" if isinstance(keys.accrual, OwnRule) or isinstance(keys.steering, OwnRule) else None
 
 
-def of_pensions(keys: Scheme, config: Config, alike: bool, immigration: bool) -> str | None:
+def of_pensions(keys: Scheme, config: Config, alike: bool) -> str | None:
     """`alike` says that all of a cell work the same years."""
     accrual, steering, markets = keys.accrual, keys.steering, config.markets
     if isinstance(accrual, AnnuitiesKeys):
@@ -71,11 +68,12 @@ def of_pensions(keys: Scheme, config: Config, alike: bool, immigration: bool) ->
         "an earnings test": keys.earnings_test,
         "an offset on survivors' pensions": keys.survivor and keys.survivor.offset,
         "guaranteed points": isinstance(accrual, PointsKeys) and accrual.guaranteed_points.constant != 0,
-        "a flat pension for immigrants": isinstance(accrual, FlatKeys) and immigration and not accrual.full_years,
         "joint annuities": isinstance(accrual, FundedKeys) and keys.survivor,
         "each person's own run of history": isinstance(accrual, FundedKeys)
         and own_paths
         and markets.kind != "lognormal",
-        "a drawdown": isinstance(steering, CapitalisationKeys) and steering.payout != "annuity",
+        "divisors weighted by capped accounts": getattr(steering, "weighting", None) == "pension"
+        and getattr(config.mortality, "by_income", None)
+        and keys.ceiling,
     }
     return next((reason for reason, applies in reasons.items() if applies), None)

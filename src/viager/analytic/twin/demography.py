@@ -35,11 +35,19 @@ class Demography:
         self.first = people * self.scale
         if getattr(keys, "start", None) == "empty":
             self.first[:, 1:] = 0
-        self.entrants *= self.first[:, grid.entry - grid.youngest].sum()
+        self.entrants *= self._level_of_entrants()
         self.first_squares = self.squares(self.first.sum(axis=0)) if squares is None else squares * self.scale**2
         self.fertility = self._fertility(getattr(keys, "fertility", None), tables.fertility)
         self.migration = self._migration(getattr(keys, "migration", None), tables.migration) * self.scale
         self.migration[: grid.start - grid.first] = 0
+
+    def _level_of_entrants(self) -> Floats:
+        """They follow on from the youngest cohort that is there, at its size when it was of the entry age."""
+        grid, heads = self.grid, self.first.sum(axis=(0, 2, 3, 4))
+        row, entry, now = int(np.argmax(heads > 0)), grid.entry - grid.youngest, grid.start - self.mortality.first
+        year, alive = grid.start + entry - row, self.mortality.alive
+        at_entry = heads[row] * over(alive[:, now + entry - row, entry].sum(), alive[:, now, row].sum(), 1)
+        return (grid.years > year) * at_entry / self.entrants[min(year, grid.end) - grid.first]
 
     def agents(self, people: Floats) -> Floats:
         return np.where(people > 0, np.maximum(np.round(people / self.weight), 1), 0)
@@ -56,8 +64,9 @@ class Demography:
         if table is not None:
             year = self.grid.start if keys.year is None else keys.year
             place = 0 if table.first_year is None else year - table.first_year
-            counted = table.values[:, max(place - table.mid_year, 0) : place + 1, : len(people) - 1].mean(axis=1)
-            people[1 : counted.shape[1] + 1] = counted.T
+            counted = table.values[:, max(place - table.mid_year, 0) : place + 1].mean(axis=1).T
+            counted = counted[int(table.age_basis == "reached") :][: len(people) - 1]
+            people[1 : len(counted) + 1] = counted
         return people
 
     def _rows(self, config: Config, data: Microdata) -> tuple[Floats, Floats]:
@@ -83,7 +92,7 @@ class Demography:
         if keys is None:
             return None
         if table is not None:
-            return self.grid.averaged(table)[..., 0]
+            return self.grid.from_file(table, table.values, self.grid.years)[..., 0]
         assert keys.total is not None
         years, reached = self.grid.years[:, None], self.grid.ages + 1
         bell = np.exp(-0.5 * ((reached - keys.mean_age.over(years)) / keys.deviation) ** 2)
@@ -95,14 +104,14 @@ class Demography:
         if keys is None:
             return np.zeros((len(grid.years), len(grid.ages), 2))
         if table is not None:
-            return grid.averaged(table)
+            return grid.from_file(table, table.values, grid.years)
         assert keys.total is not None
         exact = grid.ages + grid.birthday + 0.5
         bell = np.exp(-0.5 * ((exact - keys.mean_age) / keys.deviation) ** 2) * ((grid.ages < 80) & (exact >= 0))
         return keys.total.over(grid.years)[:, None, None] * np.stack([bell, bell], axis=-1) / (2 * bell.sum())
 
     def immigrants(self, year: int) -> Floats:
-        """Those who arrive on 31 December. Nobody joins an age at which death is certain."""
+        """Those who arrive on 31 December."""
         mortality, arriving = self.mortality, np.maximum(self.grid.now(self.migration, year), 0)
         arriving[-1] = 0
         mix = mortality.mix(year + 1)

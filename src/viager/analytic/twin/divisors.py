@@ -4,7 +4,7 @@ import numpy as np
 
 from viager.analytic.twin.grid import over
 from viager.analytic.twin.mortality import Mortality, Outlook
-from viager.analytic.twin.rights import part
+from viager.analytic.twin.retirement import Claim
 from viager.analytic.twin.strata import by_age
 from viager.analytic.twin.year import Year
 from viager.arrays import Floats
@@ -20,31 +20,32 @@ class Divisors:
         self.mortality, self.weighting, self.factor = mortality, weighting, factor
         self.payments, self.first = mortality.payments(outlook, discount)
 
-    def at(self, year: Year, ages: slice, before: Floats, accounts: Floats | float) -> Floats:
-        """For a claim after `before` of the year."""
-        people = year.people
-        rows = slice(people.rows.start + ages.start, people.rows.start + ages.stop)
-        payments, first = (
-            people.strata.by_class(part(self.mortality.now(values, year.number), ages), rows)
-            for values in (self.payments, self.first)
-        )
-        if self.weighting != "own":
-            heads = people.heads[:, ages]
-            weights = heads * accounts
-            weights = np.where(by_age(weights) > 0, weights, np.where(by_age(heads) > 0, heads, 1))
-            payments, first = (over(by_age(weights * values), by_age(weights)) for values in (payments, first))
-        return self.factor * (payments - before * first)
+    def at(self, year: Year, claim: Claim, accounts: Floats | float) -> Floats:
+        """For the cohorts of the claim, with this year's divisor at its age, which may not be their own."""
+        people, ages, grid = year.people, claim.ages, year.people.grid
+        cohorts = slice(people.rows.start + ages.start, people.rows.start + ages.stop)
+        payments, first = (values[:, year.number - self.mortality.first] for values in (self.payments, self.first))
+        before = claim.before
+        if claim.unreduced:
+            since = claim.age[..., :1] - grid.birthday - grid.youngest
+            rows = np.minimum(np.floor(since + 1e-9), len(grid.ages) - 1).astype(np.int64)
+            before = np.maximum(since - rows, 0)
+            # Each group has its own age, at which the divisors of all groups are averaged.
+            divisors = np.zeros(())
+            for group, own in enumerate(np.eye(len(grid.groups))[..., None]):
+                chosen, missed = rows[:, 0, group, 0], before[:, :, group : group + 1]
+                values = payments[:, chosen] - missed * first[:, chosen]
+                divisors = divisors + own * self._averaged(year, ages, cohorts, values, accounts)
+            return divisors
+        payments, first = (self._averaged(year, ages, cohorts, x[:, ages], accounts) for x in (payments, first))
+        return payments - before * first
 
-    def legal(self, year: Year) -> Floats:
-        """For each cell, the divisor of someone who claims this year at the cell's retirement age."""
-        people, age = year.people, year.retirement.legal
-        exact = age - people.grid.birthday
-        rows = np.clip(np.floor(exact + 1e-9).astype(np.int64) - people.grid.youngest, 0, len(people.grid.ages) - 1)
-        before = np.maximum(exact - rows - people.grid.youngest, 0)
-        payments, first, alive = (
-            values[:, year.number - self.mortality.first]
-            for values in (self.payments, self.first, self.mortality.alive)
+    def _averaged(self, year: Year, ages: slice, cohorts: slice, values: Floats, accounts: Floats | float) -> Floats:
+        values = self.factor * year.people.strata.by_class(values, cohorts)
+        if self.weighting == "own":
+            return values
+        heads = year.people.heads[:, ages]
+        weights = (
+            heads if isinstance(accounts, float) else np.where(by_age(heads * accounts) > 0, heads * accounts, heads)
         )
-        heads = alive * people.demography.sexes[year.number - people.grid.first]
-        payments, first = (over(by_age(heads * values), by_age(heads), 1).ravel() for values in (payments, first))
-        return self.factor * (payments[rows] - before * first[rows])
+        return over(by_age(weights * values), by_age(weights), 1)

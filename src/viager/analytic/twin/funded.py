@@ -11,7 +11,7 @@ from viager.config.schema import Config
 
 EARNING = {"start": 1.0, "middle": 0.5, "end": 0.0}
 """The share of the year for which money that moves earns interest."""
-NODES = 8
+NODES = 5
 
 
 class Funded(Rights):
@@ -48,13 +48,13 @@ class Funded(Rights):
         shares = [(1 - own) * held + own * (asset == self.asset) for asset, held in enumerate(mix)]
         returns = list(economy.returns[:, now])
         self.variance: Floats | float = 0.0
-        """Of the log of a person's growth."""
+        """Of a person's growth over its mean."""
         if self.risky is not None:
             covariance = self._covariance(self.risky, year.number)
             parts = [held * mean for held, mean in zip(shares, returns, strict=True)]
             square = sum(a * b * np.exp(covariance[i, j]) for i, a in enumerate(parts) for j, b in enumerate(parts))
             is_mean = (np.arange(strata.count) < strata.means.stop)[:, None, None, None, None]
-            self.variance = np.log(square / sum(parts) ** 2) * is_mean
+            self.variance = (square / sum(parts) ** 2 - 1) * is_mean
             if strata.lives:
                 shocks = self._shocks(covariance, year.number)
                 returns = [strata.join(mean, mean * shock) for mean, shock in zip(returns, shocks, strict=True)]
@@ -75,19 +75,27 @@ class Funded(Rights):
         root = np.linalg.cholesky(self.risky.correlations()) * deviations[:, None]
         return np.exp(np.einsum("ab,b...->a...", root, normals) - (deviations**2 / 2).reshape(-1, 1, 1, 1, 1, 1))
 
-    def grown(self, ages: slice, time: Floats | float) -> Floats:
-        """The mean growth over part of a year, taking a portfolio's as lognormal."""
-        growth = part(self.growth, ages) ** time
+    def grown(self, ages: slice, time: Floats | float, power: float = 1.0) -> Floats:
+        """The mean of a power of the growth over part of a year. For a root, the growth is taken as lognormal."""
+        whole = part(self.growth, ages)
+        growth = whole if isinstance(time, float) and time == 1 else 1 + (whole - 1) * time
+        if power in (0, 1):
+            return growth if power else np.ones(1)
         if self.risky is None:
-            return growth
-        return growth * np.exp(-time * (1 - time) * part(np.asarray(self.variance), ages) / 2)
+            return growth**power
+        spread = 1 + part(np.asarray(self.variance), ages) * (time * whole / growth) ** 2
+        return growth**power * spread ** (-power * (1 - power) / 2)
 
     def _held(self, ages: slice, career: Floats, before: Floats | float) -> Floats:
         paid = part(self.gain, ages) * career
-        return part(self.stock, ages) * self.grown(ages, before) + paid * self.grown(ages, before * self.earning)
+        return part(self.stock, ages) * self.grown(ages, before) + paid * self.grown(ages, before, self.earning)
+
+    def mean(self, values: Floats) -> Floats:
+        """Over people's own shares."""
+        return values[0] if len(values) == 1 else np.einsum("n,n...->...", self.nodes, values)
 
     def held(self, ages: slice, career: Floats, before: Floats | float = 1.0) -> Floats:
-        return np.einsum("n,n...->...", self.nodes, self._held(ages, career, before))
+        return self.mean(self._held(ages, career, before))
 
     def close(self) -> None:
         self.stock[:] = self._held(slice(None), self.year.retirement.open, 1.0)

@@ -30,7 +30,9 @@ class Grid:
         self.start, self.end, self.birthday = run.start, run.end, config.birthday
         self.groups = list(config.groups.values())
         self.entries = [group.entry_age or people.entry_age for group in self.groups]
-        self.entry = int(min(min(entry.values()) for entry in self.entries))
+        youngest = min(min(entry.values()) for entry in (*self.entries, people.entry_age))
+        self.entry = max(int(youngest - self.birthday), 0)
+        """The age on 1 January of the first year in which anyone can work."""
         self.has_entrants = people.kind == "entrants" or bool(people.entrants)
         self.youngest = self.entry if people.kind == "entrants" else -1
         self.oldest = MAX_AGE
@@ -74,21 +76,25 @@ class Grid:
         """A group's key that may differ by sex, by [year, age, sex, group, 1]."""
         return np.concatenate([self.by_sex(getattr(group, name), years) for group in self.groups], axis=3)
 
-    def straddled(self, table: AgeTable, years: Integers, held: int | None = None) -> tuple[Floats, Floats]:
-        """The two ages of a file that share each of our years of age, by [year, age, sex]. They may be the same."""
+    def from_file(
+        self, table: AgeTable, values: Floats, years: Integers, beyond: float = 0.0, held: int | None = None
+    ) -> Floats:
+        """A file's additive `values` by [year, age, sex]. Where its year of age straddles ours, half of each."""
         reached, mid_year = table.age_basis == "reached", self.birthday > 0
-        lower = self.ages + (reached and mid_year)
-        upper = lower + (reached != mid_year)
-        dates = np.full(len(years), held)[:, None] if held is not None else years[:, None]
-        if table.by_cohort and held is None:
-            dates = dates - self.ages - mid_year
-        places = np.clip(dates - (table.first_year or 0), 0, table.values.shape[1] - 1)
-        ages = table.values.shape[2]
-        padded = np.pad(table.values, ((0, 0), (0, 0), (0, MAX_AGE + 3 - min(ages, MAX_AGE + 2))))
-        both = np.broadcast_to(padded, (2, *padded.shape[1:]))
-        return np.moveaxis(both[:, places, lower], 0, -1), np.moveaxis(both[:, places, upper], 0, -1)
+        padded = np.pad(values, ((0, 0), (0, 0), (1, MAX_AGE + 2)), constant_values=((0, 0), (0, 0), (0, beyond)))
+        if reached and not mid_year:
+            padded[:, :, 1] *= 2  # the age reached of 0 lasts half a year, all of it within our age 0
+        lower = 1 + self.ages + (reached and mid_year)
+        halves = (padded[:, :, lower] + padded[:, :, lower + (reached != mid_year)]) / 2
+        dates = (
+            years[:, None] - (self.ages + mid_year) * table.by_cohort
+            if held is None
+            else np.full((len(years), 1), held)
+        )
+        places = np.clip(dates - (table.first_year or 0), 0, values.shape[1] - 1)
+        return np.moveaxis(halves[:, places, np.arange(len(self.ages))], 0, -1)
 
-    def averaged(self, table: AgeTable) -> Floats:
-        """A file's counts or rates by [year, age, sex]."""
-        lower, upper = self.straddled(table, self.years)
-        return (lower + upper) / 2
+    def targets(self, table: AgeTable) -> Floats:
+        """By [year, age, sex, 1, 1], and NaN at the ages for which a file has none."""
+        values = np.where(np.arange(table.values.shape[2]) < table.first_age, np.nan, table.values)
+        return self.from_file(table, values, self.years, np.nan)[..., None, None]

@@ -23,7 +23,6 @@ class Mortality:
         self.years: Integers = np.arange(self.first, grid.end + len(grid.ages) + 1)
         self.lost = 0.0 if isinstance(keys, FixedLife) else 0.5
         """The share of the year of death that is not lived."""
-        self.arrival = grid.entry - grid.youngest if grid.has_entrants else 0
         if isinstance(keys, FixedLife):
             self.national = share(grid.ages + 2 - grid.values(keys.age_at_death, self.years))[..., None, None, None]
             self.national = np.repeat(self.national, 2, axis=2)
@@ -50,8 +49,9 @@ class Mortality:
 
     def _table(self, keys: LifeTable, table: AgeTable | None) -> Floats:
         assert table is not None
-        lower, upper = self.grid.straddled(table, self.years, keys.year)
-        return np.where(lower == upper, lower, 1 - np.sqrt((1 - lower) * (1 - upper)))[..., None, None]
+        with np.errstate(divide="ignore"):
+            hazards = self.grid.from_file(table, -np.log1p(-table.values), self.years, np.inf, keys.year)
+        return -np.expm1(-hazards)[..., None, None]
 
     def _improved(self, keys: Makeham | LifeTable) -> Floats:
         logs = np.cumsum(np.log1p(-self.grid.by_sex(keys.improvement, self.years)), axis=0)
@@ -63,13 +63,12 @@ class Mortality:
         risk, alive = np.empty(relative.shape), np.empty(relative.shape)
         alive[:] = grid.by_group([group.share for group in grid.groups], self.years) / len(relative)
         for age in range(len(grid.ages)):
-            if age > self.arrival:
+            if age:
                 alive[:, 1:, age] = alive[:, :-1, age - 1] * (1 - risk[:, :-1, age - 1])
             own, national = relative[:, :, age], self.national[:, age]
-            if preserve_total:
-                mix = alive[:, :, age]
-                own = own * over(mix.sum((0, 3), keepdims=True), (mix * own).sum((0, 3), keepdims=True), 1)
-            risk[:, :, age] = np.where(national >= 1, 1.0, np.minimum(national * own, 1))
+            rescale = preserve_total and (own != 1).any()
+            own = _rescaled(own, national, alive[:, :, age]) if rescale else national * own
+            risk[:, :, age] = np.where(national >= 1, 1.0, np.minimum(own, 1))
         return risk, alive
 
     def now(self, values: Floats, year: int) -> Floats:
@@ -96,3 +95,14 @@ class Mortality:
         extinct = np.where(gone.any(axis=1), gone.argmax(axis=1), ages)
         dates = np.clip(np.arange(len(self.years))[:, None] - extinct[:, None] + np.arange(ages), 0, len(gone) - 1)
         return payments[:, dates, np.arange(ages)], first[:, dates, np.arange(ages)]
+
+
+def _rescaled(relative: Floats, national: Floats, alive: Floats) -> Floats:
+    """Risks that average to the national one. What a risk above 1 cannot take falls on the others."""
+    certain = np.zeros(relative.shape, dtype=bool)
+    while True:
+        left = (alive * (national - certain)).sum((0, 3), keepdims=True)
+        risk = relative * over(left, (alive * relative * ~certain).sum((0, 3), keepdims=True))
+        if not ((risk > 1) & ~certain).any():
+            return np.where(certain, 1.0, risk)
+        certain |= risk > 1

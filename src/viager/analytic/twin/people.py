@@ -4,7 +4,7 @@ import numpy as np
 
 from viager.analytic.twin.demography import Demography
 from viager.analytic.twin.grid import over, share
-from viager.analytic.twin.strata import Strata, total
+from viager.analytic.twin.strata import Strata, by_sex, total
 from viager.analytic.twin.wages import normal_below, normal_quantile
 from viager.arrays import FEMALE, MALE, Floats
 from viager.config.schema import Config
@@ -21,6 +21,15 @@ class People:
         self.agents = np.zeros((grid.cohorts, 2, len(grid.groups), 1))
         """Of each cell of natives, on arrival."""
         self.noisy = np.arange(strata.replicates) > 0
+        self.all_fresh = strata.zeros() if strata.means != strata.natives else None
+        self.fresh: Floats = np.zeros((1, 1, 1, 1, 1))
+        """The share who immigrated last 31 December."""
+        self.aligned, self.death_counts = config.alignment.deaths is not None, None
+        if (counts := tables.death_counts) is not None:
+            self.death_counts = grid.targets(counts) * demography.scale
+            if counts.first_year is not None:
+                since = grid.years - counts.first_year
+                self.death_counts[(since < 0) | (since >= counts.values.shape[1])] = np.nan
         self.migrates = bool(demography.migration.any())
         self.permanent = strata.random.standard_normal(strata.drawn_shape)
         """The normal behind each drawn life's permanent wage factor."""
@@ -88,25 +97,52 @@ class People:
         self.rows = grid.rows(year)
         self.heads = self.all_heads[:, self.rows]
         risk = self.mortality.now(self.mortality.risk, year)
-        if grid.has_entrants and year > grid.start:
+        if grid.has_entrants and demography.entrants[year - grid.first] > 0:
             self._add_cohort(year, grid.entry - grid.youngest, demography.entrants[year - grid.first])
+        if self.all_fresh is not None:
+            self.fresh = self.all_fresh[:, self.rows]
         counts = {"population": total(self.heads)}
         if demography.fertility is not None:
             women = (self.heads * (1 - strata.by_class(risk, self.rows) / 2))[:, :, FEMALE].sum(axis=(0, 2))
             women = np.maximum(women + grid.now(demography.migration, year)[:, FEMALE, None] / 2, 0)
             counts["births"] = (women * grid.now(demography.fertility, year)[:, None]).sum(axis=0)
             self._add_cohort(year, 0, counts["births"])
+        target = np.full(1, np.nan) if self.death_counts is None else grid.now(self.death_counts, year)
+        if self.death_counts is not None:
+            risk = self._scaled(risk, target)
         self.dying = risk
         if strata.lives:
             own = risk if len(risk) == 1 else strata.own(risk, self.rows)
             self.dying = strata.join(risk, strata.happens(own, len(grid.ages)))
         elif len(risk) > 1:
             self.dying = strata.by_class(risk, self.rows)
+        if strata.lives and (self.aligned or self.death_counts is not None):
+            own = strata.by_class(risk, self.rows)
+            target = np.where(np.isnan(target) & self.aligned, by_sex(self.heads * own), target)
+            self.dying = self.held(self.dying, own * (own < 1), self.heads, target)
         self.lived, self.staying = 1 - self.mortality.lost * self.dying, 1 - self.dying
         counts["deaths"] = total(self.heads, self.dying)
         if self.migrates:
             counts["migrants"] = demography.immigrants(year).sum() - self._emigrate(year)
         return counts
+
+    def _scaled(self, risk: Floats, target: Floats) -> Floats:
+        """The risks that give the target deaths, as far as they can."""
+        heads = self.heads[self.strata.means, ..., :1]
+        heads = heads.reshape(-1, *risk.shape).sum(axis=0)
+        free = by_sex(heads * risk * (risk < 1))
+        factor = over(np.maximum(target - by_sex(heads * (risk >= 1)), 0), free, 1)
+        return np.where(np.isnan(target) | (risk >= 1), risk, share(risk * factor))
+
+    def held(self, events: Floats, chance: Floats, heads: Floats, target: Floats) -> Floats:
+        """Takes out of the replicates the chance that alignment removes. Rounding to whole agents is left."""
+        weight, exposed = self.demography.weight, by_sex(heads * chance)
+        gap = target - by_sex(heads * events)
+        spread = np.sqrt(np.clip(np.minimum(exposed, by_sex(heads) - exposed) / weight, 0, 1 / 6)) * weight
+        gap = gap + spread * self.strata.random.standard_normal(gap.shape)
+        # A target out of reach holds nothing, and a cohort of less than an agent has nothing to hold.
+        holds = (np.abs(target - by_sex(heads * events))[..., :1] < 1e-6 * exposed[..., :1]) & (exposed > weight / 2)
+        return events + chance * np.where(holds & self.noisy, over(gap, exposed), 0)
 
     def _add_cohort(self, year: int, row: int, size: Floats) -> None:
         people = self.mortality.mix(year)[:, row : row + 1] * self.demography.sexes[year - self.grid.first] * size
@@ -118,7 +154,7 @@ class People:
         if not wanted.any():
             return 0.0
         survivors = self.heads * self.staying
-        chance = share(over(wanted, survivors.sum(axis=0).sum(axis=2, keepdims=True)))
+        chance = share(over(wanted, by_sex(survivors)))
         leaving = self.strata.join(chance, self.strata.happens(chance, len(chance)))
         self.staying = self.staying * (1 - leaving)
         return total(survivors, leaving)
@@ -127,7 +163,7 @@ class People:
         """The dead and emigrants leave. Returns the share of each stratum of immigrants that was there before."""
         strata = self.strata
         self.heads *= self.staying
-        if strata.means == strata.natives:
+        if self.all_fresh is None:
             return None
         before, people = self.heads[strata.all_immigrants].copy(), self.demography.immigrants(year)
         if strata.lives:
@@ -139,4 +175,6 @@ class People:
             self._classify(slice(0, 1), self.rows, mix, drawn)
             people = people - mix * drawn
         self.heads[strata.immigrants] += people
-        return over(before, self.heads[strata.all_immigrants])
+        kept = over(before, self.heads[strata.all_immigrants])
+        self.fresh[strata.all_immigrants] = 1 - kept
+        return kept

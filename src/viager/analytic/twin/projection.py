@@ -7,15 +7,17 @@ import numpy as np
 
 from viager.analytic.twin import coverage
 from viager.analytic.twin.careers import Careers
+from viager.analytic.twin.contributions import Collector
 from viager.analytic.twin.couples import Couples
 from viager.analytic.twin.demography import Demography
+from viager.analytic.twin.drawdown import Drawdown
 from viager.analytic.twin.economy import Economy, Paths
 from viager.analytic.twin.grid import Grid, over
 from viager.analytic.twin.mortality import Mortality
 from viager.analytic.twin.people import People
 from viager.analytic.twin.retirement import Retirement
 from viager.analytic.twin.rights import NotLinear
-from viager.analytic.twin.scheme import Collector, Scheme
+from viager.analytic.twin.scheme import Scheme
 from viager.analytic.twin.strata import Strata, total
 from viager.analytic.twin.year import Year
 from viager.arrays import Floats
@@ -23,7 +25,7 @@ from viager.config.schema import Config
 from viager.config.tables import Tables
 
 WORK = ("workers", "retirees", "wage_bill")
-BENEFITS = ("pensions", "survivor_pensions", "reserves", "first_pensions", "last_wages")
+BENEFITS = ("pensions", "survivor_pensions", "reserves")
 MOST_CELLS = 2**25
 """In one array by class, year, age, sex and group."""
 
@@ -97,6 +99,8 @@ def _has_chance(config: Config, demography: Demography) -> bool:
         or any(_partly(grid.values(schedule)) for by_sex in shares for schedule in by_sex)
         or config.retirement.kind == "distribution"
         or config.couples
+        or config.alignment.employment_rates
+        or config.alignment.death_counts
         or (accruals and getattr(config.markets, "paths", None) == "individual")
         or any(getattr(accrual, "own_share", None) for accrual in accruals)
     )
@@ -127,18 +131,17 @@ class Twin:
         if config.couples and (reason := coverage.of_couples(config, tables)):
             self.not_covered |= dict.fromkeys(("partnered", "widowed"), reason)
         elif config.couples:
-            self.couples = Couples(config.couples, self.people, self.careers.law)
+            self.couples = Couples(config.couples, self.people)
         alike = not (immigration or self.careers.has_job_risk or _partly(self.careers.participation))
         self.schemes: dict[str, Collector] = {}
         self.settling, no_work = "", coverage.of_work(config, tables)
         for name, keys in config.schemes.items():
             no_contributions = coverage.of_contributions(keys)
-            no_pensions = (
-                no_contributions or coverage.of_pensions(keys, config, alike, immigration) or refused.get(name)
-            )
+            no_pensions = no_contributions or coverage.of_pensions(keys, config, alike) or refused.get(name)
             no_pensions = no_pensions or (keys.survivor and self.not_covered.get("widowed"))
             if not no_pensions:
-                self.schemes[name] = Scheme(keys, config, strata, self.economy, mortality, alike)
+                kind = Scheme if getattr(keys.steering, "payout", "annuity") == "annuity" else Drawdown
+                self.schemes[name] = kind(keys, config, strata, self.economy, mortality, alike)
                 continue
             self.not_covered |= {f"{name}.{benefit}": no_pensions for benefit in BENEFITS}
             lever = getattr(keys.steering, "adjust", None)
@@ -174,8 +177,8 @@ class Twin:
             people.recall(number)
         else:
             totals = people.live(number)
-        self.careers.live(number)
         self.retirement.live(number)
+        self.careers.live(number, self.retirement.claimed)
         if not past:
             totals |= {"workers": total(year.workers), "retirees": total(year.retirees)}
             totals["wage_bill"] = total(year.workers, year.wage)

@@ -39,6 +39,9 @@ class Retirement:
             self.offsets, self.latest = keys.offsets, grid.by_group([keys.latest])
         self.entry = grid.by_group(grid.entries)
         self.exact = (grid.ages + grid.birthday)[:, None, None, None]
+        rows = np.maximum(np.arange(len(grid.years))[:, None] - grid.ages + grid.entry, 0)
+        self.first_entry = self.entry[np.minimum(rows, len(rows) - 1), grid.entry - grid.youngest]
+        """The entry age in the year in which each cohort could first work."""
         self.entered = share(self.exact + 1 - self.entry)
         tops = np.cumsum([part for _, part in self.offsets])[:-1]
         self.drawn = np.searchsorted(tops, strata.random.random(strata.drawn_shape))

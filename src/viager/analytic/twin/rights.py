@@ -175,15 +175,25 @@ class Annuities(Timed):
         def now(values: Floats) -> Floats:
             return self.grid.now(values, year.number)[ages]
 
+        career, fresh = claim.career * lived, year.fresh(ages)
         if self.keys.reference == "average":
-            career = claim.career * lived
             reference = over(self.held(ages, career), self.years[:, ages] + part(self.time, ages) * career)
         else:
-            reference = part(year.careers.last_wage(contributions.ceiling[year.number - 1 - contributions.first]), ages)
+            assert year.careers.pay is not None
+            ceiling = contributions.ceiling[year.number - 1 - contributions.first]
+            reference = part(
+                year.careers.pay.capped(ceiling) if claim.unreduced else year.careers.last_wage(ceiling), ages
+            )
+        # Those who have just immigrated have no last wage.
+        without = fresh * (self.keys.reference == "last" and not claim.unreduced)
         pension = now(self.rate) * reference
         if self.keys.pro_rata:
-            full = age - now(year.retirement.entry) if self.full is None else now(self.full)
-            pension = pension * self.pro_rata(claim, lived, full)
+            full = age - now(year.retirement.first_entry) if self.full is None else now(self.full)
+            pension = pension * (
+                self.pro_rata(claim, lived, full) - without * over(part(self.time, ages) * career, full)
+            )
+        else:
+            pension = pension * (1 - without)
         if claim.unreduced:
             return pension
         factor = np.ones(1)

@@ -4,14 +4,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from viager.analytic.twin.divisors import Divisors
 from viager.analytic.twin.economy import Economy
 from viager.analytic.twin.grid import over
 from viager.analytic.twin.mortality import Mortality
-from viager.analytic.twin.strata import total
+from viager.analytic.twin.strata import by_age, total
 from viager.analytic.twin.year import Year
 from viager.arrays import Floats
 from viager.config.steering import NotionalContributionKeys, PayAsYouGoKeys
+
+LATEST = 100
+"""The highest age to which a rule moves retirement."""
 
 
 @dataclass(frozen=True)
@@ -56,10 +58,15 @@ class Adjustment:
         if not self.acts("retirement_age", year.number):
             return
         retirement = year.retirement
-        there = (retirement.exact <= retirement.legal) & (retirement.legal < retirement.exact + 1)
-        each = over(books.contributions, total(year.workers)) + over(books.pensions, total(year.retirees))
+        legal = retirement.legal
+        row = np.argmax(retirement.exact + 1 > legal.mean(axis=2, keepdims=True), axis=0).ravel()
+        replicates = np.arange(len(row))
+        cohort, ages = by_age(year.people.heads)[row, 0, 0, replicates], legal[row, 0, :, replicates]
+        workers, retirees = total(year.workers), total(year.retirees)
+        each = (over(books.contributions, workers) + over(books.pensions, retirees)) * (workers > 0) * (retirees > 0)
         deficit = books.pensions - books.contributions - self._allowed(year.number, books)
-        retirement.delay = retirement.delay + np.clip(over(deficit, total(year.people.heads, there) * each), -1, 1)
+        step = np.maximum(np.clip(over(deficit, cohort * each), -1, 1), retirement.entry.max() + 1 - ages.min(axis=1))
+        retirement.delay = retirement.delay + np.minimum(step, LATEST - ages.max(axis=1))
 
 
 class Balancing:
@@ -68,7 +75,7 @@ class Balancing:
     def __init__(self, keys: NotionalContributionKeys, mortality: Mortality) -> None:
         assert keys.balancing is not None
         self.damping, self.mortality = keys.balancing.damping, mortality
-        self.payments = Divisors(mortality, keys.life_expectancy, discount_factor(keys), "own").payments
+        self.payments = discount_factor(keys) * mortality.payments(keys.life_expectancy, discount_factor(keys))[0]
         self.share: Floats = np.ones(1)
         self.slowing: Floats = np.ones(1)
 

@@ -82,3 +82,8 @@ def total(values: Floats, times: Any = None) -> Floats:
 def by_age(values: Floats) -> Floats:
     """The sum for each cohort and replicate, shaped to broadcast."""
     return values.sum(axis=0).sum(axis=(1, 2), keepdims=True)
+
+
+def by_sex(values: Floats) -> Floats:
+    """The sum for each cohort, sex and replicate, shaped to broadcast."""
+    return values.sum(axis=0).sum(axis=2, keepdims=True)

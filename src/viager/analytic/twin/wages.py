@@ -63,12 +63,3 @@ class WageLaw:
             wide + self.persistent**2 / 2, self.permanent, self.edges[:-1, None], self.edges[1:, None]
         )
         return wide[reach : len(wide) - reach], np.array([np.convolve(row, weights, "valid") for row in capped])
-
-    def pairs(self, correlation: float) -> Floats:
-        """The chance of each pair of classes in a couple."""
-        if self.classes == 1 or not correlation:
-            return np.full((self.classes, self.classes), 1 / self.classes**2)
-        own = normal_quantile((np.arange(2000 * self.classes) + 0.5) / (2000 * self.classes))
-        spread = max(np.sqrt(1 - correlation**2), 1e-9)
-        other = np.diff(normal_below((self.edges - correlation * own[:, None]) / spread), axis=1)
-        return other.reshape(self.classes, -1, self.classes).mean(axis=1) / self.classes

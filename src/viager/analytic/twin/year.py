@@ -43,4 +43,8 @@ class Year:
 
     @cached_property
     def last_wage(self) -> Floats:
-        return self.careers.last_wage()
+        return self.careers.last_wage() * (1 - self.people.fresh)
+
+    def fresh(self, ages: slice) -> Floats:
+        fresh = self.people.fresh
+        return fresh if fresh.size == 1 else fresh[:, ages]

@@ -1,0 +1,36 @@
+"""Survivors' pensions."""
+
+import numpy as np
+
+from viager.analytic.twin.awards import Awarded, Awards
+from viager.analytic.twin.grid import share
+from viager.analytic.twin.strata import Strata
+from viager.analytic.twin.year import Year
+from viager.arrays import Floats
+from viager.config.schemes import Survivor
+
+
+class Survivors:
+    def __init__(self, keys: Survivor, strata: Strata, awards: Awards, groups: Floats) -> None:
+        self.grid, self.awards, self.groups = strata.grid, awards, groups
+        self.rate, self.age = self.grid.by_group([keys.rate]), self.grid.by_group([keys.age])
+        self.all_bases = strata.zeros()
+        """Per head, the yearly pensions of dead partners."""
+
+    def settle(self, year: Year, pension: Floats, awarded: Awarded, growth: Floats, drawing: Floats) -> Floats:
+        """Returns what each cell draws. Those who are widowed this year draw from the next."""
+        grid, couples = self.grid, year.couples
+        assert couples is not None
+        if year.number == grid.start - 1:
+            left = np.zeros(couples.first_widowed.shape)
+            left[:, 1:] = (pension + awarded.living + self.awards.earned(year, 1.0)) * self.groups
+            self.all_bases[:, grid.rows(grid.start)] = couples.stand_in(left)
+        if year.past:
+            return np.zeros(1)
+        bases = self.all_bases[:, grid.rows(year.number)]
+        bases *= growth
+        time = share(year.retirement.exact + 1 - grid.now(self.age, year.number)) * drawing.max(axis=2, keepdims=True)
+        drawn = year.present * bases * (grid.now(self.rate, year.number) * time)
+        left = (pension + awarded.dead + self.awards.earned(year, 1 - self.awards.lost)) * self.groups
+        bases += couples.from_partner(year.people.dying * left)
+        return drawn
