@@ -16,13 +16,13 @@ from viager.schemes.views import Claim
 from viager.schemes.world import World
 
 ROOT = Path(__file__).parent.parent
+RICH = ROOT / "tests" / "rich.toml"
 SMALL = ROOT / "tests" / "small.toml"
 
 
 def small(*tables, **keys):
     """small.toml with some keys set: `small({"retirement.age": 60})` or `small(retirement__age=60)`."""
-    overrides = {name: value for table in tables for name, value in table.items()}
-    return viager.load(SMALL, overrides=overrides | {name.replace("__", "."): value for name, value in keys.items()})
+    return viager.load(SMALL, overrides=_overrides(tables, keys))
 
 
 def cli(*arguments, cwd=None, **options):
@@ -51,3 +51,13 @@ def claim_with(config, name, born, year, rights):
         held[column][:] = value / claim.revaluation if column in scheme.indexed else value
     steps = {"first_pension": entitlement(scheme, held, claim), **claim.workings}
     return {step: float(np.ravel(value)[0]) for step, value in steps.items()}
+
+
+def rich(*tables, **keys):
+    """The same for rich.toml, which has most features at once."""
+    return viager.load(RICH, overrides=_overrides(tables, keys))
+
+
+def _overrides(tables, keys):
+    named = {name.replace("__", "."): value for name, value in keys.items()}
+    return {name: value for table in (*tables, named) for name, value in table.items()}

@@ -28,8 +28,8 @@ class Lexis:
             config.population.entry_age,
             *(group.entry_age for group in self.groups if group.entry_age),
         ]
-        self.adult_age = int(min(min(entry.values()) for entry in entries))
-        """The youngest age at which anyone starts work, and that at which entrants arrive."""
+        self.adult_age = max(int(min(min(entry.values()) for entry in entries) - self.birthday), 0)
+        """The age on 1 January of the youngest who start work in the year. Entrants arrive at it."""
 
     def age(self, birth_year: int, year: int) -> int:
         return year - birth_year - (self.birthday > 0)

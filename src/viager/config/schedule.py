@@ -218,7 +218,7 @@ def parse_schedule(raw: Any, axes: tuple[str, ...], money: bool = False) -> Sche
             "or one of steps, linear, values and file"
         )
     if default is not None and yearly:  # the default takes over again after the last value
-        spans[-1] = Span(spans[-1].first, spans[-1].first + 1, spans[-1].value)
+        spans = [Span(span.first, span.first + 1, span.value) for span in spans]
     if default is None and ranged:
         ends: list[float] = [-math.inf, *(span.stop for span in spans)]
         starts: list[float] = [*(span.first for span in spans), math.inf]

@@ -184,7 +184,7 @@ class Config(Keys):
                         assets,
                     )
                 )
-        uses.append(("redistribution.schemes", getattr(self.redistribution, "schemes", None), schemes))
+        uses.append(("redistribution.schemes", self.redistribution.schemes, schemes))
         for place, index in self.indices():
             uses.append((f"{place}.asset", index.asset and [index.asset], assets))
         if isinstance(self.retirement, FullRate):

@@ -113,8 +113,16 @@ class Block(mesa.Agent):
             people.weight[people.leaving] = 0
             people.gone += len(people.leaving)
         if model.emigration is not None:
-            model.arrivals.immigrate(people, self.counts[Count.MIGRANTS])
+            self._immigrate()
         self.tidy()
+
+    def _immigrate(self) -> None:
+        people = self.people
+        if len(rows := self.model.arrivals.immigrate(people)):
+            add_rows(people.bounds, people.weight, rows, 1.0, self.counts[Count.MIGRANTS])
+            for pensions, flows in zip(people.pensions, self.flows, strict=True):
+                if "pension" in pensions:  # a flat or minimum pension, awarded while they were abroad
+                    add_rows(people.bounds, people.weight, rows, -pensions["pension"][rows], flows[Flow.CEASED])
 
     def _news(self, statements: list[Statement]) -> list[News]:
         people, news = self.people, []

@@ -45,6 +45,7 @@ COLLECTED = (
     "pensions",
     "reserves",
 )
+_CARRIED = ((Count.POPULATION, 1), (Count.DEATHS, -1), (Count.MIGRANTS, 1))
 
 
 class PensionModel(mesa.Model):
@@ -83,7 +84,6 @@ class PensionModel(mesa.Model):
         self.population, self.record = Population(self), Record()
         self.year = setup.first_career_year(config, self.demography)
         setup.connect(world, self.schemes, self.year)
-        self.expected_population: float | None = None
         self.agent_years = 0
         self.emigration: Floats | None = None
         self.rehearsed = self.valuing = False
@@ -258,10 +258,12 @@ class PensionModel(mesa.Model):
 
     def _close(self, counts: Floats, flows: Floats, arrivals: float) -> None:
         year, total = self.year, counts.sum(axis=(0, 2)).tolist()
-        before = float(self.demography.first.sum()) if self.expected_population is None else self.expected_population
-        turnover = 1e-6 * self.demography.size  # so that rounding in a population that dies out is not a fault
-        reconcile(year, "the people", total[Count.POPULATION], before, arrivals, turnover, -turnover)
-        self.expected_population = total[Count.POPULATION] - total[Count.DEATHS] + total[Count.MIGRANTS]
+        last = self.record.arrays["counts"].get(year - 1) if self.record.years else None
+        if last is None:
+            carried = [float(self.demography.first.sum())]
+        else:
+            carried = [float(last[:, count].sum()) * sign for count, sign in _CARRIED]
+        reconcile(year, "the people", total[Count.POPULATION], *carried, arrivals)
         births = float(counts[0, Count.POPULATION].sum())
         agents = sum(block.people.present for block in self.population.blocks)
         self.agent_years += agents

@@ -6,7 +6,7 @@ from viager.arrays import FEMALE, Column, Floats, Integers
 from viager.chance.draws import FOR_LIFE, normals, stream
 from viager.config.schema import Config
 from viager.errors import InputError
-from viager.people.columns import People
+from viager.people.columns import NOBODY, People
 from viager.people.deaths import draw_rows
 from viager.people.demography import Demography
 from viager.people.ids import RANKS, first_id, group_of, match_of, origin_of, sex_of
@@ -38,7 +38,7 @@ class Arrivals:
         agents = self.agents_for(counts).ravel()
         firsts = first_id(np.full_like(cells, birth_year), cells // self.groups, cells % self.groups, origins)
         columns: dict[str, Column] = {
-            "id": np.repeat(firsts - (np.cumsum(agents) - agents), agents) + np.arange(agents.sum()),
+            "id": _runs(firsts, agents),
             "weight": np.repeat(counts.ravel() * (origins == 0) / np.maximum(agents, 1), agents),
         }
         if given is not None:
@@ -83,19 +83,21 @@ class Arrivals:
         key = stream(self.seed, people.year, "emigration")
         return np.setdiff1d(draw_rows(people.bounds, people.ids, people.weight, chance, key), people.dying, True)
 
-    def immigrate(self, people: People, out: Floats) -> None:
-        """Gives their weight to those who arrive at the end of this year."""
-        for counts in self.demography.immigrants(people.year, people.age):
-            cells = np.arange(len(counts))
-            firsts = first_id(
-                cells * 0 + people.birth_year,
-                cells // self.groups,
-                cells % self.groups,
-                cells * 0 + people.age + 2,
-            )
-            starts, stops = np.searchsorted(people.ids, [firsts, firsts + RANKS])
-            weights = counts / np.maximum(self.agents_for(counts), 1)
-            for start, stop, weight in zip(starts.tolist(), stops.tolist(), weights.tolist(), strict=True):
-                people.weight[start:stop] = weight
-            people.to_come -= int((stops - starts).sum())
-            out += weights * (stops - starts)
+    def immigrate(self, people: People) -> Integers:
+        """Gives their weight to those who arrive at the end of this year, and returns their rows."""
+        counts = self.demography.immigrants(people.year, people.age).ravel()
+        if not counts.any():
+            return NOBODY
+        cells = np.arange(len(counts))
+        born, origin = np.full_like(cells, people.birth_year), np.full_like(cells, people.age + 2)
+        firsts = first_id(born, cells // self.groups, cells % self.groups, origin)
+        starts, stops = np.searchsorted(people.ids, [firsts, firsts + RANKS])
+        rows = _runs(starts, stops - starts)
+        people.weight[rows] = np.repeat(counts / np.maximum(self.agents_for(counts), 1), stops - starts)
+        people.to_come -= len(rows)
+        return rows
+
+
+def _runs(firsts: Integers, lengths: Integers) -> Integers:
+    """Consecutive numbers from each of `firsts`, end to end."""
+    return np.repeat(firsts - (np.cumsum(lengths) - lengths), lengths) + np.arange(lengths.sum())

@@ -13,10 +13,10 @@ TOLERANCE = 1e-9
 EXPLODED = 1e250
 
 
-def reconcile(year: int, book: str, counted: float, *parts: float) -> None:
-    """Stops the run unless what is `counted` is the sum of `parts`."""
+def reconcile(year: int, book: str, counted: float, *parts: float, scale: float = 0.0) -> None:
+    """Stops the run unless what is `counted` is the sum of `parts`. `scale` is any larger sum that they came from."""
     expected = sum(parts)
-    if not abs(counted - expected) <= TOLERANCE * max(abs(counted), *map(abs, parts)):
+    if not abs(counted - expected) <= TOLERANCE * max(scale, abs(counted), *map(abs, parts)):
         raise SimulationError(
             f"The books do not close in {year}: {book} come to {counted:.12g}, but should come to {expected:.12g}. "
             "The run stops, since its numbers would be wrong. If it uses a rule of your own, check that first."
@@ -92,8 +92,8 @@ class Ledger:
         self.pool += into_pool + interest
         if scheme.accrual.invested:
             interest += total[Flow.CLOSING] + total[Flow.CONVERTED] - total[Flow.OPENING] - total[Flow.CREDITED]
-        parts = before, interest, contributions, -pensions, -bequests, self.accounts, -self.accounts
-        reconcile(year, f"the reserves of scheme {scheme.name}", self.reserves, *parts)
+        parts = before, interest, contributions, -pensions, -bequests
+        reconcile(year, f"the reserves of scheme {scheme.name}", self.reserves, *parts, scale=total[Flow.CLOSING])
         people = counts.sum(axis=(0, 2))
         retirees, last_wages = (self.covered_total(counts, count) for count in (Count.RETIREES, Count.LAST_WAGES))
         mean_pension, wage_bill = ratio(pensions, retirees), float(people[Count.WAGE_BILL])
@@ -127,5 +127,7 @@ class Ledger:
             parts = last[Flow.IN_PAYMENT], -last[Flow.CEASED], total[Flow.AWARDED]
             reconcile(year, f"the pensions in payment of scheme {scheme.name}", total[Flow.IN_PAYMENT], *parts)
         if scheme.account:
-            parts = self.accounts * scheme.revaluation.growth(year), last[Flow.CLOSING], -last[Flow.CLOSING]
-            reconcile(year, f"the accounts of scheme {scheme.name}", total[Flow.OPENING], *parts)
+            carried = self.accounts * scheme.revaluation.growth(year)
+            reconcile(
+                year, f"the accounts of scheme {scheme.name}", total[Flow.OPENING], carried, scale=last[Flow.CLOSING]
+            )

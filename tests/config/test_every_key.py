@@ -1,0 +1,217 @@
+"""Each key changes some result. Lives are kept short, from 20 to 36, so that the runs are quick."""
+
+import typing
+from functools import cache
+
+import pytest
+from pydantic import BaseModel
+
+import viager
+from viager.config import measures
+from viager.config.loading import changed
+from viager.config.schema import Config
+from viager.engine.simulate import simulate
+from viager.inputs import Reading
+
+SHORT = """
+[run]
+years = 5
+agents = 400
+sample = 50
+[mortality]
+kind = "makeham"
+a = 0.03
+max_age = 36
+[retirement]
+age = 28
+[economy]
+wage_growth = 0.02
+inflation = 0.03
+[schemes.main]
+contribution_rate = 0.2
+accrual = { kind = "notional" }
+steering = { kind = "dc" }
+"""
+FILES = {
+    "short.toml": SHORT,
+    "q.csv": "year,age,qx\n"
+    + "".join(
+        f"{y},{a},{1 if a == 100 else 0.0004 * (y - 2023) * 1.06**a}\n" for y in (2025, 2026) for a in range(101)
+    ),
+    "other-q.csv": "age,qx\n" + "".join(f"{age},{1 if age == 100 else 0.001 * 1.06**age}\n" for age in range(101)),
+    "pyramid.csv": "year,age,female,male\n"
+    + "".join(f"{y},{a},{y - 2000 + a},30\n" for y in (2024, 2025) for a in range(35)),
+    "counts.csv": "age,female,male\n" + "".join(f"{age},2,1\n" for age in range(35)),
+    "fertility.csv": "age,asfr\n" + "".join(f"{age},0.05\n" for age in range(15, 50)),
+    "rates.csv": "age,rate\n" + "".join(f"{age},0.6\n" for age in range(15, 50)),
+    "people.csv": "sex,age,wage\nfemale,25,1\nmale,30,2\n",
+    "others.csv": "sex,age,wage\nfemale,24,1\nmale,30,2\n",
+    **{
+        name: "year,bonds,equities,gold,inflation,wage_growth\n"
+        + "".join(f"{y},{y % 3 / 50},{y % step / 30},0.01,{y % 2 / 40},0.03\n" for y in range(2000, 2040))
+        for name, step in (("returns.csv", 7), ("other-returns.csv", 5))
+    },
+}
+S, A, T = "schemes.main.", "schemes.main.accrual.", "schemes.main.steering."
+SHOCKS = {"careers.permanent_deviation": 0.4, "careers.shock_deviation": 0.2, "careers.job_loss": 0.3}
+GROUPS = {"groups": {"a": {"share": 0.5}, "b": {"share": 0.5, "wage": 3, "relative_mortality": 0.5}}}
+PYRAMID = {"population": {"kind": "pyramid", "ages": {"0..34": [900, 900]}}}
+FUNDED = {S + "accrual": {"kind": "funded"}, S + "steering": {"kind": "capitalisation"}}
+BEST = {**SHOCKS, S + "accrual": {"kind": "annuities", "reference": "best", "best_years": 7}}
+EARLY = {**BEST, A + "full_age": 30.1, A + "cuts": [{"rate": 0.05, "years": 1}, {"rate": 0.02}]}
+COUPLES = {"couples": {"age": 22}, "careers.permanent_deviation": 0.4}
+LOGNORMAL = {
+    "kind": "lognormal",
+    "assets": {"bonds": {"mean": 0.01, "deviation": 0.1}, "equities": {"mean": 0.05, "deviation": 0.2}},
+}
+
+# What is set first, then each key with a value that must change the result.
+CASES = [
+    ({}, {"run.start": 2030, "run.years": 4, "run.agents": 500, "run.seed": 2, "run.sample": 200, "run.save_population": True}),
+    ({}, {"population.entry_age": 21, "population.growth": 0.02, "population.size": 9, "population.female_share": 0.4}),
+    ({}, {"population.past_careers": False, "population.start": "empty", "retirement.age": 28.5}),
+    (PYRAMID, {"population.ages": {"0..30": [9, 9]}, "population.birthday": "1 January", "population.growth": 0.02}),
+    ({"population": {"kind": "pyramid", "ages": {"20..34": [9, 9]}}}, {"population.entrants": True}),
+    ({"population": {"kind": "pyramid", "file": "pyramid.csv"}}, {"population.year": 2024, "population.file": "counts.csv"}),
+    ({"population": {"kind": "microdata", "file": "people.csv"}}, {"population.file": "others.csv"}),
+    (PYRAMID, {"population.fertility.file": "fertility.csv", "population.migration.file": "counts.csv"}),
+    ({**PYRAMID, "population.fertility.total": 2}, {f"population.fertility.{k}": v for k, v in {"total": 1, "mean_age": 25, "deviation": 3}.items()}),
+    ({**PYRAMID, "population.migration.total": 90}, {f"population.migration.{k}": v for k, v in {"total": -50, "mean_age": 9, "deviation": 3}.items()}),
+    (GROUPS, {"groups.a.wage": 2, "groups.a.entry_age": 22, "groups.a.retirement_age": 30, "groups.a.relative_mortality": 2}),
+    (GROUPS, {"groups.a.share": {"default": 0.5, "1990..": 0.5000005}, "mortality.preserve_total": False}),
+    ({}, {"mortality.a": 0.05, "mortality.b": 0.001, "mortality.c": 1.3, "mortality.form": "probability", "mortality.max_age": 35}),
+    (SHOCKS, {"mortality.scale": 2, "mortality.improvement": 0.05, "mortality.volatility": 0.2, "mortality.by_income": [3, 1]}),
+    ({"mortality": {"kind": "fixed", "age_at_death": 35}}, {"mortality.age_at_death": 36}),
+    ({"mortality": {"kind": "table", "file": "q.csv"}, "population.past_careers": False}, {"mortality.year": 2025, "mortality.file": "other-q.csv"}),
+    ({}, {f"careers.{k}": v for k, v in {"profile": 2, "participation": 0.8, "part_time": 0.3, "after_claim": 0.3}.items()} | SHOCKS),
+    ({**SHOCKS, "careers.part_time": 0.5}, {"careers.persistence": 0.5, "careers.job_finding": 0.2, "careers.part_time_pay": 0.4, "careers.spell_years": 3}),
+    (COUPLES, {"couples.share": 0.3, "couples.age": 24, "couples.age_gap": -1, "couples.correlation": 0.5}),
+    ({"retirement": {"kind": "distribution", "shares": {"0": 0.5, "3": 0.5}}}, {"retirement.shares": {"0": 1.0}, "retirement.latest": 29}),
+    (
+        {**EARLY, "schemes.other": {"contribution_rate": 0.1, "accrual": {"kind": "annuities", "full_age": 32}, "steering": {"kind": "db"}}, "retirement": {"kind": "full_rate", "scheme": "main"}},
+        {"retirement.scheme": "other"},
+    ),
+    ({}, {"alignment.deaths": "expected", "alignment.employment": 0.7}),
+    (PYRAMID, {"alignment.death_counts.file": "counts.csv", "alignment.employment_rates.file": "rates.csv"}),
+    ({}, {f"economy.{k}": v for k, v in {"wage": 2, "wage_growth": 0, "wage_volatility": 0.02, "inflation": 0, "wage_share": 0.5, "gdp": 9, "capital_ratio": 5}.items()}),
+    ({"economy.gdp": 9}, {"economy.gdp_growth": 0.02}),
+    (FUNDED, {"markets.returns": {"bonds": 0.03}, "markets.basis": "nominal"}),
+    (
+        {**FUNDED, "markets": LOGNORMAL, A + "mix": {"equities": 0.5}},
+        {"markets.basis": "nominal", "markets.paths": "individual", "markets.assets.bonds.mean": 0.02, "markets.assets.bonds.deviation": 0.0, "markets.assets.bonds.correlation": {"equities": 0.5}},
+    ),
+    (
+        {**FUNDED, "markets": {"kind": "history", "file": "returns.csv"}},
+        {"markets.file": "other-returns.csv", "markets.assets": ["gold"], "markets.basis": "nominal", "markets.year": 2024},
+    ),
+    ({"economy": None, "markets": {"kind": "history", "file": "returns.csv"}}, {"markets.with_economy": True}),
+    ({**FUNDED, "markets": {"kind": "history", "file": "returns.csv", "year": 2001}}, {"markets.beyond": "mean"}),
+    (
+        {**FUNDED, "markets": {"kind": "bootstrap", "file": "returns.csv"}},
+        {"markets.first_year": 2011, "markets.last_year": 2020, "markets.block_years": 2, "markets.paths": "individual"},
+    ),
+    ({}, {S + k: v for k, v in {"contribution_rate": 0.1, "ceiling": 0.5, "cohorts": "2000..", "opens": 2026, "closes": 2027, "reserves": 5, "minimum_pension": 0.5}.items()}),
+    ({}, {S + "revaluation": "prices", S + "indexation": "prices", S + "interest": 0.1, S + "timing": "start", A + "at_death": "lapse"}),
+    ({S + "cohorts": "2000.."}, {S + "universal_from": 2027}),
+    ({**GROUPS, **SHOCKS}, {S + "groups": ["a"], S + "unemployment_credit": 0.5}),
+    ({**GROUPS, S + "ceiling": 1, S + "bands": [{"rate": 0.1}]}, {S + "bands.0." + k: v for k, v in {"rate": 0.2, "lower": 1, "upper": 2, "groups": ["a"]}.items()}),
+    ({S + "indexation": {"on": "wage_bill"}}, {S + "indexation." + k: v for k, v in {"on": "nothing", "share": 0.5, "plus": 0.01, "lag": 1, "given": 0.1}.items()}),
+    ({S + "interest": {"asset": "bonds"}}, {S + "interest.asset": "equities"}),
+    ({**COUPLES, S + "survivor.rate": 0.5, S + "spouse.rate": 0.8}, {S + "survivor.rate": 0.6, S + "survivor.age": 30, S + "survivor.offset": 0.5, S + "spouse.rate": 0.9}),
+    ({"careers.after_claim": 0.5, S + "earnings_test.exempt": 0.95}, {S + "earnings_test." + k: v for k, v in {"exempt": 0.9, "rate": 0.2, "until_age": 30}.items()}),
+    (BEST, {A + k: v for k, v in {"best_years": 3, "count_empty_years": True, "first_wage_year": 2020, "revalued_until": 24, "rate": 0.6, "pro_rata": False}.items()}),
+    (BEST, {A + k: v for k, v in {"full_years": 20, "qualifying_years": 6, "quarter_wage": 0.5}.items()}),
+    ({S + "accrual": {"kind": "annuities"}}, {A + "reference": "average"}),
+    ({**BEST, A + "brackets": [{"rate": 0.9, "up_to": 0.3}, {"rate": 0.2}]}, {A + k: v for k, v in {"brackets.0.rate": 0.8, "brackets.0.up_to": 0.2, "formula_age": 25, "formula_year": 2020, "period": "month"}.items()}),
+    (EARLY, {A + k: v for k, v in {"full_age": 31, "cuts.0.rate": 0.1, "cuts.0.years": 2, "required_years": 6, "counted_in": "quarters"}.items()}),
+    ({**BEST, A + "bonus": 0.05, A + "bonus_from": 25}, {A + "bonus": 0.1, A + "bonus_from": 26, A + "bonus_until": 27}),
+    ({**BEST, A + "minimum": {"amount": 0.5, "raised": 0.7}}, {A + "minimum.amount": 0.9, A + "minimum.raised": 0.8, A + "minimum.raised_after": 6}),
+    (BEST, {A + f"rounding.{step}": 0.1 for step in ("reference_wage", "full_pension", "pension")}),
+    ({S + "accrual": {"kind": "points"}}, {A + "price": 2, A + "value": 0.1, A + "call_rate": 1.25, A + "guaranteed_points": 1}),
+    ({**FUNDED, **GROUPS}, {A + k: v for k, v in {"mix": {"equities": 0.5}, "mix_by_group": {"a": {"equities": 1}}, "rest": "equities", "fee": 0.01, "entry_fee": 0.03}.items()}),
+    ({**FUNDED, A + "own_share": {}}, {A + "own_share.asset": "bonds", A + "own_share.lowest": 0.5, A + "own_share.highest": 0.5}),
+    ({S + "accrual": {"kind": "flat"}}, {A + "amount": 0.4, A + "full_years": 20}),
+    ({}, {T + "adjust": "pensions", T + "divisor": 10}),
+    ({T + "adjust": "pensions", S + "reserves": 50, S + "interest": 0.1}, {T + "adjust_from": 2027, T + "use_interest": True}),
+    ({S + "steering": {"kind": "db"}}, {T + "adjust": "contribution_rate", T + "replacement_rate": 0.6}),
+    ({**GROUPS, S + "steering": {"kind": "ndc"}, "mortality.improvement": 0.05}, {T + "life_expectancy": "period", T + "weighting": "pension", T + "front_loading": 0.02, T + "discount": 0.02}),
+    ({S + "accrual": {"kind": "flat"}, S + "steering": {"kind": "ndc", "reference_divisor": 8}}, {T + "reference_divisor": 9}),
+    ({S + "steering": {"kind": "ndc", "balancing": {}}, S + "reserves": -90}, {T + "balancing.damping": 0.5}),
+    ({**FUNDED, **GROUPS}, {T + k: v for k, v in {"accounts": "pooled", "payout": "interest", "discount": 0.03, "weighting": "own", "divisor": 9}.items()}),
+    ({**FUNDED, T + "payout": "drawdown"}, {T + "until_age": 35}),
+]  # fmt: skip
+ELSEWHERE = {
+    ("Run", "name"): "tests/results",
+    ("Run", "description"): "tests/test_commands.py",
+    ("Run", "currency"): "tests/report",
+    ("Run", "download"): "tests/test_commands.py",
+    ("Retirement", "age_reached_on"): "tests/law",
+    ("Scheme", "labels"): "tests/law",
+}
+"""Keys that change something other than the engine's tables. Those of measures and of reading have their own tests."""
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("keys")
+    for name, text in FILES.items():
+        (folder / name).write_text(text)
+    return folder
+
+
+def outcome(config):
+    try:
+        return simulate(config).tables
+    except viager.InputError:
+        return {}
+
+
+@pytest.mark.parametrize(("first", "changes"), CASES, ids=[next(iter(changes)) for _, changes in CASES])
+def test_it_changes_a_result(folder, monkeypatch, first, changes):
+    monkeypatch.chdir(folder)
+    config = viager.load("short.toml", overrides=first)
+    before = outcome(config)
+    assert before or "markets.beyond" in changes  # there, the change turns a refusal into a run
+    for name, value in changes.items():
+        after = simulate(changed(config, {name: value})).tables
+        assert list(after) != list(before) or any(not after[table].equals(before[table]) for table in after), name
+
+
+def declared_by(table, name):
+    return next(base for base in table.__mro__ if name in vars(base).get("__annotations__", {})).__name__, name
+
+
+def keys_along(value, path):
+    for part in path.split("."):
+        if isinstance(value, BaseModel):
+            yield declared_by(type(value), part)
+        value = (
+            getattr(value, part)
+            if isinstance(value, BaseModel)
+            else value[int(part) if isinstance(value, list) else part]
+        )
+
+
+@cache
+def keys_of(annotation):
+    if not (isinstance(annotation, type) and issubclass(annotation, BaseModel)):
+        return {
+            key
+            for inner in typing.get_args(annotation)
+            if typing.get_origin(annotation) is not typing.Literal
+            for key in keys_of(inner)
+        }
+    if annotation.__module__ == measures.__name__:
+        return set()
+    found = {declared_by(annotation, name) for name in annotation.model_fields if name != "kind"}
+    return found | {key for field in annotation.model_fields.values() for key in keys_of(field.annotation)}
+
+
+def test_no_key_is_left_out(folder, monkeypatch):
+    monkeypatch.chdir(folder)
+    tried = set(ELSEWHERE)
+    for first, changes in CASES:
+        for name, value in changes.items():
+            tried |= set(keys_along(changed(viager.load("short.toml", overrides=first), {name: value}), name))
+    left = {key for key in keys_of(Config) - tried if key[0] not in (Reading.__name__, "Config")}
+    assert left == set()
