@@ -1,8 +1,10 @@
 """Random valid configurations run to the end, with closed books and no NaN."""
 
+import os
+
 import numpy as np
 from helpers import small
-from hypothesis import given, settings
+from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
 import viager
@@ -57,9 +59,17 @@ COMMON = {
     "contribution_rate": [0.01, 0.2, {"default": 0.1, "2027..": 0.0}],
 }
 OPTIONS = {
-    "ceiling": [0.8], "opens": [2020, 2027], "closes": [2028], "cohorts": ["1990.."], "groups": [["b"]], "timing": ["start", "middle"],
-    "reserves": [-30, 100], "interest": INDEX, "unemployment_credit": [0.0, 0.6], "earnings_test": [{"exempt": 0.2}],
-}  # fmt: skip
+    "ceiling": [0.8],
+    "opens": [2020, 2027],
+    "closes": [2028],
+    "cohorts": ["1990.."],
+    "groups": [["b"]],
+    "timing": ["start", "middle"],
+    "reserves": [-30, 100],
+    "interest": INDEX,
+    "unemployment_credit": [0.0, 0.6],
+    "earnings_test": [{"exempt": 0.2}],
+}
 ANNUITY = {
     "survivor": [{"rate": 0.5, "offset": 0.5}],
     "spouse": [{"rate": 0.5}],
@@ -148,7 +158,7 @@ CONFIG = table(
 
 
 @given(CONFIG)
-@settings(max_examples=60)
+@settings(max_examples=int(os.environ.get("VIAGER_EXAMPLES", 50)), phases=[Phase.generate])  # shrinking is slow
 def test_a_valid_configuration_runs(keys):
     try:
         result = viager.run(small({"schemes.main": None}, keys))

@@ -9,13 +9,19 @@ from typing import TYPE_CHECKING, Any
 from viager.errors import InputError, NoSolutionError, SimulationError, ViagerError
 
 if TYPE_CHECKING:
+    from viager.analysis.solve import solve
     from viager.config.loading import load
     from viager.engine.model import PensionModel
     from viager.results.folder import read
+    from viager.running.check import check
+    from viager.running.compare import compare
     from viager.running.run import run
 
 # Imported on first use, so that `viager --help` does not wait for Mesa and numba.
 _HOMES = {
+    "check": "viager.running.check",
+    "compare": "viager.running.compare",
+    "solve": "viager.analysis.solve",
     "load": "viager.config.loading",
     "PensionModel": "viager.engine.model",
     "read": "viager.results.folder",
@@ -28,9 +34,12 @@ __all__ = [
     "PensionModel",
     "SimulationError",
     "ViagerError",
+    "check",
+    "compare",
     "load",
     "read",
     "run",
+    "solve",
 ]
 
 

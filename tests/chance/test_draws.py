@@ -1,4 +1,4 @@
-"""Each test allows 4.5 standard errors, or a p-value of 1e-5: a sound generator fails about one in a thousand of such suites."""
+"""Each test allows 4.5 standard errors, or a p-value of 1e-5."""
 
 import numpy as np
 import pytest

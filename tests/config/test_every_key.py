@@ -65,81 +65,278 @@ LOGNORMAL = {
     "assets": {"bonds": {"mean": 0.01, "deviation": 0.1}, "equities": {"mean": 0.05, "deviation": 0.2}},
 }
 
+
+def under(prefix, keys):
+    return {prefix + name: value for name, value in keys.items()}
+
+
 # What is set first, then each key with a value that must change the result.
 CASES = [
-    ({}, {"run.start": 2030, "run.years": 4, "run.agents": 500, "run.seed": 2, "run.sample": 200, "run.save_population": True}),
+    (
+        {},
+        {
+            "run.start": 2030,
+            "run.years": 4,
+            "run.agents": 500,
+            "run.seed": 2,
+            "run.sample": 200,
+            "run.save_population": True,
+        },
+    ),
     ({}, {"population.entry_age": 21, "population.growth": 0.02, "population.size": 9, "population.female_share": 0.4}),
     ({}, {"population.past_careers": False, "population.start": "empty", "retirement.age": 28.5}),
     (PYRAMID, {"population.ages": {"0..30": [9, 9]}, "population.birthday": "1 January", "population.growth": 0.02}),
     ({"population": {"kind": "pyramid", "ages": {"20..34": [9, 9]}}}, {"population.entrants": True}),
-    ({"population": {"kind": "pyramid", "file": "pyramid.csv"}}, {"population.year": 2024, "population.file": "counts.csv"}),
+    (
+        {"population": {"kind": "pyramid", "file": "pyramid.csv"}},
+        {"population.year": 2024, "population.file": "counts.csv"},
+    ),
     ({"population": {"kind": "microdata", "file": "people.csv"}}, {"population.file": "others.csv"}),
     (PYRAMID, {"population.fertility.file": "fertility.csv", "population.migration.file": "counts.csv"}),
-    ({**PYRAMID, "population.fertility.total": 2}, {f"population.fertility.{k}": v for k, v in {"total": 1, "mean_age": 25, "deviation": 3}.items()}),
-    ({**PYRAMID, "population.migration.total": 90}, {f"population.migration.{k}": v for k, v in {"total": -50, "mean_age": 9, "deviation": 3}.items()}),
-    (GROUPS, {"groups.a.wage": 2, "groups.a.entry_age": 22, "groups.a.retirement_age": 30, "groups.a.relative_mortality": 2}),
-    (GROUPS, {"groups.a.share": {"default": 0.5, "1990..": 0.5000005}, "mortality.preserve_total": False}),
-    ({}, {"mortality.a": 0.05, "mortality.b": 0.001, "mortality.c": 1.3, "mortality.form": "probability", "mortality.max_age": 35}),
-    (SHOCKS, {"mortality.scale": 2, "mortality.improvement": 0.05, "mortality.volatility": 0.2, "mortality.by_income": [3, 1]}),
-    ({"mortality": {"kind": "fixed", "age_at_death": 35}}, {"mortality.age_at_death": 36}),
-    ({"mortality": {"kind": "table", "file": "q.csv"}, "population.past_careers": False}, {"mortality.year": 2025, "mortality.file": "other-q.csv"}),
-    ({}, {f"careers.{k}": v for k, v in {"profile": 2, "participation": 0.8, "part_time": 0.3, "after_claim": 0.3}.items()} | SHOCKS),
-    ({**SHOCKS, "careers.part_time": 0.5}, {"careers.persistence": 0.5, "careers.job_finding": 0.2, "careers.part_time_pay": 0.4, "careers.spell_years": 3}),
-    (COUPLES, {"couples.share": 0.3, "couples.age": 24, "couples.age_gap": -1, "couples.correlation": 0.5}),
-    ({"retirement": {"kind": "distribution", "shares": {"0": 0.5, "3": 0.5}}}, {"retirement.shares": {"0": 1.0}, "retirement.latest": 29}),
     (
-        {**EARLY, "schemes.other": {"contribution_rate": 0.1, "accrual": {"kind": "annuities", "full_age": 32}, "steering": {"kind": "db"}}, "retirement": {"kind": "full_rate", "scheme": "main"}},
+        {**PYRAMID, "population.fertility.total": 2},
+        under("population.fertility.", {"total": 1, "mean_age": 25, "deviation": 3}),
+    ),
+    (
+        {**PYRAMID, "population.migration.total": 90},
+        under("population.migration.", {"total": -50, "mean_age": 9, "deviation": 3}),
+    ),
+    (
+        GROUPS,
+        {"groups.a.wage": 2, "groups.a.entry_age": 22, "groups.a.retirement_age": 30, "groups.a.relative_mortality": 2},
+    ),
+    (GROUPS, {"groups.a.share": {"default": 0.5, "1990..": 0.5000005}, "mortality.preserve_total": False}),
+    (
+        {},
+        {
+            "mortality.a": 0.05,
+            "mortality.b": 0.001,
+            "mortality.c": 1.3,
+            "mortality.form": "probability",
+            "mortality.max_age": 35,
+        },
+    ),
+    (
+        SHOCKS,
+        {
+            "mortality.scale": 2,
+            "mortality.improvement": 0.05,
+            "mortality.volatility": 0.2,
+            "mortality.by_income": [3, 1],
+        },
+    ),
+    ({"mortality": {"kind": "fixed", "age_at_death": 35}}, {"mortality.age_at_death": 36}),
+    (
+        {"mortality": {"kind": "table", "file": "q.csv"}, "population.past_careers": False},
+        {"mortality.year": 2025, "mortality.file": "other-q.csv"},
+    ),
+    ({}, under("careers.", {"profile": 2, "participation": 0.8, "part_time": 0.3, "after_claim": 0.3}) | SHOCKS),
+    (
+        {**SHOCKS, "careers.part_time": 0.5},
+        {
+            "careers.persistence": 0.5,
+            "careers.job_finding": 0.2,
+            "careers.part_time_pay": 0.4,
+            "careers.spell_years": 3,
+        },
+    ),
+    (COUPLES, {"couples.share": 0.3, "couples.age": 24, "couples.age_gap": -1, "couples.correlation": 0.5}),
+    (
+        {"retirement": {"kind": "distribution", "shares": {"0": 0.5, "3": 0.5}}},
+        {"retirement.shares": {"0": 1.0}, "retirement.latest": 29},
+    ),
+    (
+        {
+            **EARLY,
+            "schemes.other": {
+                "contribution_rate": 0.1,
+                "accrual": {"kind": "annuities", "full_age": 32},
+                "steering": {"kind": "db"},
+            },
+            "retirement": {"kind": "full_rate", "scheme": "main"},
+        },
         {"retirement.scheme": "other"},
     ),
     ({}, {"alignment.deaths": "expected", "alignment.employment": 0.7}),
     (PYRAMID, {"alignment.death_counts.file": "counts.csv", "alignment.employment_rates.file": "rates.csv"}),
-    ({}, {f"economy.{k}": v for k, v in {"wage": 2, "wage_growth": 0, "wage_volatility": 0.02, "inflation": 0, "wage_share": 0.5, "gdp": 9, "capital_ratio": 5}.items()}),
+    (
+        {},
+        under(
+            "economy.",
+            {
+                "wage": 2,
+                "wage_growth": 0,
+                "wage_volatility": 0.02,
+                "inflation": 0,
+                "wage_share": 0.5,
+                "gdp": 9,
+                "capital_ratio": 5,
+            },
+        ),
+    ),
     ({"economy.gdp": 9}, {"economy.gdp_growth": 0.02}),
     (FUNDED, {"markets.returns": {"bonds": 0.03}, "markets.basis": "nominal"}),
     (
         {**FUNDED, "markets": LOGNORMAL, A + "mix": {"equities": 0.5}},
-        {"markets.basis": "nominal", "markets.paths": "individual", "markets.assets.bonds.mean": 0.02, "markets.assets.bonds.deviation": 0.0, "markets.assets.bonds.correlation": {"equities": 0.5}},
+        {
+            "markets.basis": "nominal",
+            "markets.paths": "individual",
+            "markets.assets.bonds.mean": 0.02,
+            "markets.assets.bonds.deviation": 0.0,
+            "markets.assets.bonds.correlation": {"equities": 0.5},
+        },
     ),
     (
         {**FUNDED, "markets": {"kind": "history", "file": "returns.csv"}},
-        {"markets.file": "other-returns.csv", "markets.assets": ["gold"], "markets.basis": "nominal", "markets.year": 2024},
+        {
+            "markets.file": "other-returns.csv",
+            "markets.assets": ["gold"],
+            "markets.basis": "nominal",
+            "markets.year": 2024,
+        },
     ),
     ({"economy": None, "markets": {"kind": "history", "file": "returns.csv"}}, {"markets.with_economy": True}),
     ({**FUNDED, "markets": {"kind": "history", "file": "returns.csv", "year": 2001}}, {"markets.beyond": "mean"}),
     (
         {**FUNDED, "markets": {"kind": "bootstrap", "file": "returns.csv"}},
-        {"markets.first_year": 2011, "markets.last_year": 2020, "markets.block_years": 2, "markets.paths": "individual"},
+        {
+            "markets.first_year": 2011,
+            "markets.last_year": 2020,
+            "markets.block_years": 2,
+            "markets.paths": "individual",
+        },
     ),
-    ({}, {S + k: v for k, v in {"contribution_rate": 0.1, "ceiling": 0.5, "cohorts": "2000..", "opens": 2026, "closes": 2027, "reserves": 5, "minimum_pension": 0.5}.items()}),
-    ({}, {S + "revaluation": "prices", S + "indexation": "prices", S + "interest": 0.1, S + "timing": "start", A + "at_death": "lapse"}),
+    (
+        {},
+        under(
+            S,
+            {
+                "contribution_rate": 0.1,
+                "ceiling": 0.5,
+                "cohorts": "2000..",
+                "opens": 2026,
+                "closes": 2027,
+                "reserves": 5,
+                "minimum_pension": 0.5,
+            },
+        ),
+    ),
+    (
+        {},
+        {
+            S + "revaluation": "prices",
+            S + "indexation": "prices",
+            S + "interest": 0.1,
+            S + "timing": "start",
+            A + "at_death": "lapse",
+        },
+    ),
     ({S + "cohorts": "2000.."}, {S + "universal_from": 2027}),
     ({**GROUPS, **SHOCKS}, {S + "groups": ["a"], S + "unemployment_credit": 0.5}),
-    ({**GROUPS, S + "ceiling": 1, S + "bands": [{"rate": 0.1}]}, {S + "bands.0." + k: v for k, v in {"rate": 0.2, "lower": 1, "upper": 2, "groups": ["a"]}.items()}),
-    ({S + "indexation": {"on": "wage_bill"}}, {S + "indexation." + k: v for k, v in {"on": "nothing", "share": 0.5, "plus": 0.01, "lag": 1, "given": 0.1}.items()}),
+    (
+        {**GROUPS, S + "ceiling": 1, S + "bands": [{"rate": 0.1}]},
+        under(S + "bands.0.", {"rate": 0.2, "lower": 1, "upper": 2, "groups": ["a"]}),
+    ),
+    (
+        {S + "indexation": {"on": "wage_bill"}},
+        under(S + "indexation.", {"on": "nothing", "share": 0.5, "plus": 0.01, "lag": 1, "given": 0.1}),
+    ),
     ({S + "interest": {"asset": "bonds"}}, {S + "interest.asset": "equities"}),
-    ({**COUPLES, S + "survivor.rate": 0.5, S + "spouse.rate": 0.8}, {S + "survivor.rate": 0.6, S + "survivor.age": 30, S + "survivor.offset": 0.5, S + "spouse.rate": 0.9}),
-    ({"careers.after_claim": 0.5, S + "earnings_test.exempt": 0.95}, {S + "earnings_test." + k: v for k, v in {"exempt": 0.9, "rate": 0.2, "until_age": 30}.items()}),
-    (BEST, {A + k: v for k, v in {"best_years": 3, "count_empty_years": True, "first_wage_year": 2020, "revalued_until": 24, "rate": 0.6, "pro_rata": False}.items()}),
-    (BEST, {A + k: v for k, v in {"full_years": 20, "qualifying_years": 6, "quarter_wage": 0.5}.items()}),
+    (
+        {**COUPLES, S + "survivor.rate": 0.5, S + "spouse.rate": 0.8},
+        {S + "survivor.rate": 0.6, S + "survivor.age": 30, S + "survivor.offset": 0.5, S + "spouse.rate": 0.9},
+    ),
+    (
+        {"careers.after_claim": 0.5, S + "earnings_test.exempt": 0.95},
+        under(S + "earnings_test.", {"exempt": 0.9, "rate": 0.2, "until_age": 30}),
+    ),
+    (
+        BEST,
+        under(
+            A,
+            {
+                "best_years": 3,
+                "count_empty_years": True,
+                "first_wage_year": 2020,
+                "revalued_until": 24,
+                "rate": 0.6,
+                "pro_rata": False,
+            },
+        ),
+    ),
+    (BEST, under(A, {"full_years": 20, "qualifying_years": 6, "quarter_wage": 0.5})),
     ({S + "accrual": {"kind": "annuities"}}, {A + "reference": "average"}),
-    ({**BEST, A + "brackets": [{"rate": 0.9, "up_to": 0.3}, {"rate": 0.2}]}, {A + k: v for k, v in {"brackets.0.rate": 0.8, "brackets.0.up_to": 0.2, "formula_age": 25, "formula_year": 2020, "period": "month"}.items()}),
-    (EARLY, {A + k: v for k, v in {"full_age": 31, "cuts.0.rate": 0.1, "cuts.0.years": 2, "required_years": 6, "counted_in": "quarters"}.items()}),
-    ({**BEST, A + "bonus": 0.05, A + "bonus_from": 25}, {A + "bonus": 0.1, A + "bonus_from": 26, A + "bonus_until": 27}),
-    ({**BEST, A + "minimum": {"amount": 0.5, "raised": 0.7}}, {A + "minimum.amount": 0.9, A + "minimum.raised": 0.8, A + "minimum.raised_after": 6}),
+    (
+        {**BEST, A + "brackets": [{"rate": 0.9, "up_to": 0.3}, {"rate": 0.2}]},
+        under(
+            A,
+            {
+                "brackets.0.rate": 0.8,
+                "brackets.0.up_to": 0.2,
+                "formula_age": 25,
+                "formula_year": 2020,
+                "period": "month",
+            },
+        ),
+    ),
+    (
+        EARLY,
+        under(
+            A, {"full_age": 31, "cuts.0.rate": 0.1, "cuts.0.years": 2, "required_years": 6, "counted_in": "quarters"}
+        ),
+    ),
+    (
+        {**BEST, A + "bonus": 0.05, A + "bonus_from": 25},
+        {A + "bonus": 0.1, A + "bonus_from": 26, A + "bonus_until": 27},
+    ),
+    (
+        {**BEST, A + "minimum": {"amount": 0.5, "raised": 0.7}},
+        {A + "minimum.amount": 0.9, A + "minimum.raised": 0.8, A + "minimum.raised_after": 6},
+    ),
     (BEST, {A + f"rounding.{step}": 0.1 for step in ("reference_wage", "full_pension", "pension")}),
-    ({S + "accrual": {"kind": "points"}}, {A + "price": 2, A + "value": 0.1, A + "call_rate": 1.25, A + "guaranteed_points": 1}),
-    ({**FUNDED, **GROUPS}, {A + k: v for k, v in {"mix": {"equities": 0.5}, "mix_by_group": {"a": {"equities": 1}}, "rest": "equities", "fee": 0.01, "entry_fee": 0.03}.items()}),
-    ({**FUNDED, A + "own_share": {}}, {A + "own_share.asset": "bonds", A + "own_share.lowest": 0.5, A + "own_share.highest": 0.5}),
+    (
+        {S + "accrual": {"kind": "points"}},
+        {A + "price": 2, A + "value": 0.1, A + "call_rate": 1.25, A + "guaranteed_points": 1},
+    ),
+    (
+        {**FUNDED, **GROUPS},
+        under(
+            A,
+            {
+                "mix": {"equities": 0.5},
+                "mix_by_group": {"a": {"equities": 1}},
+                "rest": "equities",
+                "fee": 0.01,
+                "entry_fee": 0.03,
+            },
+        ),
+    ),
+    (
+        {**FUNDED, A + "own_share": {}},
+        {A + "own_share.asset": "bonds", A + "own_share.lowest": 0.5, A + "own_share.highest": 0.5},
+    ),
     ({S + "accrual": {"kind": "flat"}}, {A + "amount": 0.4, A + "full_years": 20}),
     ({}, {T + "adjust": "pensions", T + "divisor": 10}),
-    ({T + "adjust": "pensions", S + "reserves": 50, S + "interest": 0.1}, {T + "adjust_from": 2027, T + "use_interest": True}),
+    (
+        {T + "adjust": "pensions", S + "reserves": 50, S + "interest": 0.1},
+        {T + "adjust_from": 2027, T + "use_interest": True},
+    ),
     ({S + "steering": {"kind": "db"}}, {T + "adjust": "contribution_rate", T + "replacement_rate": 0.6}),
-    ({**GROUPS, S + "steering": {"kind": "ndc"}, "mortality.improvement": 0.05}, {T + "life_expectancy": "period", T + "weighting": "pension", T + "front_loading": 0.02, T + "discount": 0.02}),
-    ({S + "accrual": {"kind": "flat"}, S + "steering": {"kind": "ndc", "reference_divisor": 8}}, {T + "reference_divisor": 9}),
+    (
+        {**GROUPS, S + "steering": {"kind": "ndc"}, "mortality.improvement": 0.05},
+        {T + "life_expectancy": "period", T + "weighting": "pension", T + "front_loading": 0.02, T + "discount": 0.02},
+    ),
+    (
+        {S + "accrual": {"kind": "flat"}, S + "steering": {"kind": "ndc", "reference_divisor": 8}},
+        {T + "reference_divisor": 9},
+    ),
     ({S + "steering": {"kind": "ndc", "balancing": {}}, S + "reserves": -90}, {T + "balancing.damping": 0.5}),
-    ({**FUNDED, **GROUPS}, {T + k: v for k, v in {"accounts": "pooled", "payout": "interest", "discount": 0.03, "weighting": "own", "divisor": 9}.items()}),
+    (
+        {**FUNDED, **GROUPS},
+        under(T, {"accounts": "pooled", "payout": "interest", "discount": 0.03, "weighting": "own", "divisor": 9}),
+    ),
     ({**FUNDED, T + "payout": "drawdown"}, {T + "until_age": 35}),
-]  # fmt: skip
+]
 ELSEWHERE = {
     ("Run", "name"): "tests/results",
     ("Run", "description"): "tests/test_commands.py",

@@ -151,10 +151,25 @@ def paths(value, prefix=()):
 
 RICH_TEXT = (SMALL.parent / "rich.toml").read_text()
 JUNK = st.recursive(
-    st.one_of(st.booleans(), st.integers(-(2**63), 2**63 - 1), st.floats(), st.sampled_from(["", "remove", "table", "a:b", "1..2", "x.py:y"]), st.dates()),
-    lambda inner: st.lists(inner, max_size=2) | st.dictionaries(st.sampled_from(["kind", "file", "default", "steps", "1..2", "female", "male", "by", "values", "column", "on"]), inner, max_size=3),
+    st.one_of(
+        st.booleans(),
+        st.integers(-(2**63), 2**63 - 1),
+        st.floats(),
+        st.sampled_from(["", "remove", "table", "a:b", "1..2", "x.py:y"]),
+        st.dates(),
+    ),
+    lambda inner: (
+        st.lists(inner, max_size=2)
+        | st.dictionaries(
+            st.sampled_from(
+                ["kind", "file", "default", "steps", "1..2", "female", "male", "by", "values", "column", "on"]
+            ),
+            inner,
+            max_size=3,
+        )
+    ),
     max_leaves=4,
-)  # fmt: skip
+)
 
 
 @given(st.sampled_from(list(paths(tomllib.loads(RICH_TEXT)))), JUNK, st.booleans())

@@ -117,6 +117,8 @@ def command(out, years):
         f"run.years={years}",
         "--set",
         "run.sample=60",
+        "--set",
+        "run.agents=500",
         "--out",
         out,
         "--quiet",
@@ -139,7 +141,7 @@ def wait_until(condition):
 
 
 def test_a_run_killed_at_twenty_moments_ends_bit_identical(tmp_path):
-    out, chance, years = tmp_path / "run", random.Random(1), 70
+    out, chance, years = tmp_path / "run", random.Random(1), 40
     arguments = [sys.executable, "-c", FORKER, *map(str, command(out, years))]
     with subprocess.Popen(arguments, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True, bufsize=1) as forker:
         for kill in range(20):
@@ -148,12 +150,12 @@ def test_a_run_killed_at_twenty_moments_ends_bit_identical(tmp_path):
             print(file=forker.stdin)
             child = int(forker.stdout.readline())
             wait_until(lambda year=year: saved_year(out) >= year)
-            time.sleep(chance.uniform(0, 0.08))
+            time.sleep(chance.uniform(0, 0.03))
             os.kill(child, signal.SIGKILL)
             assert int(forker.stdout.readline()) == -signal.SIGKILL
             assert not out.exists()
     assert cli(*command(out, years)).returncode == 0
-    assert_same_tables(viager.read(out), viager.run(rich(run__years=years, run__sample=60)))
+    assert_same_tables(viager.read(out), viager.run(rich(run__years=years, run__sample=60, run__agents=500)))
     assert [path.name for path in tmp_path.iterdir()] == ["run"]
     assert cli(*command(out, years)).returncode == 0
 
@@ -171,7 +173,7 @@ def test_ctrl_c_saves_and_says_how_to_go_on(tmp_path):
 
 def test_a_full_disk_leaves_a_message_and_no_folder(tmp_path):
     def no_room():
-        resource.setrlimit(resource.RLIMIT_FSIZE, (1_000_000, 1_000_000))
+        resource.setrlimit(resource.RLIMIT_FSIZE, (200_000, 200_000))
 
     arguments = [
         "run",

@@ -69,7 +69,6 @@ def save(model: PensionModel, folder: Path) -> None:
         **_identity(model.config),
         "year": model.year,
         "agent_years": model.agent_years,
-        "expected_population": model.expected_population,
         "retirement_delay": model.world.retirement.delay,
         "warnings": model.world.warnings,
         "years": model.record.years,
@@ -149,10 +148,7 @@ def _read_arrays(path: Path) -> Iterator[tuple[list[str], Column]]:
 
 def _restore(model: PensionModel, state: dict[str, Any], path: Path) -> None:
     model.year, model.agent_years = state["year"], state["agent_years"]
-    model.expected_population, model.world.retirement.delay = (
-        state["expected_population"],
-        state["retirement_delay"],
-    )
+    model.world.retirement.delay = state["retirement_delay"]
     model.world.warnings, model.running = state["warnings"], model.year <= model.config.run.end
     model.record.years, model.record.schemes = state["years"], state["scheme_years"]
     held: list[dict[tuple[str, int], dict[str, Column]]] = [{} for _ in state["blocks"]]

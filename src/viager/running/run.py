@@ -6,6 +6,7 @@ from pathlib import Path
 
 from viager.analysis.check import add_checks
 from viager.analysis.measures import add_measures
+from viager.analysis.published import require_valid_figures
 from viager.config.loading import as_config
 from viager.config.schema import Config
 from viager.engine import checkpoint
@@ -31,6 +32,7 @@ def run(
     config = as_config(config)
     if out is not None:
         return run_into(config, Path(out), threads, progress, force, resume)
+    require_valid_figures(config)
     return finish(run_to_the_end(new_model(config, threads), progress))
 
 
@@ -59,6 +61,7 @@ def run_into(
     checkpoint_seconds: float | None = None,
 ) -> Result:
     """Without `out`, the folder is the first free one named after the run."""
+    require_valid_figures(config)
     model, name = new_model(config, threads), config.run.name or "run"
     if resume:
         out = out or _interrupted(config, name)
