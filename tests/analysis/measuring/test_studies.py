@@ -29,7 +29,7 @@ def market_risk():
 
 
 def test_pension_wealth_from_fitted_laws():
-    assert_published(measure(viager.load("pension-wealth", overrides={"run.years": 16})), 11)
+    assert_published(measure(viager.load("pension-wealth", overrides={"run.years": 16})), 12)
 
 
 @pytest.mark.parametrize(("year", "recomputed"), [(1990, 115.2e6), (2010, 166.7e6)])
