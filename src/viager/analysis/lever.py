@@ -1,5 +1,6 @@
 """A numeric key that `solve` can move: its limits, its present value, and the settings that move it."""
 
+import difflib
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -136,7 +137,9 @@ def _walk(config: Config, key: str) -> tuple[Any, FieldInfo | None, list[str]]:
             return value, info, parts[place:]
         else:
             if isinstance(value, BaseModel):
-                changed(config, {key: 0})  # for the schema's own message, which suggests a key
+                close = difflib.get_close_matches(part, type(value).model_fields, n=1)
+                cure = f"did you mean {close[0]}?" if close else "see docs/keys.md"
+                raise InputError(f"--lever {key}: {part} is not a key of that table: {cure}")
             known = f": choose among {', '.join(value)}" if isinstance(value, dict) else ": add it first"
             missing = ".".join(parts[: place + (value is not None)])
             raise InputError(f"--lever {key}: the configuration has no {missing}{known}")

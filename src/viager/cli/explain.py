@@ -1,0 +1,170 @@
+import json
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from viager.cli.options import Quiet, Threads
+from viager.cli.printing import announce_compiling, print_table, say
+from viager.errors import InputError
+from viager.results.numbers import number, percent
+
+if TYPE_CHECKING:
+    from viager.analysis.explain import Life
+    from viager.results.result import Result
+
+LISTED = 20
+
+
+def explain(
+    run: Annotated[Path, typer.Argument(metavar="RUN", help="The folder of a run or of a comparison.")],
+    person: Annotated[
+        int | None, typer.Option(metavar="ID", help="Whose life. Without it, some ids are listed.")
+    ] = None,
+    born: Annotated[int | None, typer.Option(metavar="YEAR", help="List those born in this year.")] = None,
+    sex: Annotated[str | None, typer.Option(metavar="female|male", help="List those of this sex.")] = None,
+    group: Annotated[str | None, typer.Option(metavar="NAME", help="List those of this group.")] = None,
+    rank: Annotated[
+        int | None, typer.Option(metavar="N", help="With those three: explain the Nth of them, from 0, sampled or not.")
+    ] = None,
+    trust: Annotated[bool, typer.Option("--trust", help="Allow the run's own Python classes to be run.")] = False,
+    as_json: Annotated[bool, typer.Option("--json", help="Print JSON, with every column and digit.")] = False,
+    threads: Threads = None,
+    quiet: Quiet = False,
+) -> None:
+    """Print one person's life, year by year."""
+    from viager.analysis import explain as lives
+
+    sides = _sides(run)
+    first = next(iter(sides.values()))
+    for option, value, known in (("sex", sex, ["female", "male"]), ("group", group, lives.group_names(first))):
+        if value is not None and value not in known:
+            raise InputError(f'--{option} "{value}" is not known: choose among {", ".join(known)}')
+    if person is not None and (born, sex, group, rank) != (None,) * 4:
+        raise InputError("--person names someone already: leave out --born, --sex, --group and --rank")
+    if rank is not None:
+        if born is None or sex is None:
+            raise InputError("--rank counts within a year of birth and a sex: add --born and --sex")
+        person = lives.id_of(first, born, sex, group, rank)
+    if person is None:
+        return _list(first, {"birth_year": born, "sex": sex, "group": group}, as_json)
+    announce_compiling(quiet)
+    found = {side: lives.explain(result, person, trust, threads, not quiet) for side, result in sides.items()}
+    if as_json:
+        plain = {side: _plain(life) for side, life in found.items()}
+        return print(json.dumps(plain.get("", plain), indent=2))
+    for side, life in found.items():
+        if side:
+            say(f"==== {side.capitalize()}: {sides[side].name}")
+        _print_life(life, sides[side].settings["schemes"])
+
+
+def _sides(folder: Path) -> dict[str, "Result"]:
+    from viager.results.folder import read
+
+    result = read(folder)
+    if result.manifest.get("kind") == "comparison":
+        return {side: read(folder / side) for side in ("baseline", "reform")}
+    if not {"years", "schemes", "lives", "claims", "workings"} <= set(result.tables):
+        raise InputError(f"{folder} records no lives: name the folder of a run or of a comparison")
+    return {"": result}
+
+
+def _list(result: "Result", wanted: dict[str, Any], as_json: bool) -> None:
+    columns = ["id", "birth_year", "sex", "group", "claim_age", "death_year"]
+    people = result.tables.get("persons", result.lives.unique("id", maintain_order=True))
+    people = people.select(name for name in columns if name in people.columns)
+    for name, value in wanted.items():
+        people = people if value is None else people.filter(people[name] == value)
+    if as_json:
+        return print(json.dumps(people.to_dicts(), indent=2))
+    shown = people.gather_every(max(-(-len(people) // LISTED), 1))
+    say(f"{len(shown)} of the {len(people):,} sampled people who match:")
+    rows = ([number(x) if isinstance(x, float) or x is None else str(x) for x in row] for row in shown.rows())
+    print_table([name.replace("_", " ").capitalize() for name in shown.columns], rows, text_columns=4)
+    say("\nExplain one with --person ID, or anyone else with --born, --sex, --group and --rank.")
+
+
+def _plain(life: "Life") -> dict[str, Any]:
+    tables = {"years": life.years.to_dicts(), "workings": life.workings.to_dicts()}
+    return {**life.person, "claim": life.claim, "totals": life.totals, **tables}
+
+
+def _print_life(life: "Life", schemes: dict[str, Any]) -> None:
+    who, years, totals = life.person, life.years.to_dicts(), life.totals
+    say(f"Person {who['id']}: {who['sex']}, born in {who['birth_year']}, group {who['group']}.")
+    if not years:
+        return say("They have no adult year in the run.")
+    digits = 0 if max(abs(total or 0) for total in totals.values()) >= 10_000 else 4
+
+    def money(value: float | None) -> str:
+        return number(value, digits) if value else ""
+
+    def paid(year: dict[str, Any], name: str) -> float:
+        return float(sum(year[f"{scheme}.{name}"] for scheme in schemes))
+
+    say(_story(life, years))
+    flows = {"contribution": "Contributions", "pension": "Pension", "survivor_pension": "From partner"}
+    flows = {name: title for name, title in flows.items() if any(paid(year, name) for year in years)}
+    held = [scheme for scheme in schemes if any(year[f"{scheme}.rights"] for year in years)]
+    rows = [
+        [
+            str(year["year"]),
+            str(year["age"]),
+            year["activity"] + ", dies" * year["dies"] + ", emigrates" * year["emigrates"],
+            number(year["worked"]) if year["worked"] else "",
+            money(year["earnings"]),
+            *(money(paid(year, name)) for name in flows),
+            *(_rights(f"{scheme}.rights", before, year) for scheme in held),
+        ]
+        for before, year in zip([years[0], *years], years, strict=False)
+    ]
+    sums = (money(sum(paid(year, name) for year in years)) for name in flows)
+    rows.append(["Total", "", "", number(totals["years_worked"]), money(totals["earnings"]), *sums])
+    say("\nMoney is nominal. Rights are at the year's end: an account, points or years insured.")
+    headers = ["Year", "Age", "Activity", "Worked", "Earnings", *flows.values(), *(f"Rights, {name}" for name in held)]
+    print_table(headers, rows, text_columns=3)
+    for (scheme,), steps in life.workings.group_by("scheme", maintain_order=True):
+        if not (totals[f"{scheme}.contributions"] or totals[f"{scheme}.pensions"]):
+            continue
+        labels, monthly = schemes[scheme].get("labels", {}), schemes[scheme]["accrual"].get("period") == "month"
+        say()
+        print_table(
+            [f"The pension of {scheme}" + " (steps by month, first pension by year)" * monthly, ""],
+            ([labels.get(step, step).replace("_", " "), _figure(value)] for _, step, value in steps.rows()),
+        )
+    say()
+    print_table(
+        ["Over the life", "Contributions", "Pensions"],
+        (
+            [name, *(number(totals[f"{prefix}{flow}"], digits) for flow in ("contributions", "pensions"))]
+            for name, prefix in [*((scheme, f"{scheme}.") for scheme in schemes), ("Total", "")]
+        ),
+    )
+    if totals["internal_return"] is not None:
+        say(f"Their contributions returned {percent(totals['internal_return'], 2)} a year in real terms.")
+    say()
+
+
+def _rights(column: str, before: dict[str, Any], year: dict[str, Any]) -> str:
+    """After the claim, only an account that is drawn down still matters."""
+    spent = before["retired"] > 0 and year[column] == before[column]
+    return "" if spent or not year[column] else _figure(year[column])
+
+
+def _figure(value: float) -> str:
+    return number(value, 2) if abs(value) >= 100 else f"{value:.5g}"
+
+
+def _story(life: "Life", years: list[dict[str, Any]]) -> str:
+    first, last = years[0], years[-1]
+    events = [(first["year"] - 1, "immigrates")] * first["migrant"]
+    for before, year in zip([{"couple": "single"}, *years], years, strict=False):
+        if year["couple"] != before["couple"]:
+            state = f"is with {year['partner']}" if year["couple"] == "partnered" else f"is {year['couple']}"
+            events.append((year["year"], state))
+    if life.claim is not None:
+        events.append((life.claim["year"], f"claims at {number(life.claim['claim_age'])}"))
+    end = "dies" if last["dies"] else "emigrates" if last["emigrates"] else "is alive at the end of the run"
+    events.append((last["year"], end))
+    return "\n".join(f"  {year}: {event}" for year, event in sorted(events, key=lambda event: event[0]))

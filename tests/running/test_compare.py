@@ -1,0 +1,122 @@
+import numpy as np
+import polars as pl
+import pytest
+from helpers import ROOT, SMALL, assert_same_tables, small
+from typer.testing import CliRunner
+
+import viager
+from viager.analysis.pairing import load_sides
+from viager.cli import app
+from viager.engine.simulate import simulate
+from viager.running import compare as comparing
+from viager.running.compare import compare
+
+CAREERS = {"careers.permanent_deviation": 0.4, "careers.shock_deviation": 0.1, "careers.job_loss": 0.05}
+QUICK = {"run.years": 4, "population.past_careers": False}
+
+
+def row(result, measure, year, scheme="total"):
+    rows = result.differences.filter(pl.col("scheme").fill_null("total") == scheme, measure=measure, year=year)
+    return rows.row(0, named=True)
+
+
+def test_a_configuration_differs_from_itself_by_exactly_zero():
+    config = small(CAREERS, {"couples.share": 0.7, "economy.wage_volatility": 0.02})
+    result = compare(config, config, replications=2, overrides={"mortality.max_age": 75})
+    assert len(result.person_gains) == len(result.baseline.persons) > 1000
+    changes = pl.col("^.*(_change|gain|difference|difference_error|winners|losers)$")
+    for table in ("differences", "cohort_gains", "person_gains", "winners"):
+        for column in result.tables[table].select(changes):
+            assert set(column.drop_nulls()) == {0}, (table, column.name)
+    assert row(result, "pensions", 2030)["baseline_error"] > 0
+    assert not result.manifest["warnings"]
+
+
+def test_pairing_cuts_the_error_of_a_later_age_fivefold():
+    keys = CAREERS | {"run.agents": 20_000, "run.sample": 0, "schemes.main.steering": {"kind": "db"}}
+    keys["mortality.max_age"] = 85
+    later = {"retirement.age": {"default": 65, "2026..": 66}}
+    result = compare(small(keys), small(keys, later), replications=6)
+    for measure in ("wage_bill", "pensions"):
+        found = row(result, measure, 2034)
+        assert np.hypot(found["baseline_error"], found["reform_error"]) > 5 * found["difference_error"] > 0
+
+
+def test_errors_scaled_from_smaller_runs_are_those_of_the_whole_run():
+    """A job for 9 in 10 or for 8 in 10: the difference is a binomial count with a chance of 1 in 10."""
+    keys = QUICK | {"mortality": {"kind": "fixed", "age_at_death": 80}, "run.years": 1, "run.sample": 0}
+    keys["run.agents"] = agents = 9 * comparing.FEWEST_AGENTS
+    result = compare(*(small(keys, {"careers.participation": share}) for share in (0.9, 0.8)), replications=16)
+    found, able = row(result, "workers", 2025), agents * 45 / 60
+    assert result.manifest["error_scale"] == pytest.approx(1 / 3, rel=0.01)
+    # With 15 degrees of freedom, 99.8% of estimates fall between 0.48 and 1.59 times the truth.
+    assert 0.48 < found["difference_error"] / np.sqrt(able * 0.1 * 0.9) < 1.59
+    assert found["difference"] == pytest.approx(-0.1 * able, abs=4 * np.sqrt(able * 0.1 * 0.9))
+
+
+def test_gains_are_those_worked_out_by_hand():
+    """From 2025 a second scheme takes 1% of wages from one group, and pays nothing back."""
+    keys = {"mortality": {"kind": "fixed", "age_at_death": 80}, "run.agents": 240, "run.years": 31}
+    keys |= {"valuation.discount": 0.0, "economy.inflation": 0.02}
+    keys["groups"] = {"low": {"share": 0.5, "wage": 0.5}, "high": {"share": 0.5, "wage": 2}}
+    levy = {"accrual": {"kind": "flat", "amount": 0}, "steering": {"kind": "db"}, "contribution_rate": 0.01}
+    result = compare(
+        small(keys), small(keys, {"schemes.levy": levy | {"opens": 2025, "groups": ["high"]}}), replications=0
+    )
+    persons = result.person_gains
+    born, high = persons["birth_year"].to_numpy(), (persons["group"] == "high").to_numpy()
+    years_paid = np.clip(np.minimum(born + 65, 2056) - np.maximum(born + 20, 2025), 0, None)
+    assert persons["gain"].to_numpy() == pytest.approx(-0.02 * years_paid * high, abs=1e-9)
+    assert (persons["complete"].to_numpy() == (born + 79 <= 2055)).all()
+    assert (persons["decile"].to_numpy() == np.where(high, 8, 3)).all()
+    cohort = result.cohort_gains.filter(pl.col("sex").is_null(), birth_year=1970)
+    assert cohort["gain_over_earnings"][0] == pytest.approx(-0.02 * 10 / (2.5 * 45))
+    # Of the 31 complete cohorts, born from 1946 to 1976, those from 1961 still worked.
+    complete = result.winners.filter(complete=True, by="group", label="high").row(0, named=True)
+    assert (complete["winners"], complete["losers"]) == (0, pytest.approx(16 / 31))
+    levied, total = (row(result, "contributions", 2025, scheme) for scheme in ("levy", "total"))
+    assert (levied["baseline"], levied["difference"], total["difference"]) == pytest.approx((0, 1.8, 1.8))
+
+
+def test_other_people_are_warned_of_and_other_years_refused():
+    base = small(QUICK)
+    reseeded = compare(base, small(QUICK, run__seed=2), replications=0)
+    assert "not lived by the same people" in reseeded.manifest["warnings"][0]
+    assert "winners" not in reseeded.tables
+    grown = compare(base, small(QUICK, population__growth=0.01), replications=0)
+    assert "differ in population" in grown.manifest["warnings"][0]
+    undated = compare(small(run__years=1), small(run__years=1, retirement__age=66), replications=0)
+    assert "has always been in force" in undated.manifest["warnings"][0]
+    with pytest.raises(viager.InputError, match=r"--set run\.start=2025"):
+        compare(base, small(QUICK, run__start=2026))
+
+
+def test_a_reform_is_an_overlay_unless_it_is_whole(tmp_path):
+    overlay = tmp_path / "later.toml"
+    overlay.write_text("[retirement]\nage = 67\n")
+    for baseline in (SMALL, small(), [SMALL]):
+        before, after = load_sides(baseline, overlay, {"run.seed": 9})
+        assert (after.retirement.age.constant, after.run.agents, after.run.seed, before.run.seed) == (67, 2000, 9, 9)
+    assert load_sides(SMALL, "steering/db")[1].raw == viager.load("steering/db").raw
+
+
+@pytest.mark.parametrize(("reform", "first_year"), [("later-age", 2034), ("ndc", 2030)])
+def test_the_reforms_of_france_change_nothing_before_they_start(reform, first_year):
+    overrides = {"run.agents": 2000, "run.years": 16, "run.sample": 0, "population.past_careers": False}
+    before, after = map(simulate, load_sides("france", ROOT / "configs" / "reforms" / f"{reform}.toml", overrides))
+    changes = comparing.differences(before, after).filter(scheme="total")
+    changed = changes.filter(pl.col("difference").abs() > 1e-9 * pl.col("baseline").abs())
+    assert changed["year"].min() == first_year
+    assert ("contributions" in changed["measure"]) == (reform == "later-age")
+
+
+def test_the_folder_opens_and_repeats_both_sides(tmp_path):
+    overlay, out = tmp_path / "later.toml", tmp_path / "out"
+    overlay.write_text('[retirement]\nage = { default = 65, "2027.." = 66 }\n')
+    options = ["--replications=2", "--processes=1", "--set=run.years=5", "--set=population.past_careers=false"]
+    done = CliRunner().invoke(app, ["compare", str(SMALL), str(overlay), f"--out={out}", *options])
+    assert done.exit_code == 0, done.output
+    assert "Actuarial balance" in done.stdout
+    saved = viager.read(out)
+    assert saved.manifest["kind"] == "comparison"
+    assert_same_tables(saved, compare(*(out / side / "config.toml" for side in ("baseline", "reform")), replications=2))
