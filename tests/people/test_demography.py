@@ -240,3 +240,11 @@ def test_bad_microdata_is_named(tmp_path, text, words):
     (tmp_path / "people.csv").write_text(text)
     with pytest.raises(viager.InputError, match=words):
         viager.run(small(population={"kind": "microdata", "file": tmp_path / "people.csv"}, couples={}))
+
+
+def test_migrants_come_even_where_nobody_lived_and_earn_nothing_abroad():
+    people = {"kind": "pyramid", "ages": {"30..39": [500, 500]}, "migration": {"total": 50, "deviation": 40}}
+    promise = {"accrual": {"kind": "annuities", "pro_rata": False}, "steering": {"kind": "db"}}
+    result = simulate(small(population=people, schemes__main=promise, run__sample=99_999, run__years=4))
+    np.testing.assert_allclose(result.years["migrants"], 50)
+    assert result.lives.filter(pl.col("age") > 70)["main.pension"].max() == 0

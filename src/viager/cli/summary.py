@@ -1,5 +1,6 @@
 """The few lines that `viager run` prints."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -9,37 +10,66 @@ from viager.cli.printing import print_table, say
 from viager.results.numbers import amount, number, percent
 from viager.results.result import Result
 
-
-def _share(above: float | None, below: float | None) -> float | None:
-    return above / below if above is not None and below else None
+MOST_NOTES = 12
 
 
 def print_summary(result: Result) -> None:
     run, manifest, years = result.settings.get("run", {}), result.manifest, result.years
-    say(f"{result.name}: {run['description']}" if run.get("description") else result.name)
+    say(f"{result.name}: {run['description']}." if run.get("description") else result.name)
     say(
         f"{years['agents'][0]:,} agents for {amount(years['population'][0])} people, {years['year'][0]} to "
         f"{years['year'][-1]}: {amount(manifest['agent_years'])} agent-years in {manifest['seconds']:.1f} s."
     )
-    for note in manifest["notes"]:
+    for note in manifest["notes"][:MOST_NOTES]:
         say(note)
+    if len(manifest["notes"]) > MOST_NOTES:
+        say("How the other files were read is in manifest.json.")
+    say()
+    if len(result.tables.get("risk", ())):
+        _print_risk(result.risk)
+    else:
+        _print_years(result)
+        say()
+        for line in _findings(result):
+            say(line)
+    say()
+
+
+def _print_years(result: Result) -> None:
+    years = result.years
     shown = years[np.unique(np.linspace(0, len(years) - 1, 5).round().astype(int))]
     people = shown.to_dicts()
     base, of = ("gdp", "GDP") if shown["gdp"].null_count() == 0 else ("wage_bill", "wage bill")
-    rows = [
-        ["Population", *(amount(year["population"]) for year in people)],
-        ["Workers", *(amount(year["workers"]) for year in people)],
-        ["Retirees", *(amount(year["retirees"]) for year in people)],
-        ["Workers for each retiree", *(number(year["support_ratio"]) for year in people)],
-    ]
+    rows = [[name.capitalize(), *map(amount, shown[name])] for name in ("population", "workers", "retirees")]
+    rows.append(["Workers for each retiree", *map(number, shown["support_ratio"])])
     chosen = result.schemes.filter(pl.col("year").is_in(shown["year"].to_list()))
-    for (scheme,), table in chosen.group_by("scheme", maintain_order=True):
-        own: list[dict[str, Any]] = table.to_dicts()
-        rows.append([f"Scheme {scheme}"])
-        for name in ("contributions", "pensions", "balance", "reserves"):
-            shares = (_share(row[name], year[base]) for row, year in zip(own, people, strict=True))
-            rows.append([f"  {name}, of {of}", *map(percent, shares)])
-        rows.append(["  replacement rate", *(percent(row["replacement_rate"]) for row in own)])
-    say()
-    print_table(["", *(str(year["year"]) for year in people)], rows)
-    say()
+    totals = chosen.group_by("year", maintain_order=True).sum()
+    for name in ("contributions", "pensions", "balance", "reserves"):
+        shares = (total / year[base] if year[base] else None for total, year in zip(totals[name], people, strict=True))
+        rows.append([f"{name.capitalize()}, of {of}", *map(percent, shares)])
+    for (scheme,), own in chosen.group_by("scheme", maintain_order=True):
+        rows.append([f"Replacement rate, {scheme}", *map(percent, own["replacement_rate"])])
+    print_table(["", *map(str, shown["year"])], rows)
+
+
+def _findings(result: Result) -> Iterator[str]:
+    summary: dict[str, Any] = result.summary.row(0, named=True)
+    if summary["actuarial_balance"] is not None:
+        debt = "" if summary["reserves_run_out"] is None else f" Reserves run out in {summary['reserves_run_out']}."
+        yield f"Actuarial balance over the run: {percent(summary['actuarial_balance'], 2)} of wages.{debt}"
+    for row in result.tables["liabilities"].to_dicts() if "liabilities" in result.tables else ():
+        share = "" if row["wealth_over_gdp"] is None else f", or {percent(row['wealth_over_gdp'])} of GDP"
+        yield f"Pensions in payment in {row['year']} are worth {amount(row['wealth'])}{share}."
+    if "redistribution" in result.settings and summary.get("transfer_share") is not None:
+        yield f"In {summary['redistribution_year']}, {percent(summary['transfer_share'])} of pensions are a transfer."
+
+
+def _print_risk(risk: pl.DataFrame) -> None:
+    say("Mean replacement rate, and in brackets the chance of a shortfall:")
+    cells = {
+        (row["scheme"], row["group"]): percent(row["mean"])
+        + ("" if row["shortfall_chance"] is None else f" ({percent(row['shortfall_chance'], 0)})")
+        for row in risk.to_dicts()
+    }
+    schemes, groups = (risk[name].unique(maintain_order=True).to_list() for name in ("scheme", "group"))
+    print_table(["", *groups], ([scheme, *(cells.get((scheme, group), "-") for group in groups)] for scheme in schemes))

@@ -107,6 +107,8 @@ class Country(FileKeys, Population):
 
     @model_validator(mode="after")
     def _births(self) -> Self:
+        if self.entrants and self.migration is not None:
+            raise KeyProblem("entrants", "cannot be combined with migration, which needs children: use fertility")
         if self.fertility is None:
             self.refuse_unused(() if self.entrants else ("female_share",), "when nobody is born")
         elif self.entrants:

@@ -160,6 +160,10 @@ class Block(mesa.Agent):
                 add_column(people.bounds, lost, people.rights[scheme.place][scheme.account], released)
                 if statement.contribution is not None:
                     add_column(people.bounds, lost, statement.contribution, unpaid)
+                if scheme.draws_down and statement.pension is not None:  # what they did not draw stays invested
+                    invested = flows[Flow.OPENING] + flows[Flow.CREDITED] - flows[Flow.CONVERTED]
+                    growth = np.divide(flows[Flow.CLOSING], invested, out=np.ones_like(invested), where=invested > 0)
+                    add_column(people.bounds, lost, -statement.pension * people.per_row(growth), unpaid)
                 unpaid *= 1 - self.world.mortality.last_year
                 flows[Flow.RELEASED] = released * View(scheme, people).revaluation - unpaid
                 flows[Flow.CLOSING] -= unpaid

@@ -98,7 +98,7 @@ class PensionModel(mesa.Model):
     def live_the_past(self, each_year: Callable[[], object] = lambda: None) -> None:
         """Makes the first population, and takes it through its past careers to the first 1 January."""
         start, lexis, survey = self.config.run.start, self.world.lexis, self._survey
-        for age in reversed(range(self.demography.youngest, AGES[-1] + 1)):
+        for age in reversed(range(AGES[-1] + 1)):
             given = None if survey is None else survey.cohort(age, self.demography.factor)
             self.population.add(start, age, self.demography.first[age + 1], given, first=True)
         self._survey = None
@@ -149,29 +149,29 @@ class PensionModel(mesa.Model):
         self.scheduler.close()
 
     def _live_a_year(self) -> None:
-        year, past = self.year, self.in_the_past
-        arrivals = 0.0 if past else self._arrive()
-        lexis = self.world.lexis
-        blocks = [
-            block
-            for block in self.population.blocks
-            if not past or lexis.age(block.people.birth_year, year) >= lexis.adult_age
-        ]
-        self._set_clocks(year, blocks)
-        if not past:
+        year, past, scheduler = self.year, self.in_the_past, self.scheduler
+        when = "past careers: " * past
+        with scheduler.stage(when + "arrive"):
+            arrivals = 0.0 if past else self._arrive()
+            blocks = self.population.adults(year) if past else self.population.blocks
+            self._set_clocks(year, blocks)
+        with scheduler.stage(when + "live"):
             self._align()
-        self.scheduler.activate(blocks, Block.live)
-        self._steer(blocks, self._gather(blocks)[0])
-        self.scheduler.activate(blocks, Block.settle)
-        counts, flows = self._gather(blocks)
-        if self.couples is not None:
-            deliver(self.population.people, [news for block in blocks for news in block.news])
-        self.record.add(year, counts, flows, [block.page for block in blocks if block.page is not None])
-        if past:
-            for ledger in self.ledgers:
-                ledger.pass_on(year, flows[:, ledger.scheme.place])
-        else:
-            self._close(counts, flows, arrivals)
+            scheduler.activate(blocks, Block.live)
+        with scheduler.stage(when + "steer"):
+            self._steer(blocks, self._gather(blocks)[0])
+        with scheduler.stage(when + "settle"):
+            scheduler.activate(blocks, Block.settle)
+        with scheduler.stage(when + "close"):
+            counts, flows = self._gather(blocks)
+            if self.couples is not None:
+                deliver(self.population.people, [news for block in blocks for news in block.news])
+            self.record.add(year, counts, flows, [block.page for block in blocks if block.page is not None])
+            if past:
+                for ledger in self.ledgers:
+                    ledger.pass_on(year, flows[:, ledger.scheme.place])
+            else:
+                self._close(counts, flows, arrivals)
         self.year += 1
 
     def _set_clocks(self, year: int, blocks: Sequence[Block]) -> None:
@@ -204,7 +204,7 @@ class PensionModel(mesa.Model):
 
     def _align(self) -> None:
         misses: list[str] = []
-        for blocks in self.population.cohorts.values() if self.alignment.wanted else ():
+        for blocks in self.population.cohorts.values() if self.alignment.wanted and not self.in_the_past else ():
             people = [block.people for block in blocks]
             factors = self.alignment.mortality(people, misses), self.alignment.participation(people, misses)
             for block in blocks:

@@ -38,6 +38,10 @@ class Population:
     def people(self) -> dict[int, list[People]]:
         return {birth_year: [block.people for block in blocks] for birth_year, blocks in self.cohorts.items()}
 
+    def adults(self, year: int) -> list[Block]:
+        youngest = self.lexis.birth_year(self.lexis.adult_age, year)
+        return [block for block in self.blocks if block.people.birth_year <= youngest]
+
     def add(
         self, year: int, age: int, counts: Floats, given: dict[str, Column] | None = None, first: bool = False
     ) -> None:

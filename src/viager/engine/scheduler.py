@@ -1,9 +1,11 @@
 """Activates blocks, stage by stage, on several threads."""
 
 import os
-from collections import deque
-from collections.abc import Callable, Sequence
+import time
+from collections import defaultdict, deque
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
@@ -17,12 +19,24 @@ def usable_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
+def default_threads() -> int:
+    return min(usable_cores(), 8)
+
+
 class Scheduler:
     """A block changes only itself during a stage, so the order of activation cannot change a result."""
 
     def __init__(self, threads: int | None) -> None:
-        self.threads = threads or min(usable_cores(), 8)
+        self.threads = threads or default_threads()
+        self.seconds: dict[str, float] = defaultdict(float)
+        """Time spent in each stage."""
         self._pool = ThreadPoolExecutor(self.threads - 1, "viager") if self.threads > 1 else None
+
+    @contextmanager
+    def stage(self, name: str) -> Iterator[None]:
+        started = time.perf_counter()
+        yield
+        self.seconds[name] += time.perf_counter() - started
 
     def activate(self, blocks: Sequence["Block"], stage: Callable[["Block"], object]) -> None:
         queue = iter(blocks)

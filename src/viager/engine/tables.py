@@ -43,6 +43,7 @@ def result_of(model: "PensionModel") -> Result:
         "people_per_agent": model.demography.scale,
         "sampled_share": model.population.sampled_share,
         "threads": model.scheduler.threads,
+        "stage_seconds": {stage: round(seconds, 3) for stage, seconds in model.scheduler.seconds.items()},
     }
     return Result(model.config, tables, manifest)
 

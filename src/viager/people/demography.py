@@ -83,8 +83,8 @@ class Demography:
 
     def births(self, year: int, population: Floats) -> Floats | None:
         """By cell, from the women expected in mid-year. `population` is 1 January's, by [slot, cell]."""
-        if self._fertility is None:
-            return None
+        if self._fertility is None:  # with migration, an empty cohort is made for those who will join it
+            return None if self.migration is None else np.zeros(self.lexis.cells)
         now, women = year - self.lexis.first, slice(len(self.lexis.groups))
         risk = self.mortality.cell_mean(self.mortality.q[now], year)
         mothers = (population * (1 - risk / 2))[:, women].sum(axis=1)
