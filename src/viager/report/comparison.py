@@ -1,0 +1,150 @@
+"""The page of a reform against its baseline."""
+
+from typing import Any
+
+import polars as pl
+
+from viager.report.lives import FEWEST_LIVES, classes_of
+from viager.report.measures import (
+    ACTUARIAL_BALANCE,
+    ALTERNATIVES,
+    Measure,
+    base_of,
+    has_alternatives,
+    measures,
+    span,
+    table_of,
+    when,
+)
+from viager.report.parts import Chart, Headline, Page, Plot, Section, Series, Unit, percent_of
+from viager.results.numbers import amount, number, percent
+from viager.results.result import Result
+
+SECTIONS = {
+    "Finances": ("balance", "spending", "contributions", "reserves"),
+    "Pensions": ("replacement", "relative", "pension"),
+    "People": ("claim", "support"),
+}
+
+
+def comparison_page(result: Result) -> Page:
+    manifest, known = result.manifest, measures(result)
+    sides = [
+        f"{side.capitalize()}: {named['description'] or named['name']}".removesuffix(".") + "."
+        for side, named in manifest["sides"].items()
+    ]
+    errors = "Each ± and each band is two standard errors." if manifest.get("replications") else ""
+    errors = errors or "No further pairs were run, so totals have no standard errors."
+    people = "The same people live both" if manifest.get("paired") else "Different people live the two"
+    sections = [
+        Section(title, [chart for name in names for chart in _charts(known[name], result.differences)])
+        for title, names in SECTIONS.items()
+    ]
+    sections.insert(1, _winners_section(result))
+    notes = [ALTERNATIVES] * has_alternatives(result)
+    if table_of(result, "winners") is not None and _complete_lives(result) is None:
+        notes.append(
+            "No sampled life that ends within the run gains or loses, so winners and losers are not shown. "
+            "The gain of a life that is cut short by the horizon may have the wrong sign."
+        )
+    return Page(
+        "comparison",
+        [*sides, f"{people}, {span(result)}. Changes are the reform less the baseline, over all schemes. {errors}"],
+        _headlines(result),
+        sections,
+        "A comparison is not held against the closed forms: viager check does that for each side.",
+        notes=notes,
+    )
+
+
+def _charts(measure: Measure, differences: pl.DataFrame) -> list[Chart]:
+    rows = measure.rows(differences)
+    years, unit = rows["year"], measure.unit
+    sides = [
+        Series("Baseline", years, rows["baseline"], reference=True),
+        Series("Reform", years, rows["reform"], colour=0),
+    ]
+    change = Series("Change", years, rows["difference"], error=rows["difference_error"], colour=1)
+    points = Unit(unit.words.replace("%", "Percentage points"), unit.scale) if unit.suffix else unit
+    return [
+        Chart(measure.title, [Plot(unit, sides, from_zero=measure.from_zero)], measure.note),
+        Chart(f"{measure.title}: what the reform changes", [Plot(points, [change])]),
+    ]
+
+
+def _signed(value: float) -> str:
+    return "+" * (round(value, 2) > 0) + (number(value) if abs(value) < 1000 else amount(value))
+
+
+def _change(measure: Measure, differences: pl.DataFrame, unit: str, words: str) -> list[Headline]:
+    """In the last year that has it."""
+    lines = []
+    for row in measure.rows(differences).drop_nulls("difference").tail(1).to_dicts():
+        scale, error = measure.unit.scale, row["difference_error"]
+        margin = f"± {2 * scale * error:,.2g}; " if error and 1e-9 < 2 * scale * error < 100 else ""
+        margin = f"± {amount(2 * scale * error)}; " if error and 2 * scale * error >= 100 else margin
+        before, after = (percent(row[side], 2) if scale > 1 else number(row[side]) for side in ("baseline", "reform"))
+        year = "" if row["year"] is None else f" {when(row['year'])}"
+        value = f"{_signed(scale * row['difference'])} {unit}"
+        lines.append(Headline(value, words + year, f"{margin}from {before} to {after}"))
+    return lines
+
+
+def _headlines(result: Result) -> list[Headline]:
+    known, differences, (_, of) = measures(result), result.differences, base_of(result)
+    lines = [
+        *_change(known["balance"], differences, "points", f"of {of} in the yearly balance"),
+        *_change(ACTUARIAL_BALANCE, differences, "points", "of wages in the balance of the whole run"),
+        *_change(known["relative"], differences, "points", "of the mean wage in the mean pension"),
+        *_change(known["claim"], differences, "years", "in the mean age at the claim"),
+    ]
+    if (lives := _complete_lives(result)) is not None:
+        everyone: dict[str, Any] = lives.filter(by="all").row(0, named=True)
+        sampled = f"of {everyone['sampled']:,} sampled lives that end within the run"
+        for column, verb in (("losers", "lose"), ("winners", "gain")):
+            words = f"of people {verb}, in pensions less contributions over their life"
+            margin = f"± {number(200 * error, 1)}; " if (error := everyone[f"{column}_error"]) else ""
+            lines.append(Headline(percent(everyone[column]), words, margin + sampled))
+    return lines
+
+
+def _complete_lives(result: Result) -> pl.DataFrame | None:
+    """The rows of `winners` for lives that end within the run, if the reform touches any."""
+    winners = table_of(result, "winners", "complete", "winners", "losers", "gain_over_earnings")
+    lives = None if winners is None else winners.filter("complete")
+    return lives if lives is not None and (lives["winners"] + lives["losers"] > 0).any() else None
+
+
+def _winners_section(result: Result) -> Section:
+    lives, unit = _complete_lives(result), percent_of("lifetime earnings")
+    shares, gains = [], []
+    classes = [] if lives is None else classes_of(lives, "label")
+    for title, names, own in sorted(classes, key=lambda found: found[2]["by"][0] != "cohort"):
+        outcomes = [
+            Series("Gain", names, own["winners"]),
+            Series("Lose", names, own["losers"]),
+            Series("Untouched", names, 1 - own["winners"] - own["losers"], reference=True),
+        ]
+        shares.append(Plot(percent_of("people"), outcomes, title, "stacked", title.split(",")[0]))
+        gain = Series("Gain", names, own["gain_over_earnings"], error=own["gain_over_earnings_error"])
+        gains.append(Plot(unit, [gain], title, "bars", title.split(",")[0]))
+    note = f"Classes of fewer than {FEWEST_LIVES} sampled lives are left out."
+    charts = [
+        Chart("Who gains and who loses", shares, note, "By"),
+        Chart("How much they gain", gains, "Below zero, they lose. Whiskers span two standard errors.", "By"),
+    ]
+    if (cohorts := table_of(result, "cohort_gains", "complete", "gain_over_earnings", "gain")) is not None:
+        cohorts = cohorts.filter("complete", pl.col("sex").is_null())
+        for title, column, measured in (
+            ("Each cohort's gain", "gain_over_earnings", unit),
+            ("The change in each cohort's pensions", "pensions_change_share", percent_of("lifetime pensions")),
+        ):
+            if (cohorts[column].abs() > 1e-9).any():
+                series = Series("Cohort", cohorts["birth_year"], cohorts[column], error=cohorts[f"{column}_error"])
+                charts.append(Chart(title, [Plot(measured, [series], "Year of birth")], "From all agents."))
+    text = (
+        "A gain is the change in pensions less the change in contributions over a life, discounted at a real "
+        f"{percent(result.manifest.get('discount'))}. It counts neither wages, nor leisure, nor who pays a deficit. "
+        "Only cohorts that die out within the run are shown."
+    )
+    return Section("Winners and losers", charts, text=text)

@@ -1,0 +1,140 @@
+"""The page of a grid of runs and their replications."""
+
+import polars as pl
+
+from viager.report.measures import (
+    ACTUARIAL_BALANCE,
+    ALTERNATIVES,
+    Measure,
+    base_of,
+    counted,
+    has_alternatives,
+    measures,
+    setting,
+    when,
+)
+from viager.report.parts import Chart, Headline, Page, Plot, Section, Series, Table
+from viager.report.risk import fan
+from viager.results.result import Result
+
+DRAWN = ("balance", "reserves", "spending", "contributions", "replacement", "relative", "support", "claim")
+MOST_LINES, MOST_FANS, MOST_ROWS = 14, 30, 500
+
+
+def sweep_page(result: Result) -> Page:
+    manifest, known, names = result.manifest, measures(result), _names(result)
+    several = manifest["replications"] > 1
+    drawn = [(known[name], _by_point(known[name], result)) for name in DRAWN]
+    grid = "; ".join(f"{key} = {', '.join(values)}" for key, values in manifest["vary"].items())
+    seeds = counted(manifest["replications"], "seed")
+    size = f"{counted(len(result.runs), 'run')}: {counted(len(names), 'point')} with {seeds}"
+    notes = [ALTERNATIVES] * has_alternatives(result)
+    if 1 < manifest["replications"] < 20:
+        notes.append(
+            f"With {manifest['replications']} seeds, the outer percentiles understate the range: use 20 or more."
+        )
+    most = MOST_FANS if several else MOST_LINES
+    if len(names) > most:
+        notes.append(f"Charts show the first {most} of the {len(names):,} points. The table quantiles has them all.")
+    lines = [_lines(measure, points, names) for measure, points in drawn if len(names) > 1 or not several]
+    fans = [_fans(measure, points, names) for measure, points in drawn if several]
+    keys = " and ".join(manifest["vary"])
+    return Page(
+        "sweep",
+        [setting(result, "run", "description", ""), f"{size}{' each' * (len(names) > 1)}." + f" {grid}." * bool(grid)],
+        _headlines(result, names),
+        [
+            Section("The last year", tables=[_last_year(result, names)]),
+            Section("Fan charts", fans, text="The spread over the seeds, in each year and over all schemes."),
+            Section(
+                "Point by point",
+                lines if len(names) <= MOST_LINES or not several else [],
+                text=f"A line for each value of {keys}{': the median over its seeds' * several}." * bool(keys),
+            ),
+        ],
+        "A sweep is not held against the closed forms: viager check does that for one of its points.",
+        notes=notes,
+    )
+
+
+def _names(result: Result) -> dict[int, str]:
+    """The values of each point's keys."""
+    return {
+        point: ", ".join(f"{value:.12g}" if isinstance(value, float) else str(value) for value in values)
+        for point, *values in result.points.rows()
+    }
+
+
+def _described(result: Result, name: str) -> str:
+    return f"{', '.join(result.manifest['vary'])} = {name}" if name else ""
+
+
+def _by_point(measure: Measure, result: Result) -> dict[int, pl.DataFrame]:
+    parts = measure.rows(result.quantiles).partition_by("point")
+    return dict(sorted(((rows["point"][0], rows) for rows in parts), key=lambda pair: pair[0]))
+
+
+def _lines(measure: Measure, points: dict[int, pl.DataFrame], names: dict[int, str]) -> Chart:
+    series = [
+        Series(names[point] or measure.title, rows["year"], rows["percentile_50"], colour=point)
+        for point, rows in points.items()
+        if point < MOST_LINES
+    ]
+    return Chart(measure.title, [Plot(measure.unit, series, from_zero=measure.from_zero)], measure.note)
+
+
+def _fans(measure: Measure, points: dict[int, pl.DataFrame], names: dict[int, str]) -> Chart:
+    plots = [
+        Plot(
+            measure.unit,
+            [Series("Median", rows["year"], rows["percentile_50"], bands=fan(rows))],
+            label=names[point],
+            from_zero=measure.from_zero,
+        )
+        for point, rows in points.items()
+        if point < MOST_FANS
+    ]
+    return Chart(measure.title, plots, measure.note, "Point")
+
+
+def _last(measure: Measure, result: Result) -> pl.DataFrame:
+    rows = measure.rows(result.quantiles)
+    return rows.filter(pl.col("year").eq_missing(pl.col("year").max().over("point"))).drop_nulls("percentile_50")
+
+
+def _headlines(result: Result, names: dict[int, str]) -> list[Headline]:
+    known, (_, of), lines = measures(result), base_of(result), []
+    for measure, words in (
+        (known["balance"], f"of {of} is the balance of contributions and pensions"),
+        (known["replacement"], "of the last wage is the first pension"),
+        (ACTUARIAL_BALANCE, "of wages is the balance of the whole run"),
+    ):
+        if not (rows := _last(measure, result).sort("percentile_50", "point").to_dicts()):
+            continue
+        low, high, years = rows[0], rows[-1], {row["year"] for row in rows}
+        words += "" if years == {None} else f" {when(low['year'])}" if len(years) == 1 else " in the last year"
+        value, top = measure.text(low["percentile_50"]), measure.text(high["percentile_50"])
+        if value != top:
+            detail = f"from {_described(result, names[low['point']])} to {names[high['point']]}"
+            lines.append(Headline(f"{value} to {top}", words, "medians, " * (low["runs"] > 1) + detail))
+        elif len(rows) == 1 and low["runs"] > 1:
+            ends = " to ".join(measure.text(low[f"percentile_{rank}"]) for rank in (5, 95))
+            lines.append(Headline(value, words, f"the median; the middle 90% of runs give {ends}"))
+        else:
+            lines.append(Headline(value, words, "at every point" * (len(rows) == len(names) > 1)))
+    return lines
+
+
+def _last_year(result: Result, names: dict[int, str]) -> Table:
+    known, several = measures(result), result.manifest["replications"] > 1
+    shown = [known["balance"], known["reserves"], known["replacement"], ACTUARIAL_BALANCE]
+    rows = {point: [name or "All runs"] for point, name in names.items() if point < MOST_ROWS}
+    for measure in shown:
+        found = {row["point"]: row for row in _last(measure, result).to_dicts()}
+        for point, cells in rows.items():
+            low, median, high = (measure.text(found.get(point, {}).get(f"percentile_{rank}")) for rank in (5, 50, 95))
+            cells.append(f"{median} ({low} to {high})" if several and point in found else median)
+    headers = [", ".join(result.manifest["vary"]), *(f"{one.title}, {one.unit.words}" for one in shown)]
+    title = "The median, and the 5th to the 95th percentile" if several else "Over all schemes"
+    note = f"The first {MOST_ROWS} points." * (len(names) > MOST_ROWS)
+    return Table(title, headers, list(rows.values()), note, folded=len(rows) > MOST_FANS)
