@@ -25,9 +25,9 @@ Row = dict[str, Any]
 Chosen = tuple[str, int | None, Comparison, int]
 
 
-def add_checks(result: Result) -> None:
-    """Adds the tables `twin` and `checks`."""
-    config, projection = result.config, twin_of(result)
+def add_checks(result: Result, projection: Projection | None = None) -> None:
+    """Adds the tables `twin` and `checks`. Runs that differ only in people's draws can share a `projection`."""
+    config, projection = result.config, projection or twin_of(result)
     comparisons = compare(result, projection)
     years = result.years["year"].to_list()
     chosen = _choose(comparisons, years)
@@ -49,7 +49,7 @@ def _choose(comparisons: dict[str, Comparison], years: list[int]) -> list[Chosen
     places = np.unique(np.linspace(0, len(years) - 1, CHECKED_YEARS).round().astype(int)).tolist()
     chosen: list[Chosen] = []
     for name, comparison in comparisons.items():
-        known = np.isfinite(comparison.twin).all(axis=1)
+        known = np.isfinite(comparison.twin.sum(axis=1))
         chosen += [(name, years[place], comparison, place) for place in places if known[place]]
         if len(years) > 1 and known.all():
             chosen.append((f"{comparison.whole_run}({name})", None, comparison.over_the_run(), 0))

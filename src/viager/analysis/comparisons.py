@@ -65,7 +65,8 @@ def twin_of(result: Result) -> Projection:
 
 
 def compare(result: Result, projection: Projection) -> dict[str, Comparison]:
-    totals, found = projection.totals, {}
+    totals = projection.totals
+    found: dict[str, Comparison] = {}
     chance = projection.weight * bool(projection.lives)
     for name, twin in totals.items():
         scheme, _, column = name.rpartition(".")

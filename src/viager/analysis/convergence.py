@@ -4,6 +4,7 @@ import numpy as np
 import polars as pl
 
 from viager.analysis.comparisons import compare, twin_of
+from viager.analytic.twin import Projection
 from viager.config.loading import validate
 from viager.config.schema import Config
 from viager.engine.simulate import simulate
@@ -20,14 +21,18 @@ def sizes(agents: int) -> list[int]:
 
 def convergence(config: Config, threads: int | None = None, progress: bool = False) -> pl.DataFrame:
     """A row for each number of agents. Without chance, or without a twin, it has none."""
-    rows, counts = [], sizes(config.run.agents)
+    counts = sizes(config.run.agents)
+    rows: list[tuple[float, ...]] = []
     for agents in counts:
         runs = int(np.clip(counts[-1] // agents, 2, MOST_RUNS))
-        errors = []
+        errors, projection = [], None
         for run in range(runs):
             seed = (config.run.seed + len(rows) * MOST_RUNS + run) % 2**63
             own = config.raw.get("run", {}) | {"agents": agents, "seed": seed, "sample": 0, "save_population": False}
-            errors.append(_squared_errors(simulate(validate(config.raw | {"run": own}), threads, progress)))
+            result = simulate(validate(config.raw | {"run": own}), threads, progress)
+            if projection is None or _paths_are_drawn(config):
+                projection = twin_of(result)
+            errors.append(_squared_errors(result, projection))
         names = [name for name in errors[0] if all(name in error for error in errors)]
         if not names:
             rows = []
@@ -40,10 +45,15 @@ def convergence(config: Config, threads: int | None = None, progress: bool = Fal
     return table.with_columns(slope=pl.lit(slope, dtype=pl.Float64))
 
 
-def _squared_errors(result: Result) -> dict[str, tuple[float, float]]:
+def _paths_are_drawn(config: Config) -> bool:
+    shared = getattr(config.markets, "paths", None) == "shared"
+    return bool(shared or config.economy.wage_volatility or getattr(config.mortality, "volatility", 0))
+
+
+def _squared_errors(result: Result, projection: Projection) -> dict[str, tuple[float, float]]:
     """For each total that chance moves: its mean squared relative error over the years, and what the twin expects."""
     found = {}
-    for name, total in compare(result, twin_of(result)).items():
+    for name, total in compare(result, projection).items():
         years = (total.expected > 0) & (total.standard_error > 0)
         if total.whole_run == "sum" and years.any() and not name.endswith("migrants"):
             errors = np.array([total.simulated - total.expected, total.standard_error])[:, years]

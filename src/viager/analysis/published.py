@@ -130,7 +130,8 @@ def _twin_error(figure: Figure, result: Result, rows: pl.DataFrame, comparisons:
 
     def replicates(column: str) -> Floats:
         if column in QUOTIENTS:
-            return over(*map(replicates, QUOTIENTS[column]))  # type: ignore[call-arg]
+            above, below = QUOTIENTS[column]
+            return over(replicates(above), replicates(below))
         if column == "balance":
             return replicates("contributions") - replicates("pensions")
         return np.sum([comparisons[owner + column].twin for owner in owners], axis=0)

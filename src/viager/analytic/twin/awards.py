@@ -49,20 +49,12 @@ class Awards:
             accounts = rights.held(claim.ages, np.zeros(1), 0.0) * (1 - year.retirement.claimed[:, claim.ages])
         return over(reference, self.divisors.at(year, claim, accounts))
 
-    def _claims(self, year: Year) -> list[Claim]:
-        """Immigrants who are past their age claim at once, which matters only where no career is needed."""
-        late = year.people.fresh * year.retirement.claimed if isinstance(self.rights, Flat) else np.zeros(1)
-        if not late.any():
-            return year.retirement.claims
-        start = np.zeros(1)
-        return [*year.retirement.claims, Claim(slice(0, late.shape[1]), late, start, start, year.retirement.exact)]
-
     def award(self, year: Year, shape: tuple[int, ...], drawing: Floats) -> Awarded:
         people, none = year.people, np.zeros(shape[-1])
         living, dead, drawn = np.zeros((3, *shape))
         first = last_wages = capital = capital_years = none
         promised = getattr(self.steering, "replacement_rate", None)
-        for claim in self._claims(year):
+        for claim in year.retirement.claims:
             ages, conversion = claim.ages, self._conversion(year, claim)
             whole = claim.share * self.rights.promise(claim, 1.0)
             cut_short = claim.share * self.rights.promise(claim, 1 - self.lost) if self.lost else whole

@@ -42,7 +42,7 @@ class Couples:
         since = np.maximum(grid.ages[:, None] - self.pairing, 0)
         alive = mortality.alive.sum(axis=0)
         then = alive[grid.start - mortality.first - since, np.arange(len(since))[:, None] - since, [FEMALE, MALE]]
-        own = over(alive[grid.start - mortality.first], then)
+        own = over(alive[grid.start - mortality.first, : len(since)], then)
         agents, other = self.people.agents[rows], self.opposite(own)
         paired = self.keys.share * (since > 0)[:, :, None, None]
         partnered = paired * over(np.minimum(agents * other, self.opposite(agents) * own), agents)
@@ -73,8 +73,8 @@ class Couples:
         values[strata.natives] = over((values[strata.natives] * first).sum(axis=0), cells)
         # Where nobody of the partner's age is left, the nearest younger cohort serves.
         ages = np.arange(len(cells))
-        nearest = np.maximum.accumulate(ages[:, None, None] * (cells[..., 0] > 0))
-        partners = np.clip(ages[:, None] + [self.keys.age_gap, -self.keys.age_gap], 0, len(ages) - 1)
+        nearest = np.maximum.accumulate(np.where(cells[..., 0] > 0, ages[:, None, None], 0))
+        partners = (ages[:, None] + self.keys.age_gap * np.array([1, -1])).clip(0, len(ages) - 1)
         other = np.array([MALE, FEMALE])
         rows = nearest[partners, other]
         return self.first_widowed * values[:, rows, other[:, None], np.arange(rows.shape[2])]

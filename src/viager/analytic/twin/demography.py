@@ -60,7 +60,7 @@ class Demography:
         people = np.zeros((len(self.grid.ages), 2))
         for text, counts in (keys.ages or {}).items():
             first, stop = map(int, parse_range(text))
-            people[first + 1 : stop + 1] = np.array(counts) / (stop - first)
+            people[first - self.grid.youngest : stop - self.grid.youngest] = np.array(counts) / (stop - first)
         if table is not None:
             year = self.grid.start if keys.year is None else keys.year
             place = 0 if table.first_year is None else year - table.first_year

@@ -28,7 +28,7 @@ class Divisors:
         before = claim.before
         if claim.unreduced:
             since = claim.age[..., :1] - grid.birthday - grid.youngest
-            rows = np.minimum(np.floor(since + 1e-9), len(grid.ages) - 1).astype(np.int64)
+            rows = np.minimum(np.floor(since + 1e-9), payments.shape[1] - 1).astype(np.int64)
             before = np.maximum(since - rows, 0)
             # Each group has its own age, at which the divisors of all groups are averaged.
             divisors = np.zeros(())

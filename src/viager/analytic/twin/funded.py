@@ -54,10 +54,11 @@ class Funded(Rights):
             parts = [held * mean for held, mean in zip(shares, returns, strict=True)]
             square = sum(a * b * np.exp(covariance[i, j]) for i, a in enumerate(parts) for j, b in enumerate(parts))
             is_mean = (np.arange(strata.count) < strata.means.stop)[:, None, None, None, None]
-            self.variance = (square / sum(parts) ** 2 - 1) * is_mean
+            self.variance = np.asarray((square / sum(parts) ** 2 - 1) * is_mean)
             if strata.lives:
-                shocks = self._shocks(covariance, year.number)
-                returns = [strata.join(mean, mean * shock) for mean, shock in zip(returns, shocks, strict=True)]
+                if year.luck is None:
+                    year.luck = self._luck(covariance, year.number)
+                returns = [strata.join(mean, mean * luck) for mean, luck in zip(returns, year.luck, strict=True)]
         self.growth = sum(held * gross for held, gross in zip(shares, returns, strict=True)) * (1 - self.fee[now])
 
     @staticmethod
@@ -66,11 +67,10 @@ class Funded(Rights):
         logs = np.sqrt(np.log1p(spread**2))
         return markets.correlations() * np.outer(logs, logs)
 
-    def _shocks(self, covariance: Floats, year: int) -> Floats:
-        """Each drawn life's growth over the mean, the same in all its schemes."""
+    def _luck(self, covariance: Floats, year: int) -> Floats:
         assert self.risky is not None
         strata = self.ground.strata
-        normals = strata.repeatable(year).standard_normal((len(covariance), *strata.shape(self.grid.count(year))))
+        normals = strata.random.standard_normal((len(covariance), *strata.shape(self.grid.count(year))))
         deviations = np.sqrt(np.diag(covariance))
         root = np.linalg.cholesky(self.risky.correlations()) * deviations[:, None]
         return np.exp(np.einsum("ab,b...->a...", root, normals) - (deviations**2 / 2).reshape(-1, 1, 1, 1, 1, 1))

@@ -7,7 +7,8 @@ import numpy as np
 
 from viager.arrays import Floats, Integers
 from viager.config.keys import MAX_AGE
-from viager.config.schedule import Schedule
+from viager.config.population import Pyramid
+from viager.config.schedule import Schedule, parse_range
 from viager.config.schema import Config
 from viager.inputs import AgeTable
 
@@ -25,7 +26,8 @@ def share(values: Any) -> Floats:
 class Grid:
     """Cohorts are numbered from the youngest, so that those of one year are a slice in order of age."""
 
-    def __init__(self, config: Config) -> None:
+    def __init__(self, config: Config, whole_life: bool = False) -> None:
+        """Unless `whole_life`, it leaves out the ages that nobody reaches and the childhoods that are over."""
         run, people = config.run, config.population
         self.start, self.end, self.birthday = run.start, run.end, config.birthday
         self.groups = list(config.groups.values())
@@ -40,6 +42,11 @@ class Grid:
             self.oldest = min(int(np.ceil(max(config.mortality.age_at_death.values()))) - 1, MAX_AGE)
         elif people.kind == "entrants" and config.mortality.kind == "makeham":
             self.oldest = config.mortality.max_age
+        if not whole_life and isinstance(people, Pyramid) and people.ages and not people.migration:
+            ranges = [parse_range(text) for text in people.ages]
+            self.oldest = min(max(int(max(stop for _, stop in ranges)), self.entry) + run.years, MAX_AGE)
+            if not people.fertility:
+                self.youngest = min(int(min(first for first, _ in ranges)), self.entry)
         self.ages: Integers = np.arange(self.youngest, self.oldest + 1)
         self.first = self.start - len(self.ages) + 1
         """The year in which the oldest cohort of the first year was at the youngest age."""

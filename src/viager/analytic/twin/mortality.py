@@ -17,8 +17,9 @@ Outlook = Literal["cohort", "period", "last_observed"]
 class Mortality:
     """Its years reach a whole life beyond the grid's on both sides, for the divisors."""
 
-    def __init__(self, config: Config, table: AgeTable | None, paths: Paths, grid: Grid) -> None:
-        keys, self.grid = config.mortality, grid
+    def __init__(self, config: Config, table: AgeTable | None, paths: Paths, walked: Grid) -> None:
+        keys, grid = config.mortality, Grid(config, whole_life=True)
+        self.grid, self.walked = grid, walked
         self.first = grid.first - len(grid.ages) - 1
         self.years: Integers = np.arange(self.first, grid.end + len(grid.ages) + 1)
         self.lost = 0.0 if isinstance(keys, FixedLife) else 0.5
@@ -35,7 +36,8 @@ class Mortality:
         self.national[:, -1] = 1
         classes = np.array(getattr(keys, "by_income", None) or [1.0])
         relative = classes[:, None, None, None, None, None] * grid.by_cell("relative_mortality", self.years)
-        self.risk, self.alive = self._select(relative, getattr(keys, "preserve_total", True))
+        risk, alive = self._select(relative, getattr(keys, "preserve_total", True))
+        self.risk, self.alive = (values[:, :, walked.youngest - grid.youngest :] for values in (risk, alive))
 
     def _makeham(self, keys: Makeham) -> Floats:
         a, b, c = (self.grid.by_sex(part, self.years) for part in (keys.a, keys.b, keys.c))
@@ -72,7 +74,7 @@ class Mortality:
         return risk, alive
 
     def now(self, values: Floats, year: int) -> Floats:
-        return values[:, year - self.first, : self.grid.count(year)]
+        return values[:, year - self.first, : self.walked.count(year)]
 
     def mix(self, year: int) -> Floats:
         """The share of each class and group in each age and sex."""
@@ -83,7 +85,7 @@ class Mortality:
     def payments(self, outlook: Outlook, discount: float) -> tuple[Floats, Floats]:
         """The discounted yearly payments expected from 1 January, and the first of them."""
         first, later = 1 - self.lost * self.risk, discount * (1 - self.risk)
-        payments, ages = first.copy(), len(self.grid.ages)
+        payments, ages = first.copy(), first.shape[2]
         for age in range(ages - 2, -1, -1):
             if outlook == "period":
                 payments[:, :, age] += later[:, :, age] * payments[:, :, age + 1]

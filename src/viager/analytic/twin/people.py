@@ -21,9 +21,6 @@ class People:
         self.agents = np.zeros((grid.cohorts, 2, len(grid.groups), 1))
         """Of each cell of natives, on arrival."""
         self.noisy = np.arange(strata.replicates) > 0
-        self.all_fresh = strata.zeros() if strata.means != strata.natives else None
-        self.fresh: Floats = np.zeros((1, 1, 1, 1, 1))
-        """The share who immigrated last 31 December."""
         self.aligned, self.death_counts = config.alignment.deaths is not None, None
         if (counts := tables.death_counts) is not None:
             self.death_counts = grid.targets(counts) * demography.scale
@@ -99,8 +96,6 @@ class People:
         risk = self.mortality.now(self.mortality.risk, year)
         if grid.has_entrants and demography.entrants[year - grid.first] > 0:
             self._add_cohort(year, grid.entry - grid.youngest, demography.entrants[year - grid.first])
-        if self.all_fresh is not None:
-            self.fresh = self.all_fresh[:, self.rows]
         counts = {"population": total(self.heads)}
         if demography.fertility is not None:
             women = (self.heads * (1 - strata.by_class(risk, self.rows) / 2))[:, :, FEMALE].sum(axis=(0, 2))
@@ -163,7 +158,7 @@ class People:
         """The dead and emigrants leave. Returns the share of each stratum of immigrants that was there before."""
         strata = self.strata
         self.heads *= self.staying
-        if self.all_fresh is None:
+        if strata.means == strata.natives:
             return None
         before, people = self.heads[strata.all_immigrants].copy(), self.demography.immigrants(year)
         if strata.lives:
@@ -175,6 +170,4 @@ class People:
             self._classify(slice(0, 1), self.rows, mix, drawn)
             people = people - mix * drawn
         self.heads[strata.immigrants] += people
-        kept = over(before, self.heads[strata.all_immigrants])
-        self.fresh[strata.all_immigrants] = 1 - kept
-        return kept
+        return over(before, self.heads[strata.all_immigrants])

@@ -21,11 +21,14 @@ from viager.analytic.twin.scheme import Scheme
 from viager.analytic.twin.strata import Strata, total
 from viager.analytic.twin.year import Year
 from viager.arrays import Floats
+from viager.config.keys import MAX_AGE
 from viager.config.schema import Config
 from viager.config.tables import Tables
 
 WORK = ("workers", "retirees", "wage_bill")
 BENEFITS = ("pensions", "survivor_pensions", "reserves")
+REPLICATES, EFFORT = (40, 200), 8e6
+"""The fewest and most replicates. Between them, a larger configuration gets fewer."""
 MOST_CELLS = 2**25
 """In one array by class, year, age, sex and group."""
 
@@ -48,7 +51,7 @@ class Projection:
 def project(config: Config, tables: Tables, paths: Paths, age_moved: bool = False) -> Projection:
     """`age_moved` says that some rule moved the run's retirement age, which matters if the twin cannot follow it."""
     grid = Grid(config)
-    cells = (len(grid.years) + 2 * len(grid.ages)) * len(grid.ages) * 2 * len(grid.groups)
+    cells = (config.run.years + 3 * MAX_AGE) * MAX_AGE * 2 * len(grid.groups)
     reason = coverage.of_people(config, tables)
     if cells * len(getattr(config.mortality, "by_income", None) or [1]) > MOST_CELLS:
         reason = "too many years, groups and classes"
@@ -120,7 +123,8 @@ class Twin:
         immigration, classes = bool((demography.migration > 0).any()), len(mortality.risk)
         lives = -(-2 // len(config.groups)) if _has_chance(config, demography) else 0
         cells = (classes * (1 + immigration) + lives + immigration) * len(config.groups) * len(self.grid.ages)
-        replicates = 1 + int(np.clip(60_000 // cells, 40, 200)) if lives else 1
+        steps = cells * (config.run.years + len(self.grid.ages) / 3) * (1 + len(config.schemes))
+        replicates = 1 + int(np.clip(EFFORT / steps, *REPLICATES)) if lives else 1
         strata = self.strata = Strata(self.grid, classes, immigration, lives, replicates)
         self.economy = Economy(config, paths, replicates)
         self.people = People(config, tables, demography, strata)
@@ -138,7 +142,7 @@ class Twin:
         for name, keys in config.schemes.items():
             no_contributions = coverage.of_contributions(keys)
             no_pensions = no_contributions or coverage.of_pensions(keys, config, alike) or refused.get(name)
-            no_pensions = no_pensions or (keys.survivor and self.not_covered.get("widowed"))
+            no_pensions = no_pensions or (self.not_covered.get("widowed") if keys.survivor else None)
             if not no_pensions:
                 kind = Scheme if getattr(keys.steering, "payout", "annuity") == "annuity" else Drawdown
                 self.schemes[name] = kind(keys, config, strata, self.economy, mortality, alike)
@@ -156,7 +160,8 @@ class Twin:
             self.not_covered |= {name: no_work for name in _names(config) if name in WORK or "." in name}
 
     def walk(self) -> Projection:
-        grid, series = self.grid, defaultdict(list)
+        grid = self.grid
+        series: dict[str, list[Floats]] = defaultdict(list)
         for number in grid.years.tolist():
             for name, value in self._year(number, series).items():
                 series[name].append(value * np.ones(self.strata.replicates))

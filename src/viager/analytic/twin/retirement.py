@@ -38,7 +38,7 @@ class Retirement:
         if isinstance(keys, AgeDistribution):
             self.offsets, self.latest = keys.offsets, grid.by_group([keys.latest])
         self.entry = grid.by_group(grid.entries)
-        self.exact = (grid.ages + grid.birthday)[:, None, None, None]
+        self.exact: Floats = (grid.ages.astype(float) + grid.birthday)[:, None, None, None]
         rows = np.maximum(np.arange(len(grid.years))[:, None] - grid.ages + grid.entry, 0)
         self.first_entry = self.entry[np.minimum(rows, len(rows) - 1), grid.entry - grid.youngest]
         """The entry age in the year in which each cohort could first work."""
@@ -65,7 +65,7 @@ class Retirement:
                 continue
             ages = slice(found[0], found[-1] + 1)
             pending &= ~due
-            claiming = due[None, ages] * 1.0
+            claiming: Floats = due[None, ages].astype(float)
             if len(self.offsets) > 1:
                 claiming = claiming * self.strata.join(part, self.drawn[:, rows][:, ages] == place)
             before = share(age[ages] - exact[ages])

@@ -41,6 +41,8 @@ class Rights:
     """A notional account, and the pattern of the others: a stock that grows, and gains with each year of career."""
 
     is_account = True
+    needs_career = True
+    """Otherwise an immigrant who is past the retirement age draws what others do."""
 
     def __init__(self, ground: Ground) -> None:
         self.ground, self.grid = ground, ground.strata.grid
@@ -138,6 +140,7 @@ class Timed(Rights):
 class Flat(Timed):
     def __init__(self, ground: Ground, keys: FlatKeys) -> None:
         super().__init__(ground)
+        self.needs_career = keys.full_years is not None
         self.amounts = ground.economy.amounts(keys.amount)
         self.full = None if keys.full_years is None else self.grid.by_group([keys.full_years])
 
@@ -175,8 +178,8 @@ class Annuities(Timed):
         def now(values: Floats) -> Floats:
             return self.grid.now(values, year.number)[ages]
 
-        career, fresh = claim.career * lived, year.fresh(ages)
         if self.keys.reference == "average":
+            career = claim.career * lived
             reference = over(self.held(ages, career), self.years[:, ages] + part(self.time, ages) * career)
         else:
             assert year.careers.pay is not None
@@ -184,16 +187,10 @@ class Annuities(Timed):
             reference = part(
                 year.careers.pay.capped(ceiling) if claim.unreduced else year.careers.last_wage(ceiling), ages
             )
-        # Those who have just immigrated have no last wage.
-        without = fresh * (self.keys.reference == "last" and not claim.unreduced)
         pension = now(self.rate) * reference
         if self.keys.pro_rata:
             full = age - now(year.retirement.first_entry) if self.full is None else now(self.full)
-            pension = pension * (
-                self.pro_rata(claim, lived, full) - without * over(part(self.time, ages) * career, full)
-            )
-        else:
-            pension = pension * (1 - without)
+            pension = pension * self.pro_rata(claim, lived, full)
         if claim.unreduced:
             return pension
         factor = np.ones(1)

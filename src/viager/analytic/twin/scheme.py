@@ -33,11 +33,9 @@ class Scheme(Collector):
         self.is_funded, self.lost = isinstance(accrual, FundedKeys), mortality.lost
         self.revaluation = Follower(keys.revaluation or Index(on="wage_bill", lag=1), economy)
         self.indexation = Follower(keys.indexation or Index(on="prices" if self.is_funded else "wage_bill"), economy)
-        assumed = (
-            Index(on="prices", plus=steering.discount)
-            if isinstance(steering, CapitalisationKeys)
-            else Index(on="wage_bill")
-        )  # type: ignore[arg-type]
+        assumed = Index(on="wage_bill")
+        if isinstance(steering, CapitalisationKeys):
+            assumed = Index.model_validate({"on": "prices", "plus": steering.discount})
         self.interest = Follower(keys.interest or assumed, economy)
         self.rights = _rights(Ground(keys, strata, economy, self.contributions, self.revaluation, alike), config)
         self.inherits = (
@@ -86,7 +84,7 @@ class Scheme(Collector):
     def _pass_on(self, year: Year) -> tuple[Floats, Floats]:
         """Closes the accounts. Returns those that go on, and those of the departed that nobody inherits."""
         people, rights, retirement = year.people, self.rights, year.retirement
-        if not rights.is_account:
+        if not rights.is_account or (year.past and not self.inherits):
             rights.close()
             return np.zeros(1), np.zeros(1)
         waiting, everyone = people.heads * retirement.waiting, slice(None)
@@ -99,6 +97,8 @@ class Scheme(Collector):
         return accounts, unclaimed
 
     def settle(self, year: Year) -> dict[str, Floats]:
+        if year.past and self.rights.is_account and not self.contributions.pays(year.number):
+            return {}
         due = self._open(year)
         awarded = self.awards.award(year, self.pension.shape, self.drawing)
         survivors = np.zeros(1)
@@ -146,7 +146,8 @@ class Scheme(Collector):
 
     def dilute(self, year: Year, kept: Floats) -> None:
         self.rights.dilute(kept)
-        self.pension[self.strata.all_immigrants] *= kept
+        if self.rights.needs_career:
+            self.pension[self.strata.all_immigrants] *= kept
 
 
 def shared_out(before: Floats, kept: Floats, inherits: bool) -> tuple[Floats, Floats, Floats]:

@@ -31,10 +31,6 @@ class Strata:
         self.income_class = np.zeros(self.drawn_shape, dtype=np.int64)
         """Of each drawn life."""
 
-    def repeatable(self, year: int) -> np.random.Generator:
-        """Draws that are the same each time that they are asked for."""
-        return np.random.default_rng([SEED, year - self.grid.first])
-
     def zeros(self) -> Floats:
         """A value for every cohort of the run."""
         return np.zeros((self.count, *self.drawn_shape[1:]))

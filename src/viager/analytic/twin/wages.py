@@ -62,4 +62,6 @@ class WageLaw:
         capped = self._capped(
             wide + self.persistent**2 / 2, self.permanent, self.edges[:-1, None], self.edges[1:, None]
         )
-        return wide[reach : len(wide) - reach], np.array([np.convolve(row, weights, "valid") for row in capped])
+        return np.asarray(wide[reach : len(wide) - reach]), np.array(
+            [np.convolve(row, weights, "valid") for row in capped]
+        )

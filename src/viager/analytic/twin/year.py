@@ -18,6 +18,8 @@ class Year:
     careers: Careers
     retirement: Retirement
     couples: Couples | None
+    luck: Floats | None = None
+    """By asset, each drawn life's return over the mean, which is the same in all its schemes."""
 
     @cached_property
     def present(self) -> Floats:
@@ -43,8 +45,4 @@ class Year:
 
     @cached_property
     def last_wage(self) -> Floats:
-        return self.careers.last_wage() * (1 - self.people.fresh)
-
-    def fresh(self, ages: slice) -> Floats:
-        fresh = self.people.fresh
-        return fresh if fresh.size == 1 else fresh[:, ages]
+        return self.careers.last_wage()

@@ -1,0 +1,139 @@
+"""The check can fail, and holds published figures. How seldom it cries wolf is measured by benchmarks/evidence.py."""
+
+import numpy as np
+import polars as pl
+import pytest
+from helpers import small
+
+import viager
+from viager.actuarial import mortality
+from viager.analysis.check import add_checks, passed, verdict
+from viager.engine.simulate import simulate
+from viager.people.totals import add_rows
+from viager.schemes import settlement
+from viager.schemes.scheme import Scheme
+from viager.schemes.terms import Flow
+
+PLAIN = {
+    "run": {"years": 9, "agents": 1_000_000, "sample": 0},
+    "population.growth": 0.001,
+    "economy.wage_growth": {"default": 0.01, "2028..2031": 0.0},
+}
+RICH = PLAIN | {
+    "careers": {"permanent_deviation": 0.4, "job_loss": 0.05},
+    "schemes.main.ceiling": 1.5,
+    "schemes.main.opens": 1985,
+}
+
+
+def mortality_two_percent_high(patch):
+    law = mortality._makeham
+    patch.setattr(mortality, "_makeham", lambda *arguments: np.minimum(1.02 * law(*arguments), 1))
+
+
+def indexation_a_year_late(patch):
+    build = Scheme.__init__
+
+    def late(scheme, *arguments):
+        build(scheme, *arguments)
+        scheme._indexation = scheme._indexation.model_copy(update={"lag": 1})
+
+    patch.setattr(Scheme, "__init__", late)
+
+
+def pension_paid_after_death(patch):
+    """To the end of the year of death."""
+    pay = settlement._pay_pensions
+
+    def too_long(scheme, people, pensions, statement, out):
+        paid = pay(scheme, people, pensions, statement, out)
+        add_rows(people.bounds, people.weight, people.dying, paid[people.dying], out[Flow.PENSIONS])
+        return paid
+
+    patch.setattr(settlement, "_pay_pensions", too_long)
+
+
+def contribution_dropped(patch):
+    """That of one person in 200."""
+    collect = settlement._contribute
+
+    def forgetful(bounds, weight, wage, time, *rest):
+        return collect(bounds, weight, wage, time * (np.arange(len(time)) % 200 > 0), *rest)
+
+    patch.setattr(settlement, "_contribute", forgetful)
+
+
+def failures(keys):
+    result = simulate(small(keys))
+    add_checks(result)
+    assert passed(result) == ("FAILED" not in verdict(result))
+    return " ".join(result.checks.filter(status="fail")["name"])
+
+
+@pytest.mark.parametrize("keys", [PLAIN, RICH], ids=["plain", "rich"])
+@pytest.mark.parametrize(
+    ("plant", "shows_in"),
+    [
+        (mortality_two_percent_high, "retirees"),  # in a mature population, deaths equal entrants whatever the risks
+        (indexation_a_year_late, "main.pensions"),
+        (pension_paid_after_death, "main.pensions"),
+        (contribution_dropped, "main.contributions"),
+    ],
+)
+def test_a_planted_fault_fails_the_check(plant, shows_in, keys, monkeypatch):
+    plant(monkeypatch)
+    assert shows_in in failures(keys)
+
+
+@pytest.mark.parametrize("keys", [PLAIN, RICH], ids=["plain", "rich"])
+def test_the_same_runs_pass_without_a_fault(keys):
+    assert not failures(keys)
+
+
+@pytest.mark.parametrize("keys", [{"run.agents": 1}, {"run.years": 1}, {"population.start": "empty", "run.start": -5}])
+def test_the_smallest_runs_pass_and_hold_no_nan(keys):
+    result = viager.check(small(keys))
+    assert result.passed
+    for table in (result.checks, result.twin):
+        assert table.select(pl.all_horizontal(pl.col(pl.Float64).is_finite()).all()).item()
+
+
+def cite(figure, value, tolerance=0.0, **keys):
+    return {"figure": figure, "value": value, "tolerance": tolerance, "source": "A paper", **keys}
+
+
+def test_published_figures_pass_fail_or_do_not_apply():
+    figures = [
+        cite("population@2025", 2000),
+        cite("population@2025", 2003, 2),
+        cite("contribution_rate@2026", 0.25, when={"retirement.age": 65}),
+        cite("contribution_rate@2026", 0.3, when={"retirement": {"age": 60}}),
+        cite("population@2100", 1),
+        cite("sum(deaths@2030..2100)", 1),
+        cite("population@2025", 1, set_aside=True),
+        cite("ages.population@2025", 2000),
+    ]
+    result = viager.check(small(published=figures))
+    cited = result.checks.filter(source="A paper")
+    assert cited["status"].to_list() == ["pass", "fail", "pass", *["not covered"] * 4, "fail"]
+    assert "rows" in cited["reason"][-1]
+    assert not result.passed
+    assert "4 not covered" in result.verdict
+
+
+def test_a_published_figure_is_allowed_the_twins_standard_error():
+    result = viager.check(small(published=[cite("deaths@2026", 0, 1), cite("balance/contributions@2030", 0, 1)]))
+    deaths, balance = result.checks.filter(source="A paper").to_dicts()
+    assert deaths["standard_error"] == pytest.approx(result.twin.filter(name="deaths", year=2026)["standard_error"][0])
+    assert 3 < (deaths["tolerance"] - 1) / deaths["standard_error"] < 5
+    assert balance["standard_error"] > 0
+
+
+@pytest.mark.parametrize(
+    ("figure", "cure"),
+    [("population in 2030", "write it like"), ("populaton@2030", "did you mean population"), ("other.balance", "main")],
+)
+def test_a_wrong_figure_is_refused_before_the_run(figure, cure, tmp_path):
+    with pytest.raises(viager.InputError, match=cure):
+        viager.check(small(published=[cite(figure, 1)]), out=tmp_path / "run")
+    assert not list(tmp_path.iterdir())
