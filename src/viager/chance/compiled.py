@@ -8,7 +8,9 @@ from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.extending import overload
+from llvmlite import ir
+from numba.core import cgutils
+from numba.extending import intrinsic, overload
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -47,3 +49,23 @@ def _item(values: Any, row: Any) -> Any:
         return values
 
     return of_column if isinstance(values, numba.types.Array) else of_number
+
+
+@intrinsic
+def _prefetch(context: Any, column: Any, row: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        data = context.make_array(column)(context, builder, arguments[0]).data
+        address, number = builder.bitcast(builder.gep(data, [arguments[1]]), cgutils.voidptr_t), ir.IntType(32)
+        kind = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, number, number, number])
+        builder.call(
+            cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0"), [address, *map(number, (0, 3, 1))]
+        )
+
+    return numba.types.void(column, row), emit
+
+
+@inlined
+def prefetch(column: Any, first: int, stop: int) -> None:
+    """Asks the processor to fetch some rows of an 8-byte column from memory while it gets on with other work."""
+    for row in range(first, min(stop, len(column)), 8):
+        _prefetch(column, row)

@@ -95,15 +95,14 @@ def _slow_normal(bits: np.uint64) -> float:
 
 @kernel
 def fill_normals(ids: Integers, key: int, draws: Floats) -> None:
-    # Two loops, so that the first has no branch and is vectorised.
+    # Two loops: hashing is vectorised, whereas tables are read fastest one row at a time.
+    hashes = draws.view(np.uint64)
     for row in range(len(ids)):
-        bits = _bits(ids[row], key)
-        layer = bits & np.uint64(255)
-        draw = (2 * _fraction(bits) - 1) * _EDGES[layer]
-        draws[row] = draw if abs(draw) < _EDGES[layer + np.uint64(1)] else np.inf
+        hashes[row] = _bits(ids[row], key)
     for row in range(len(ids)):
-        if draws[row] == np.inf:
-            draws[row] = _slow_normal(_bits(ids[row], key))
+        layer = hashes[row] & np.uint64(255)
+        draw = (2 * _fraction(hashes[row]) - 1) * _EDGES[layer]
+        draws[row] = draw if abs(draw) < _EDGES[layer + np.uint64(1)] else _slow_normal(hashes[row])
 
 
 def normals(ids: Integers, key: int) -> Floats:

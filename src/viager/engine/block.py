@@ -7,11 +7,12 @@ import numpy as np
 
 from viager.arrays import Floats
 from viager.engine.lives import Page, observe
-from viager.people.careers import CAREER_COLUMNS, count_work
+from viager.people.careers import CAREER_COLUMNS
 from viager.people.columns import NOBODY, PARTNERED, SINGLE, WIDOWED, Count, People, Rights
 from viager.people.couples import News
 from viager.people.microdata import GIVEN
 from viager.people.totals import add_column, add_rows, add_state, add_weights
+from viager.people.work import count_work
 from viager.schemes.settlement import PENSION_COLUMNS, Statement, settle
 from viager.schemes.terms import Flow
 from viager.schemes.valuation import survivor_base, value_rights
@@ -50,18 +51,13 @@ class Block(mesa.Agent):
         columns, bounds, weight = people.columns, people.bounds, people.weight
         self.totals.fill(0)
         people.present = people.size - people.gone - people.to_come
-        add_weights(bounds, weight, counts[Count.POPULATION])
         people.leaving = people.dying = dying = NOBODY if past else world.deaths.draw(people, self.mortality_factor)
         if len(dying):
             add_rows(bounds, weight, dying, 1.0, counts[Count.DEATHS])
         if "wage" in columns:
             self._retire(past)
-            world.careers.work(people, self.participation)
-            if past and (earnings := columns.get(f"{GIVEN}earnings_{people.year}")) is not None:
-                np.copyto(columns["wage"], earnings, where=earnings > 0)
-                np.copyto(columns["worked"], earnings > 0, where=earnings >= 0)
-            world.careers.stop_work(people)
-            count_work(bounds, weight, columns["wage"], columns["worked"], counts)
+            self._work(past)
+        add_weights(bounds, weight, counts[Count.POPULATION])
         if "retired" in columns:
             if len(dying):
                 columns["retired"][dying] *= world.mortality.last_year
@@ -69,6 +65,18 @@ class Block(mesa.Agent):
         if "couple" in columns:
             add_state(bounds, weight, columns["couple"], PARTNERED, counts[Count.PARTNERED])
             add_state(bounds, weight, columns["couple"], WIDOWED, counts[Count.WIDOWED])
+
+    def _work(self, past: bool) -> None:
+        people, columns, careers = self.people, self.people.columns, self.world.careers
+        careers.work(people, self.counts, self.participation)
+        earnings = columns.get(f"{GIVEN}earnings_{people.year}") if past else None
+        if earnings is not None:
+            np.copyto(columns["wage"], earnings, where=earnings > 0)
+            np.copyto(columns["worked"], earnings > 0, where=earnings >= 0)
+        if "retired" in columns:
+            careers.stop_work(people)
+        if "retired" in columns or earnings is not None:
+            count_work(people.bounds, people.weight, columns["wage"], columns["worked"], self.counts)
 
     def _retire(self, past: bool) -> None:
         people, retirement = self.people, self.world.retirement

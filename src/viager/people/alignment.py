@@ -62,11 +62,9 @@ class Alignment:
         """By cell, the share in the labour force that gives the target with a job."""
         if self._employment is None or "job" not in blocks[0].columns:
             return None
-        now, jobs = self.careers.now(blocks[0]), []
+        now = self.careers.now(blocks[0])
         blocks = [people for people in blocks if "job" in people.columns]
-        for people in blocks:
-            jobs.append(people.columns["job"].copy())
-            self.careers.move(people, jobs[-1])
+        jobs = [self.careers.next_jobs(people) for people in blocks]
         ids = np.concatenate([people.ids for people in blocks])
         weight = np.concatenate([people.weight * (people.columns.get("retired", 0) == 0) for people in blocks])
         draws = uniforms(ids, self.careers.spell(blocks[0], "participation"))
