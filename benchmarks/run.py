@@ -56,7 +56,7 @@ def size_for(name: str, agents: int) -> int:
 
 
 def agreement() -> Iterator[Row]:
-    """A total is a sum over people, with a variance of at most 1.5 times its mean here: wages and pensions are near 1."""
+    """A total sums over people whose wages and pensions are near 1, so its variance is below 1.5 times its mean."""
     for name in PEERS:
         agents = size_for(name, 1_000_000)
         model = viager.PensionModel("benchmark", overrides={"run.agents": agents, "run.years": YEARS})
