@@ -1,5 +1,6 @@
 """A sweep's runs on a dask.distributed cluster."""
 
+import logging
 import sys
 import warnings
 from collections.abc import Generator, Iterator, Sequence
@@ -22,6 +23,7 @@ def connected(address: str) -> Iterator[Any]:
         raise InputError('--cluster needs Dask, which is not installed: pip install "viager[cluster]"') from None
     if not address.rpartition(":")[2].isdigit():
         raise InputError(f'--cluster "{address}" is not a scheduler\'s address: write it like tcp://127.0.0.1:8786')
+    logging.getLogger("distributed.client").setLevel(logging.CRITICAL)  # its tracebacks only repeat our messages
     try:
         client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError, TypeError, OverflowError) as error:
