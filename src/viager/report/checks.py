@@ -73,18 +73,20 @@ def _tables(result: Result) -> list[Table]:
         lines = [
             [
                 row["name"] + f" in {row['year']}" * (row["year"] is not None and "@" not in row["name"]),
-                row["source"],
                 *(_figure(row[name]) for name in ("simulated", "expected", "tolerance")),
                 row["status"].replace(FAIL, "FAIL"),
             ]
             for row in rows.to_dicts()
         ]
-        headers = ["Figure", "Source", "Simulated", "Expected", "Tolerance", "Verdict"]
-        return Table(title, headers, lines, text_columns=2, folded=len(lines) > 12)
+        headers = ["Figure", "Simulated", "Expected", "Tolerance", "Verdict"]
+        return Table(
+            title, headers, lines, f"From: {'; '.join(dict.fromkeys(rows['source']))}.", folded=len(lines) > 12
+        )
 
     left = checks.filter(status=NOT_COVERED).select("name", pl.col("reason").fill_null("")).rows()
     return [
         compared("Figures out of tolerance", checks.filter(status=FAIL)),
         compared("Against published figures", checks.filter(pl.col("source") != TWIN, pl.col("status") != NOT_COVERED)),
+        compared("Against the twin", checks.filter(pl.col("status") != NOT_COVERED, source=TWIN)),
         Table("What could not be checked", ["Figure", "Why"], left, text_columns=2, folded=True),
     ]

@@ -12,6 +12,7 @@ from viager.report.measures import (
     base_of,
     has_alternatives,
     measures,
+    sentence,
     span,
     table_of,
     when,
@@ -29,12 +30,13 @@ SECTIONS = {
 
 def comparison_page(result: Result) -> Page:
     manifest, known = result.manifest, measures(result)
+    before, after = (sentence(side["description"] or side["name"]) for side in manifest["sides"].values())
     sides = [
-        f"{side.capitalize()}: {named['description'] or named['name']}".removesuffix(".") + "."
-        for side, named in manifest["sides"].items()
+        f"Baseline: {before}",
+        f"Reform: {after.removeprefix(before).strip() or manifest['sides']['reform']['name']}",
     ]
-    errors = "Each ± and each band is two standard errors." if manifest.get("replications") else ""
-    errors = errors or "No further pairs were run, so totals have no standard errors."
+    errors = "Each ± and each band is two standard errors."
+    errors += " Totals have none, since no further pairs were run." * (not manifest.get("replications"))
     people = "The same people live both" if manifest.get("paired") else "Different people live the two"
     sections = [
         Section(title, [chart for name in names for chart in _charts(known[name], result.differences)])
@@ -42,6 +44,8 @@ def comparison_page(result: Result) -> Page:
     ]
     sections.insert(1, _winners_section(result))
     notes = [ALTERNATIVES] * has_alternatives(result)
+    if 0 < manifest.get("replications", 0) < 5:
+        notes.append(f"The errors of totals come from only {manifest['replications']} further pairs, and are rough.")
     if table_of(result, "winners") is not None and _complete_lives(result) is None:
         notes.append(
             "No sampled life that ends within the run gains or loses, so winners and losers are not shown. "
@@ -93,14 +97,14 @@ def _change(measure: Measure, differences: pl.DataFrame, unit: str, words: str) 
 def _headlines(result: Result) -> list[Headline]:
     known, differences, (_, of) = measures(result), result.differences, base_of(result)
     lines = [
-        *_change(known["balance"], differences, "points", f"of {of} in the yearly balance"),
         *_change(ACTUARIAL_BALANCE, differences, "points", "of wages in the balance of the whole run"),
+        *_change(known["balance"], differences, "points", f"of {of} in the yearly balance"),
         *_change(known["relative"], differences, "points", "of the mean wage in the mean pension"),
         *_change(known["claim"], differences, "years", "in the mean age at the claim"),
     ]
     if (lives := _complete_lives(result)) is not None:
         everyone: dict[str, Any] = lives.filter(by="all").row(0, named=True)
-        sampled = f"of {everyone['sampled']:,} sampled lives that end within the run"
+        sampled = f"of {everyone['sampled']:,} sampled lives that end within the run, untouched ones included"
         for column, verb in (("losers", "lose"), ("winners", "gain")):
             words = f"of people {verb}, in pensions less contributions over their life"
             margin = f"± {number(200 * error, 1)}; " if (error := everyone[f"{column}_error"]) else ""

@@ -27,7 +27,13 @@ def label(text: object) -> str:
 def figure(plot: Plot) -> dict[str, Any]:
     draw = {"lines": _lines, "pyramid": _pyramid, "ranges": _ranges}.get(plot.kind, _bars)
     traces = [trace for place, series in enumerate(plot.series) for trace in draw(plot, series, place)]
-    axis = {"automargin": True, "fixedrange": True, "gridcolor": GRID, "zerolinecolor": "#8a94a0"}
+    axis = {
+        "automargin": True,
+        "fixedrange": True,
+        "gridcolor": GRID,
+        "zerolinecolor": "#8a94a0",
+        "ticklabelstandoff": 4,
+    }
     values = axis | _value_axis(plot)
     classes = axis | {"showgrid": False, "zeroline": False} | _class_axis(plot)
     sideways = plot.kind in ("pyramid", "ranges")
@@ -35,6 +41,7 @@ def figure(plot: Plot) -> dict[str, Any]:
         "xaxis": values if sideways else classes,
         "yaxis": classes if sideways else values,
         "barmode": "relative" if plot.kind == "stacked" else "group",
+        "bargap": 0.25 if len(plot.series[0].x) > 2 else 0.6,
         "hovermode": "y unified" if sideways else "x unified",
         "showlegend": sum(trace.get("showlegend", True) for trace in traces) > 1,
     }
@@ -53,8 +60,8 @@ def _value_axis(plot: Plot) -> dict[str, Any]:
         # Men's bars are drawn below zero, and counted above it.
         step = float(f"{0.42 * plot.reach:.1g}")
         ticks = [step * place for place in range(-3, 4)]
-        names = [f"{abs(tick) / 1e6:g}M" if step >= 1e6 else f"{abs(tick):,g}" for tick in ticks]
-        names = [f"{abs(tick) / 1e3:g}k" for tick in ticks] if 1e4 <= step < 1e6 else names
+        size, letter = (1e6, "M") if step >= 5e5 else (1e3, "k") if step >= 1e4 else (1, "")
+        names = [f"{abs(tick) / size:,g}{letter}" if tick else "0" for tick in ticks]
         return {"range": [-1.05 * plot.reach, 1.05 * plot.reach], "tickvals": ticks, "ticktext": names}
     drawn = np.concatenate([part for one in plot.series for part in (one.y, *sum(one.bands.values(), ()))])
     low, high = np.nanmin(drawn), np.nanmax(drawn)
@@ -123,7 +130,7 @@ def _outline(x: list[Any], low: list[float | None], high: list[float | None]) ->
 
 def _bars(plot: Plot, series: Series, place: int) -> list[Trace]:
     colour = "#c5cbd3" if series.reference else _style(series, place)[0]
-    trace = {"type": "bar", "name": label(series.name), "x": _classes(series), "y": _shown(plot, series.y)}
+    trace: Trace = {"type": "bar", "name": label(series.name), "x": _classes(series), "y": _shown(plot, series.y)}
     for band in series.bands.values():
         trace["error_y"] = _whiskers(plot, series, band, color=INK, thickness=1.2, width=3)
     return [trace | {"marker": {"color": colour}}]
@@ -132,7 +139,7 @@ def _bars(plot: Plot, series: Series, place: int) -> list[Trace]:
 def _ranges(plot: Plot, series: Series, place: int) -> list[Trace]:
     """A dot for each class, on a bar for each band."""
     colour = _style(series, place)[0]
-    rows = {"type": "scatter", "y": _classes(series), "x": _shown(plot, series.y), "mode": "markers"}
+    rows: Trace = {"type": "scatter", "y": _classes(series), "x": _shown(plot, series.y), "mode": "markers"}
     bands = []
     for depth, (name, (low, high)) in enumerate(series.bands.items()):
         ends = zip(_shown(plot, low), _shown(plot, high), strict=True)
@@ -154,6 +161,7 @@ def _pyramid(plot: Plot, series: Series, place: int) -> list[Trace]:
         "x": [0, *(side * (count or 0) for count in people), 0],
         "y": [series.x[0], *series.x, series.x[-1]],
         "customdata": [people[0], *people, people[-1]],
+        "showlegend": not series.reference,
         "hovertemplate": "%{customdata:,.4~r}",
         "line": {"shape": "vhv", "color": colour, "width": 1},
     }

@@ -2,18 +2,20 @@
 
 import polars as pl
 
-from viager.report.measures import Measure, base_of, has_alternatives, measures, money, table_of
+from viager.report.measures import Measure, base_of, has_alternatives, measures, money, setting, table_of
 from viager.report.parts import Chart, Plot, Section, Series, Table, Unit, percent_of
 from viager.results.numbers import amount, number, percent
 from viager.results.result import Result
 
+FEWEST_SAMPLED = 1000
+"""With fewer lives over the run, a year has too few retirees for deciles."""
 LIABILITIES = {
     "wealth": "Pensions in payment",
     "accrued": "Earned by those yet to claim",
     "reversions": "Survivors' pensions to come",
     "accrued_to_date": "All three: accrued to date",
-    "closed_group": "Later pensions less contributions: today's adults",
-    "open_group": "The same for everyone, to the end of the run",
+    "closed_group": "Later pensions less contributions, of today's adults",
+    "open_group": "Later pensions less contributions, of everyone, to the end of the run",
 }
 RULES = {
     "hold_per_head": "Scale pensions, to hold wealth per retiree",
@@ -52,8 +54,9 @@ def finances_section(result: Result, totals: pl.DataFrame) -> Section:
     if len(result.years) == 1:
         return Section("Finances", tables=[_one_year(result)])
     flows = [_total(known[name], totals, known[name].title) for name in ("contributions", "spending")]
-    plots = [Plot(known["spending"].unit, flows, label="All schemes")] * (not has_alternatives(result))
-    if result.schemes["scheme"].n_unique() > 1:
+    several = result.schemes["scheme"].n_unique() > 1
+    plots = [Plot(known["spending"].unit, flows, label="All schemes" * several)] * (not has_alternatives(result))
+    if several:
         paid, received = (_by_scheme(result, pl.col(name) / pl.col("base")) for name in ("contributions", "pensions"))
         for one, other in zip(paid, received, strict=True):
             both = [Series("Contributions", one.x, one.y), Series("Pensions paid", one.x, other.y)]
@@ -98,7 +101,7 @@ def _spread(result: Result, mean: Measure, totals: pl.DataFrame) -> Chart:
     series = [_total(mean, totals, "Mean")]
     if (rows := table_of(result, "indicators", "pension_decile_1", "pension_decile_9")) is not None:
         low, high = (rows[f"pension_decile_{rank}"] / result.years["price_index"] for rank in (1, 9))
-        if (high > 1.000001 * low).any():
+        if (high > 1.000001 * low).any() and setting(result, "run", "sample", FEWEST_SAMPLED) >= FEWEST_SAMPLED:
             series = [Series("Mean", series[0].x, series[0].y, bands={"middle 80% of sampled retirees": (low, high)})]
     return Chart("Yearly pension", [Plot(mean.unit, series)])
 

@@ -1,5 +1,7 @@
 """What people get for what they paid."""
 
+import re
+
 import polars as pl
 
 from viager.analysis.winners import sums
@@ -82,6 +84,11 @@ def _money_back(result: Result, cohorts: pl.DataFrame) -> list[Series]:
     return series
 
 
+def _range(name: str) -> str:
+    decade = re.fullmatch(r"(\d{3})0\.\.(\1)9", name)
+    return f"{decade[1]}0s" if decade else name.replace("..", " to ")
+
+
 def classes_of(rows: pl.DataFrame, column: str = "class") -> list[tuple[str, list[str], pl.DataFrame]]:
     """For each way of classing people that tells some from others: its title, its classes' names and their rows."""
     found = []
@@ -90,7 +97,7 @@ def classes_of(rows: pl.DataFrame, column: str = "class") -> list[tuple[str, lis
         if len(own) > 1:
             names = own[column].to_list()
             names = [SEXES[name] for name in names] if by == "sex" else names
-            names = names if by == "group" else [name.replace("..", " to ") for name in names]
+            names = names if by == "group" else [_range(name) for name in names]
             found.append((title, names, own))
     return found
 
@@ -134,12 +141,16 @@ def _summary(result: Result) -> Table:
     }
     ginis = {
         "year_earnings_gini": "Gini coefficient of that year's earnings",
-        "year_income_gini": "The same after contributions and pensions",
+        "year_income_gini": "Gini coefficient of that year's incomes, after the schemes",
         "lifetime_earnings_gini": "Gini coefficient of whole lives' earnings",
-        "lifetime_income_gini": "The same after contributions and benefits",
+        "lifetime_income_gini": "Gini coefficient of whole lives' incomes, after the schemes",
     }
     if row["transfer_share"] is None:
         return Table(title, [], [])
     rows = [[words, percent(row[name])] for name, words in shares.items() if row.get(name) is not None]
     rows += [[words, number(row[name], 3)] for name, words in ginis.items() if row.get(name) is not None]
-    return Table(title, ["Measure", "Value"], rows)
+    sampled = table_of(result, "redistribution", "sampled")
+    lives = 0 if sampled is None else int(sampled.filter(households="all", by="all")["sampled"].sum())
+    return Table(
+        title, ["Measure", "Value"], rows, f"The transfers are those of {lives:,} sampled people." * (lives > 0)
+    )

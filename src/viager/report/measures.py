@@ -49,7 +49,7 @@ def base_of(result: Result) -> tuple[str, str]:
 
 def money(result: Result, real: bool) -> str:
     name = setting(result, "run", "currency") or "money"
-    return f"Real {name}, at the prices of {result.years['year'][0]}" if real else f"Nominal {name}"
+    return f"Real {name}, at the prices of {year_name(result.years['year'][0])}" if real else f"Nominal {name}"
 
 
 def span(result: Result) -> str:
@@ -57,8 +57,16 @@ def span(result: Result) -> str:
     return f"year {first}" if first == last else f"years {first} to {last}"
 
 
+def year_name(year: int) -> str:
+    return str(year) if year > 1000 else f"year {year}"
+
+
 def when(year: int) -> str:
-    return f"in {year}" if year > 1000 else f"in year {year}"
+    return f"in {year_name(year)}"
+
+
+def sentence(text: str) -> str:
+    return text if not text or text[-1] in ".!?" else f"{text}."
 
 
 def counted(count: int, noun: str) -> str:

@@ -1,6 +1,6 @@
 """What a page is made of. All text is plain: it is escaped where it is drawn. A part with nothing to show drops out."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
@@ -37,7 +37,7 @@ class Series:
         y: ArrayLike,
         *,
         error: ArrayLike | None = None,
-        bands: dict[str, tuple[ArrayLike, ArrayLike]] | None = None,
+        bands: Mapping[str, tuple[ArrayLike, ArrayLike]] | None = None,
         colour: int | None = None,
         reference: bool = False,
     ) -> None:

@@ -4,7 +4,7 @@ import numpy as np
 import polars as pl
 
 from viager.report.finances import line
-from viager.report.measures import measures, table_of
+from viager.report.measures import measures, table_of, when, year_name
 from viager.report.parts import Chart, Plot, Section, Series, Unit
 from viager.results.result import Result
 
@@ -29,7 +29,7 @@ def people_section(result: Result, totals: pl.DataFrame) -> Section:
 
 def _pyramid(result: Result) -> Chart:
     title, ages = "The pyramid of ages", table_of(result, "ages", "population")
-    if ages is None or (ages := ages.filter(pl.col("population") > 0)).is_empty():
+    if ages is None or (ages := ages.filter(pl.col("population") > 0))["age"].n_unique() < 2:
         return Chart(title, [])
     years = ages["year"].unique().sort().to_numpy()
     step = next(step for step in (1, 2, 5, 10, 20, 50) if len(years) <= MOST_PYRAMIDS * step + 1)
@@ -44,11 +44,11 @@ def _pyramid(result: Result) -> Chart:
         series = [Series(sex, axis, people[place, side]) for side, sex in enumerate(("Men", "Women"))]
         if len(shown) > 1:
             series += [
-                Series(f"{sex}, {shown[0]}", axis, people[0, side], reference=True)
+                Series(f"{sex} {when(shown[0])}", axis, people[0, side], reference=True)
                 for side, sex in enumerate(("Men", "Women"))
             ]
         unit = Unit("People of each age on 1 January")
         return Plot(unit, series, "Age", "pyramid", str(shown[place]), reach=float(people.max()))
 
-    note = f"The outline is the pyramid of {shown[0]}." * (len(shown) > 1)
+    note = f"The outline is the pyramid of {year_name(shown[0])}." * (len(shown) > 1)
     return Chart(title, [plot(place) for place in range(len(shown))], note, "Year", len(shown) - 1)

@@ -13,10 +13,12 @@ from viager.report.measures import (
     counted,
     has_alternatives,
     measures,
+    sentence,
     setting,
     span,
     table_of,
     when,
+    year_name,
 )
 from viager.report.parts import Headline, Page
 from viager.report.people import people_section
@@ -44,8 +46,8 @@ def run_page(result: Result) -> Page:
     sections.insert(0 if apart else len(sections), risk_section(result))
     return Page(
         "run",
-        [setting(result, "run", "description", ""), f"{size}, {span(result)}."],
-        [*([] if apart else _headlines(result, totals)), *risk_headlines(result)],
+        [sentence(setting(result, "run", "description", "")), f"{size}, {span(result)}."],
+        [*([] if apart else _headlines(result, totals) + _asked_for(result)), *risk_headlines(result)],
         [*sections, redistribution_section(result), checks_section(result)],
         *verdict_of(result),
         notes,
@@ -78,6 +80,24 @@ def _headlines(result: Result, totals: pl.DataFrame) -> list[Headline]:
         discount = percent(setting(result, "valuation", "discount", 0.02))
         detail = f"the actuarial balance, discounted at a real {discount}"
         lines.append(Headline(percent(abs(balance), 2), f"of wages {words} the whole run", detail))
-    if (year := summary["reserves_run_out"][0]) is None:
-        return [*lines, Headline("No debt", "at the end of any year of the run", "over the schemes together")]
-    return [*lines, Headline(str(year), "is the first year to end in debt", "over the unfunded schemes together")]
+    year, together = summary["reserves_run_out"][0], "over all schemes, with funded ones kept apart"
+    if year is None:
+        return [*lines, Headline("No debt", "at the end of any year", together)]
+    return [*lines, Headline(year_name(year).capitalize(), "is the first year to end in debt", together)]
+
+
+def _asked_for(result: Result) -> list[Headline]:
+    """The figures of the measures that the configuration itself sets up."""
+    lines, (base, of) = [], base_of(result)
+    if (owed := table_of(result, "liabilities", "accrued_to_date")) is not None:
+        year, value = owed.select("year", "accrued_to_date").row(-1)
+        if value is not None and (whole := result.years.filter(year=year)[base][0]):
+            words = f"of {of} is owed in pensions already earned {when(year)}"
+            lines.append(Headline(percent(value / whole, 0), words, "in present value"))
+    summary = table_of(result, "summary", "transfer_share", "redistribution_year")
+    if summary is not None and "redistribution" in result.settings and summary["transfer_share"][0] is not None:
+        words = f"of pensions {when(summary['redistribution_year'][0])} is a transfer"
+        lines.append(
+            Headline(percent(summary["transfer_share"][0]), words, "beyond what contributions would have bought")
+        )
+    return lines

@@ -10,6 +10,7 @@ from viager.report.measures import (
     counted,
     has_alternatives,
     measures,
+    sentence,
     setting,
     when,
 )
@@ -37,11 +38,14 @@ def sweep_page(result: Result) -> Page:
     if len(names) > most:
         notes.append(f"Charts show the first {most} of the {len(names):,} points. The table quantiles has them all.")
     lines = [_lines(measure, points, names) for measure, points in drawn if len(names) > 1 or not several]
-    fans = [_fans(measure, points, names) for measure, points in drawn if several]
-    keys = " and ".join(manifest["vary"])
+    keys = ", ".join(manifest["vary"])
+    fans = [_fans(measure, points, names, keys) for measure, points in drawn if several]
     return Page(
         "sweep",
-        [setting(result, "run", "description", ""), f"{size}{' each' * (len(names) > 1)}." + f" {grid}." * bool(grid)],
+        [
+            sentence(setting(result, "run", "description", "")),
+            f"{size}{' each' * (len(names) > 1)}." + f" {grid}." * bool(grid),
+        ],
         _headlines(result, names),
         [
             Section("The last year", tables=[_last_year(result, names)]),
@@ -49,7 +53,7 @@ def sweep_page(result: Result) -> Page:
             Section(
                 "Point by point",
                 lines if len(names) <= MOST_LINES or not several else [],
-                text=f"A line for each value of {keys}{': the median over its seeds' * several}." * bool(keys),
+                text=f"A line for each {keys}{': its median' * several}. Equal lines hide one another." * bool(keys),
             ),
         ],
         "A sweep is not held against the closed forms: viager check does that for one of its points.",
@@ -83,7 +87,7 @@ def _lines(measure: Measure, points: dict[int, pl.DataFrame], names: dict[int, s
     return Chart(measure.title, [Plot(measure.unit, series, from_zero=measure.from_zero)], measure.note)
 
 
-def _fans(measure: Measure, points: dict[int, pl.DataFrame], names: dict[int, str]) -> Chart:
+def _fans(measure: Measure, points: dict[int, pl.DataFrame], names: dict[int, str], keys: str) -> Chart:
     plots = [
         Plot(
             measure.unit,
@@ -94,7 +98,7 @@ def _fans(measure: Measure, points: dict[int, pl.DataFrame], names: dict[int, st
         for point, rows in points.items()
         if point < MOST_FANS
     ]
-    return Chart(measure.title, plots, measure.note, "Point")
+    return Chart(measure.title, plots, measure.note, keys)
 
 
 def _last(measure: Measure, result: Result) -> pl.DataFrame:
@@ -121,7 +125,13 @@ def _headlines(result: Result, names: dict[int, str]) -> list[Headline]:
             ends = " to ".join(measure.text(low[f"percentile_{rank}"]) for rank in (5, 95))
             lines.append(Headline(value, words, f"the median; the middle 90% of runs give {ends}"))
         else:
-            lines.append(Headline(value, words, "at every point" * (len(rows) == len(names) > 1)))
+            lines.append(
+                Headline(
+                    value,
+                    words,
+                    "the median, " * (low["runs"] > 1) + "at every point" if len(rows) == len(names) > 1 else "",
+                )
+            )
     return lines
 
 

@@ -1,0 +1,46 @@
+import re
+import shlex
+
+from helpers import ROOT
+from typer.testing import CliRunner
+
+import viager
+from viager.cli import app
+
+TUTORIAL = (ROOT / "docs" / "tutorial.md").read_text(encoding="utf-8")
+
+
+def blocks(language):
+    return re.findall(rf"```{language}\n(.*?)```", TUTORIAL, re.DOTALL)
+
+
+def test_the_commands_run_and_give_what_the_tutorial_says(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "higher-rate.toml").write_text(*blocks("toml"))
+    commands = [shlex.split(line)[1:] for line in "".join(blocks("sh")).splitlines() if line.startswith("viager ")]
+    assert {command[0] for command in commands} == {"run", "compare", "explain", "solve", "report"}
+    printed = []
+    for command in commands:
+        if "ID" in command:  # the reader takes one from the list just printed
+            command[command.index("ID")] = re.findall(r"^\d{6,}", printed[-1], re.MULTILINE)[0]
+        done = CliRunner().invoke(app, command, catch_exceptions=False)
+        assert done.exit_code == 0, done.output
+        printed.append(done.output)
+    assert "Check passed" in printed[0]
+    exec(*blocks("python"), {})
+    assert "gain_over_earnings" in capsys.readouterr().out
+
+    reform = viager.read("outputs/tutorial/later-age")
+    saving = reform.differences.filter(measure="balance_over_gdp").sort("year")["difference"]
+    assert saving[10:40].mean() > saving[-30:].mean() > 0
+    balance = reform.differences.filter(table="summary", measure="actuarial_balance").row(0, named=True)
+    assert balance["baseline"] < balance["reform"] < balance["baseline"] / 2
+    lives = reform.winners.filter("complete")
+    touched = lives.filter(lives["label"] >= "1970", by="cohort")
+    assert len(touched) and (touched["losers"] > touched["winners"]).all()
+    gains = dict(lives.filter(by="decile").select("label", "gain_over_earnings").rows())
+    assert gains["10"] < min(gains["1"], 0)
+
+    higher = viager.read("outputs/tutorial/higher-rate").differences
+    rates = higher.filter(measure="contribution_rate", scheme="general").sort("year")
+    assert rates["reform"].to_list() == [*rates["baseline"][:9], *[0.18] * 6]
