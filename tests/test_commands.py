@@ -46,7 +46,7 @@ def test_bad_input_exits_2_with_one_line_and_writes_nothing(tmp_path, setting, w
 
 
 def test_help_imports_nothing_heavy():
-    code = "import sys, viager.cli; print([name for name in ('numpy', 'pydantic', 'polars', 'mesa') if name in sys.modules])"
+    code = "import sys, viager.cli; print(sorted({'numpy', 'pydantic', 'polars', 'mesa'} & sys.modules.keys()))"
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout == "[]\n"
 
 

@@ -116,7 +116,9 @@ def _default_index(config: Config, parts: list[str]) -> Index | None:
             f"The pensions of scheme {scheme.name} follow the value of its points: move "
             f"schemes.{scheme.name}.accrual.value or its revaluation, or give it an indexation"
         )
-    return {"revaluation": scheme._revaluation, "indexation": scheme._indexation}.get(parts[2], scheme.interest)
+    return {"revaluation": scheme.revaluation_index, "indexation": scheme.indexation_index}.get(
+        parts[2], scheme.interest
+    )
 
 
 def _walk(config: Config, key: str) -> tuple[Any, FieldInfo | None, list[str]]:

@@ -11,6 +11,7 @@ from viager.results.numbers import amount, number, percent
 from viager.results.result import Result
 
 MOST_NOTES = 12
+MONEY = ("contributions", "pensions", "balance", "reserves")
 
 
 def print_summary(result: Result) -> None:
@@ -43,8 +44,8 @@ def _print_years(result: Result) -> None:
     rows = [[name.capitalize(), *map(amount, shown[name])] for name in ("population", "workers", "retirees")]
     rows.append(["Workers for each retiree", *map(number, shown["support_ratio"])])
     chosen = result.schemes.filter(pl.col("year").is_in(shown["year"].to_list()))
-    totals = chosen.group_by("year", maintain_order=True).sum()
-    for name in ("contributions", "pensions", "balance", "reserves"):
+    totals = chosen.group_by("year", maintain_order=True).agg(pl.col(MONEY).sum())
+    for name in MONEY:
         shares = (total / year[base] if year[base] else None for total, year in zip(totals[name], people, strict=True))
         rows.append([f"{name.capitalize()}, of {of}", *map(percent, shares)])
     for (scheme,), own in chosen.group_by("scheme", maintain_order=True):

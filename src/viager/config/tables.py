@@ -1,7 +1,7 @@
 """The data files that a configuration names, read once for the engine and the closed forms alike."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, TypeVar
 
 from pydantic import BaseModel
@@ -52,7 +52,7 @@ def read_tables(config: Config) -> Tables:
         death_counts=read("alignment.death_counts", alignment.death_counts, inputs.read_counts),
         employment_rates=read("alignment.employment_rates", alignment.employment_rates, inputs.read_rates),
         history=read("markets", config.markets, inputs.read_history),
-        notes=tuple(dict.fromkeys([*notes])),
+        notes=(),
     )
     held = getattr(config.mortality, "year", None)
     if tables.mortality and held is not None:
@@ -60,7 +60,21 @@ def read_tables(config: Config) -> Tables:
     chosen = getattr(people, "year", None)
     if tables.pyramid and (chosen is not None or tables.pyramid.first_year is not None):
         _require_year(config, "population.year", tables.pyramid, config.run.start if chosen is None else chosen)
-    return tables
+    for name in ("mortality", "fertility", "migration"):
+        notes.extend(_held_years(config, name, getattr(tables, name), held if name == "mortality" else None))
+    return replace(tables, notes=tuple(dict.fromkeys(notes)))
+
+
+def _held_years(config: Config, name: str, table: AgeTable | None, held: int | None) -> Iterator[str]:
+    if table is None or table.first_year is None or table.by_cohort:
+        return
+    last = table.first_year + table.values.shape[1] - 1
+    if held is not None:
+        yield f"The {name} of {held} is held throughout."
+    elif last < config.run.end:
+        yield f"The file's {name} ends in {last}, and that year's is held from then on."
+    if held is None and table.first_year > config.run.start:
+        yield f"The file's {name} starts in {table.first_year}, and that year's is used until then."
 
 
 def _require_year(config: Config, name: str, table: AgeTable, year: int) -> None:

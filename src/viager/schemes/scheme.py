@@ -42,11 +42,11 @@ class Scheme:
             self.steering.pools_accounts() if invested else getattr(self.accrual, "at_death", None) != "lapse"
         )
         self.earning_share = EARNING_SHARE[keys.timing]
-        self._revaluation = keys.revaluation or (Index(on="nothing") if invested else Index(on="wage_bill", lag=1))
-        self._indexation = keys.indexation or Index(on="prices" if invested else "wage_bill")
+        self.revaluation_index = keys.revaluation or (Index(on="nothing") if invested else Index(on="wage_bill", lag=1))
+        self.indexation_index = keys.indexation or Index(on="prices" if invested else "wage_bill")
         self.interest = keys.interest or self.steering.interest() or Index(on="wage_bill")
-        self.revaluation = world.indices.forecast(self._revaluation, f"{where}.revaluation")
-        self.indexation = world.indices.forecast(self._indexation, f"{where}.indexation")
+        self.revaluation = world.indices.forecast(self.revaluation_index, f"{where}.revaluation")
+        self.indexation = world.indices.forecast(self.indexation_index, f"{where}.indexation")
         start = config.run.start
         prices = world.indices.chains["prices"].growth(start)
         self.conversion = self.steering.conversion(self.indexation.growth(start) / prices - 1)
@@ -92,7 +92,7 @@ class Scheme:
     def open_year(self, year: int) -> None:
         """The terms that follow from the configuration and the indices, before any steering."""
         keys, indices, before = self.keys, self.world.indices, self.terms
-        self.revaluation.settle(year, self.revaluation.level(year - 1) * indices.growth(self._revaluation, year))
+        self.revaluation.settle(year, self.revaluation.level(year - 1) * indices.growth(self.revaluation_index, year))
         self.terms = terms = Terms(
             year,
             keys.contribution_rate.at(year),
@@ -103,7 +103,7 @@ class Scheme:
         )
         view = View(self, self.anyone)
         own = self.accrual.indexation(view) if keys.indexation is None else None
-        terms.indexation *= indices.growth(self._indexation, year) if own is None else own
+        terms.indexation *= indices.growth(self.indexation_index, year) if own is None else own
         if keys.ceiling is not None:
             self.ceiling, self.last_ceiling = (indices.amount(keys.ceiling, when) for when in (year, year - 1))
         self.accrual.set_terms(terms, view)
