@@ -14,17 +14,8 @@ def test_a_failed_figure_is_printed_saved_and_exits_1(tmp_path):
 
 
 def test_convergence_is_printed_and_saved(tmp_path):
-    done = cli(
-        "check",
-        SMALL,
-        "--convergence",
-        "--set",
-        "run.years=3",
-        "--set",
-        "schemes.main.opens=2020",
-        "--out",
-        tmp_path / "run",
-    )
+    people = 'population={kind="pyramid", ages={"70..72"=[500, 500]}, entry_age=60}'
+    done = cli("check", SMALL, "--convergence", "--set", "run.years=4", "--set", people, "--out", tmp_path / "run")
     assert done.returncode == 0, done.stderr
     assert "Fitted slope: -0." in done.stdout
     table = viager.read(tmp_path / "run").convergence
