@@ -6,8 +6,7 @@ from contextlib import suppress
 from typing import Any
 
 from viager.config.files import locate, read_toml
-from viager.config.loading import Overrides, _layers, changed, load, validate
-from viager.config.merging import merge
+from viager.config.loading import Overrides, changed, load, overlaid
 from viager.config.schema import Config
 from viager.errors import InputError
 
@@ -30,7 +29,7 @@ def load_sides(baseline: Side, reform: Side, overrides: Overrides = None) -> tup
     if "overlays" not in read_toml(locate(files[0])):
         with suppress(InputError):  # a fault other than a missing key shows again below
             return before, load(*files, overrides=overrides)
-    after = _overlaid(baseline, files) if isinstance(baseline, Config) else None
+    after = overlaid(baseline, *files) if isinstance(baseline, Config) else None
     after = changed(after, overrides) if after else load(*_files(baseline), *files, overrides=overrides)
     if after.run.name == before.run.name:
         after = changed(after, {"run.name": "+".join([before.run.name or "", *(locate(file).stem for file in files)])})
@@ -40,15 +39,6 @@ def load_sides(baseline: Side, reform: Side, overrides: Overrides = None) -> tup
 def _files(side: Side) -> list[File]:
     assert not isinstance(side, Config)
     return [side] if isinstance(side, str | os.PathLike) else list(side)
-
-
-def _overlaid(config: Config, files: list[File]) -> Config:
-    raw = config.raw
-    for file in files:
-        for _, table in _layers(locate(file), (), set()):
-            table.pop("overlays", None)
-            raw = merge(raw, table)
-    return validate(raw)
 
 
 def are_paired(baseline: Config, reform: Config) -> bool:

@@ -27,14 +27,8 @@ def load(*paths: str | os.PathLike[str], overrides: Overrides = None) -> Config:
     is loaded.
     """
     files = [locate(path) for path in paths or (DEFAULT_SCENARIO,)]
-    raw: Table = {}
     origins: dict[str, str] = {}
-    laid: set[Path] = set()
-    for file in (*_named(files[0], read_toml(files[0]), "overlays"), *files):
-        for path, table in _layers(file, (), laid):
-            if table.pop("overlays", None):
-                _add_description(raw, table)
-            raw = _lay(raw, table, str(path), origins)
+    raw = _lay_files({}, [*_named(files[0], read_toml(files[0]), "overlays"), *files], origins)
     if isinstance(run := raw.setdefault("run", {}), dict):
         run.setdefault("name", "+".join(file.stem for file in files))
     return _override(raw, origins, overrides)
@@ -47,6 +41,12 @@ def as_config(config: Config | str | os.PathLike[str]) -> Config:
 def changed(config: Config, overrides: Overrides) -> Config:
     """A copy of `config` with some keys set."""
     return _override(config.raw, dict(config._origins), overrides)
+
+
+def overlaid(config: Config, *paths: str | os.PathLike[str]) -> Config:
+    """A copy of `config` with more files laid over it."""
+    origins = dict(config._origins)
+    return validate(_lay_files(config.raw, [locate(path) for path in paths], origins), origins)
 
 
 def validate(raw: Table, origins: dict[str, str] | None = None) -> Config:
@@ -89,6 +89,16 @@ def _layers(path: Path, chain: tuple[Path, ...], laid: set[Path]) -> Iterator[tu
         table["run"].pop("name", None)
     laid.add(real)
     yield path, anchor(table, path.parent)
+
+
+def _lay_files(raw: Table, files: list[Path], origins: dict[str, str]) -> Table:
+    laid: set[Path] = set()
+    for file in files:
+        for path, table in _layers(file, (), laid):
+            if table.pop("overlays", None):
+                _add_description(raw, table)
+            raw = _lay(raw, table, str(path), origins)
+    return raw
 
 
 def _add_description(raw: Table, overlay: Table) -> None:
