@@ -7,14 +7,16 @@ from viager.results.result import Result
 
 def write_report(result: Result, folder: Path) -> None:
     """Writes `report.html`, whole or not at all, from the tables, the manifest and `result.settings` alone."""
-    from viager.report.comparison import comparison_page
     from viager.report.rendering import render, write_whole
-    from viager.report.run import run_page
-    from viager.report.sweep import sweep_page
 
-    pages = {"comparison": comparison_page, "sweep": sweep_page}
-    page = pages.get(result.manifest.get("kind", ""), run_page)(result)
-    write_whole(folder / "report.html", render(page, result))
+    # Every run pays for these imports, so only the page that it needs is loaded.
+    if result.manifest.get("kind") == "comparison":
+        from viager.report.comparison import comparison_page as page_of
+    elif result.manifest.get("kind") == "sweep":
+        from viager.report.sweep import sweep_page as page_of
+    else:
+        from viager.report.run import run_page as page_of
+    write_whole(folder / "report.html", render(page_of(result), result))
 
 
 def write_csv_files(result: Result, folder: Path) -> None:

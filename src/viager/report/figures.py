@@ -15,6 +15,8 @@ DASHES = ("solid", "dot", "dashdot", "longdash", "longdashdot")
 INK, GRID = "#1d2630", "#e6e9ed"
 ROUNDING = 1e-9
 """A share below this is what rounding leaves of a balanced account, and would fill the axis if it were drawn."""
+SLIGHT = 1e-4
+"""An axis of shares reaches at least this far, so that a trifle looks like one."""
 
 Trace = dict[str, Any]
 
@@ -67,6 +69,8 @@ def _value_axis(plot: Plot) -> dict[str, Any]:
     low, high = np.nanmin(drawn), np.nanmax(drawn)
     if max(-low, high) <= (ROUNDING if plot.unit.scale != 1 else 0):
         return axis | {"range": [-1, 1]}
+    if plot.unit.scale != 1 and max(-low, high) < SLIGHT:
+        return axis | {"range": [-SLIGHT * plot.unit.scale, SLIGHT * plot.unit.scale]}
     flat = high / 2 - low / 2 <= 1e-6 * max(-low, high)
     return axis | {"rangemode": "tozero" if plot.from_zero or flat else "normal"}
 
@@ -76,7 +80,11 @@ def _class_axis(plot: Plot) -> dict[str, Any]:
     if plot.kind in ("lines", "pyramid"):
         places = [place for series in plot.series for place in (series.x[0], series.x[-1])]
         return axis | {"tickformat": "d", "hoverformat": "d"} | ({"dtick": 1} if max(places) - min(places) < 7 else {})
-    return axis | {"type": "category"} | ({"autorange": "reversed"} if plot.kind == "ranges" else {})
+    return (
+        axis
+        | {"type": "category", "autotickangles": [0, -90]}
+        | ({"autorange": "reversed"} if plot.kind == "ranges" else {})
+    )
 
 
 def _style(series: Series, place: int) -> tuple[str, str]:

@@ -92,7 +92,7 @@ def pensions_section(result: Result, totals: pl.DataFrame) -> Section:
     if not has_alternatives(result):
         charts.append(_spread(result, known["pension"], totals))
         gap = Measure("Gender gap", "indicators", "gender_gap", percent_of("men's mean pension"))
-        if (gap.rows(totals)["value"].abs() > 1e-9).any():
+        if (gap.rows(totals)["value"].abs() > 0.001).any():
             charts.append(Chart("How much lower women's pensions are", line(gap, totals).plots, "Survivors' included."))
     return Section("Pensions", charts)
 

@@ -94,7 +94,7 @@ def classes_of(rows: pl.DataFrame, column: str = "class") -> list[tuple[str, lis
     found = []
     for by, title in CLASSES.items():
         own = rows.filter(pl.col("sampled") >= FEWEST_LIVES, by=by)
-        if len(own) > 1:
+        if len(own) > max(1, (rows["by"] == by).sum() / 2):  # a few chance classes would stand for all
             names = own[column].to_list()
             names = [SEXES[name] for name in names] if by == "sex" else names
             names = names if by == "group" else [_range(name) for name in names]

@@ -32,7 +32,7 @@ def render(page: Page, result: Result) -> list[bytes]:
         for name, table in tables.items()
         if name not in RECORDS and table.height * table.width <= MOST_CELLS
     }
-    environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True)
+    environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True, optimized=False)
     text = environment.from_string(_own("page.html")).render(
         page=page,
         name=result.name,

@@ -30,7 +30,7 @@ def risk_headlines(result: Result) -> list[Headline]:
     lines, rivals = [], _rivals(result, risk)
     for column, highest, words in (
         ("mean", True, "of the last wage is the highest mean pension"),
-        ("percentile_5", False, "of the last wage is the lowest pension with 1 chance in 20 of worse"),
+        ("percentile_5", False, "of the last wage is the lowest 5th percentile: one in twenty get less"),
         ("shortfall_chance", True, "is the highest chance of falling short of the target"),
     ):
         for row in rivals.drop_nulls(column).sort(column, descending=highest, maintain_order=True).head(1).to_dicts():
