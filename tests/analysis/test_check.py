@@ -36,7 +36,7 @@ def indexation_a_year_late(patch):
 
     def late(scheme, *arguments):
         build(scheme, *arguments)
-        scheme._indexation = scheme._indexation.model_copy(update={"lag": 1})
+        scheme.indexation_index = scheme.indexation_index.model_copy(update={"lag": 1})
 
     patch.setattr(Scheme, "__init__", late)
 
