@@ -56,6 +56,8 @@ def test_a_run_is_drawn_and_its_names_stay_text(tmp_path, opened):
     assert ATTACK in page.locator("header").inner_text()
     assert page.locator("img, b, i").count() == 0
     assert "<b>x</b>" in chart(page, "Balance").locator(".legendtext").all_text_contents()
+    chart(page, "Balance").locator(".nsewdrag").hover(position={"x": 2, "y": 50}, force=True)
+    assert chart(page, "Balance").locator(".hoverlayer .legendtext", has_text="<b>x</b>").text_content()
     assert chart(page, "Yearly pension").locator(".unit").inner_text() == "Real <i>EUR</i>, at the prices of 2025"
 
     transfers = chart(page, "is a transfer")

@@ -41,6 +41,6 @@ def test_the_commands_run_and_give_what_the_tutorial_says(tmp_path, monkeypatch,
     gains = dict(lives.filter(by="decile").select("label", "gain_over_earnings").rows())
     assert gains["10"] < min(gains["1"], 0)
 
-    higher = viager.read("outputs/tutorial/higher-rate").differences
-    rates = higher.filter(measure="contribution_rate", scheme="general").sort("year")
-    assert rates["reform"].to_list() == [*rates["baseline"][:9], *[0.18] * 6]
+    rates = viager.read("outputs/tutorial/higher-rate").schemes.filter(scheme="general")["contribution_rate"]
+    unchanged = viager.read("outputs/tutorial/france").schemes.filter(scheme="general")["contribution_rate"]
+    assert rates.to_list() == [*unchanged[:9], *[0.18] * 6]

@@ -83,6 +83,8 @@ def _headlines(result: Result, totals: pl.DataFrame) -> list[Headline]:
     year, together = summary["reserves_run_out"][0], "over all schemes, with funded ones kept apart"
     if year is None:
         return [*lines, Headline("No debt", "at the end of any year", together)]
+    if year == result.years["year"][0]:  # it had no reserves to run out of, and the balance says as much
+        return lines
     return [*lines, Headline(year_name(year).capitalize(), "is the first year to end in debt", together)]
 
 
