@@ -81,6 +81,7 @@ WITHOUT_CHANCE = {
     "a country": COUNTRY | GROUPS | scheme("annuities", "db"),
     "a pyramid with entrants": {"population": {"kind": "pyramid", "ages": AGES, "entrants": True, "growth": 0.01}},
     "dying out": {"population": {"kind": "pyramid", "ages": {"70..75": [10, 0]}}},
+    "no past careers": {"population.past_careers": False} | scheme("annuities", "db"),
     "starting empty": {"population.start": "empty"},
 }
 

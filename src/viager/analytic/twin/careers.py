@@ -58,6 +58,7 @@ class Careers:
         self.drawn_job = np.ones(strata.drawn_shape)
         self.shock = strata.random.standard_normal(strata.drawn_shape) * self.law.persistent
         self.spells = strata.random.random((2, *strata.drawn_shape))
+        self.has_past = config.population.past_careers
         self.pay: Pay | None = None
 
     def _jobs(self) -> Floats:
@@ -93,13 +94,16 @@ class Careers:
         if strata.lives and (self.law.deviation or self.has_spells):
             part_timer = self.spells[1][:, rows] < part_timers
             drawn = full_time * self._drawn_factor(rows) * np.where(part_timer, self.keys.part_time_pay, 1.0)
-        self.last_pay, self.pay = self.pay, Pay(self, full_time, part_timers, drawn)
+        self.last_pay = self.pay if self.has_past or year > grid.start else None
+        self.pay = Pay(self, full_time, part_timers, drawn)
 
     def last_wage(self, ceiling: float = np.inf) -> Floats:
         """Last year's pay, at this year's ages."""
         assert self.pay is not None
         ages = len(self.pay.full_time)
-        before = np.zeros((1, 0, 2, 1, 1)) if self.last_pay is None else self.last_pay.capped(ceiling)[:, : ages - 1]
+        if self.last_pay is None:
+            return np.zeros((1, ages, 1, 1, 1))
+        before = self.last_pay.capped(ceiling)[:, : ages - 1]
         return np.concatenate([np.zeros((len(before), 1, *before.shape[2:])), before], axis=1)
 
     def _drawn_jobs(self, year: int) -> Floats:
