@@ -82,6 +82,7 @@ WITHOUT_CHANCE = {
     "a pyramid with entrants": {"population": {"kind": "pyramid", "ages": AGES, "entrants": True, "growth": 0.01}},
     "dying out": {"population": {"kind": "pyramid", "ages": {"70..75": [10, 0]}}},
     "no past careers": {"population.past_careers": False} | scheme("annuities", "db"),
+    "a flat pension without a past": {"population.past_careers": False} | scheme("flat", "db"),
     "starting empty": {"population.start": "empty"},
 }
 

@@ -47,6 +47,7 @@ class Retirement:
         self.drawn = np.searchsorted(tops, strata.random.random(strata.drawn_shape))
         self.pending = np.ones((len(self.offsets), grid.cohorts, 1, len(grid.groups), strata.replicates), dtype=bool)
         self.all_claimed = strata.zeros() if len(self.offsets) > 1 else np.zeros(self.pending.shape)
+        self.first_claims = grid.first if config.population.past_careers else grid.start
         self.delay = np.zeros(strata.replicates)
         """What steering rules add to the age."""
 
@@ -59,7 +60,7 @@ class Retirement:
         self.legal, self.open, self.claimed, self.claims = legal, entered, claimed.copy(), []
         for place, (offset, part) in enumerate(self.offsets):
             age, pending = np.minimum(legal + offset, latest), self.pending[place, rows]
-            due = pending & (age < exact + 1 - 1e-9)
+            due = pending & (age < exact + 1 - 1e-9) & (year >= self.first_claims)
             found = np.flatnonzero(due.any(axis=(1, 2, 3)))
             if not len(found):
                 continue
