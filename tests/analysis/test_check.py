@@ -55,12 +55,12 @@ def pension_paid_after_death(patch):
 
 def contribution_dropped(patch):
     """That of one person in 200."""
-    collect = settlement._contribute
+    collect = settlement.contribute
 
     def forgetful(bounds, weight, wage, time, *rest):
         return collect(bounds, weight, wage, time * (np.arange(len(time)) % 200 > 0), *rest)
 
-    patch.setattr(settlement, "_contribute", forgetful)
+    patch.setattr(settlement, "contribute", forgetful)
 
 
 def failures(keys):

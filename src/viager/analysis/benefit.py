@@ -53,7 +53,7 @@ def benefit(
             people.claiming, people.claim_age, people.active = np.array([0]), np.array([age]), np.array([share])
             people.last_wage = np.array([earnings.get(max((y for y in paid if y < year), default=year), 0.0)])
             people.columns["retired"] = np.array([1 - share])
-        people.returns, statements = None, {}
+        people.returns, people.unemployed, statements = None, None, {}
         for scheme in schemes:
             scheme.open_year(year)
             if year == first:

@@ -1,7 +1,8 @@
 """The command line. Each command parses, calls and prints, and imports the engine only when it runs."""
 
+import atexit
+import gc
 import importlib
-import importlib.util
 import os
 import signal
 import sys
@@ -15,8 +16,7 @@ COMMANDS = ("run", "check", "compare", "solve", "sweep", "explain", "benefit", "
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 for _name in COMMANDS:
-    if importlib.util.find_spec(f"viager.cli.{_name}"):
-        app.command()(getattr(importlib.import_module(f"viager.cli.{_name}"), _name))
+    app.command()(getattr(importlib.import_module(f"viager.cli.{_name}"), _name))
 
 
 def _print_version(asked: bool) -> None:
@@ -42,6 +42,9 @@ def _interrupt(number: int, frame: object) -> None:
 
 def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its idle threads spin, on the cores that blocks need
+    # Collecting garbage while libraries load, and again on the way out, was a quarter of a short run.
+    gc.set_threshold(500_000)
+    atexit.register(gc.freeze)
     signal.signal(signal.SIGTERM, _interrupt)
     try:
         app(prog_name="viager")

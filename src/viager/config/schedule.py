@@ -5,6 +5,7 @@ import math
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import pairwise
 from typing import Any
 
@@ -44,13 +45,13 @@ class Schedule:
     notes: tuple[str, ...] = ()
     _known: dict[tuple[float, ...], float] = field(default_factory=dict, repr=False)
 
-    @property
+    @cached_property
     def constant(self) -> float | None:
         """The one value of a schedule that never changes."""
         values = set(self.values())
         return values.pop() if len(values) == 1 else None
 
-    @property
+    @cached_property
     def dates(self) -> tuple[float, float]:
         """The first and last point for which a value is stated."""
         if not self.spans:

@@ -180,7 +180,7 @@ class Block(mesa.Agent):
     def tidy(self) -> None:
         """Frees what the block no longer needs."""
         people, columns = self.people, self.people.columns
-        people.returns = people.late_work = None
+        people.returns = people.late_work = people.unemployed = None
         if len(people.claiming):
             columns["retired"][people.claiming] = 1
             people.claiming, people.claim_age, people.last_wage = NOBODY, np.empty(0), np.empty(0)

@@ -94,7 +94,7 @@ def pension_the_widowed(model: "PensionModel") -> None:
     for people in (block.people for block in model.population.blocks):
         rows = np.flatnonzero(people.columns["couple"] == WIDOWED)
         for others, places, theirs in locate(cohorts, model.couples.stand_ins(people.ids[rows], people.age + 1)):
-            for scheme in schemes:
+            for scheme in schemes:  # `theirs` is in order
                 people.pensions[scheme.place]["partner_pension"][rows[places]] = survivor_base(scheme, others, theirs)
 
 

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from viager.arrays import Column, Floats
+from viager.arrays import Column, Floats, Integers
 from viager.people.columns import People
 from viager.schemes.settlement import Statement
 
@@ -77,11 +77,16 @@ def _claims(model: "PensionModel", people: People, statements: list[Statement], 
     fields: list[Column | float] = [people.ids[rows], people.weight[rows], people.claim_age, people.last_wage]
     fields.append(people.class_of(rows))
     fields += [statement.claimed.get(name, np.nan) for statement in statements for name in SCHEME_CLAIM_FIELDS]
-    page.claims = np.array([np.broadcast_to(values, rows.shape)[kept] for values in fields])
+    page.claims = _pick(fields, np.flatnonzero(kept))
     if sampled.any():
-        ids = people.ids[rows[sampled]]
+        places = np.flatnonzero(sampled)
         for scheme, statement in zip(model.schemes, statements, strict=True):
             for name, values in statement.claimed.items():
-                page.workings.append(
-                    (f"{scheme.name}.{name}", np.array([ids, np.broadcast_to(values, rows.shape)[sampled]]))
-                )
+                page.workings.append((f"{scheme.name}.{name}", _pick([fields[0], values], places)))
+
+
+def _pick(fields: list[Column | float], places: Integers) -> Floats:
+    picked = np.empty((len(fields), len(places)))
+    for row, values in zip(picked, fields, strict=True):
+        row[:] = values[places] if isinstance(values, np.ndarray) and values.ndim else values
+    return picked

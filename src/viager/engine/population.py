@@ -15,8 +15,8 @@ from viager.people.microdata import GIVEN
 if TYPE_CHECKING:
     from viager.engine.model import PensionModel
 
-BLOCK_ROWS = 65_536
-"""Small enough for a block's columns to stay in cache through a stage, large enough to hide Python's share."""
+BLOCK_ROWS = 262_144
+"""Small enough for a stage's columns to stay in the last cache, and large enough for threads to seldom wait."""
 ADULT_YEARS = 60
 
 

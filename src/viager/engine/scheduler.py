@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from viager.engine.block import Block
 
-SMALLEST_SHARED = 5000
+SMALLEST_SHARED = 25_000
 """Below this mean size of block, threads spend more time waiting for the interpreter than they save."""
 
 

@@ -85,6 +85,8 @@ class Arrivals:
 
     def immigrate(self, people: People) -> Integers:
         """Gives their weight to those who arrive at the end of this year, and returns their rows."""
+        if not people.to_come:
+            return NOBODY
         counts = self.demography.immigrants(people.year, people.age).ravel()
         if not counts.any():
             return NOBODY

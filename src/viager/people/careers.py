@@ -95,8 +95,9 @@ class Careers:
 
     def unemployed(self, people: People) -> Floats:
         """The share of this year spent looking for a job."""
-        time = people.per_row(self.time[self.now(people)])
-        time *= (people.columns["job"] == UNEMPLOYED) & (people.weight > 0)
-        time *= people.active
-        time[people.dying] *= self.last_year
-        return time
+        if people.unemployed is None:
+            people.unemployed = time = people.per_row(self.time[self.now(people)])
+            time *= (people.columns["job"] == UNEMPLOYED) & (people.weight > 0)
+            time *= people.active
+            time[people.dying] *= self.last_year
+        return people.unemployed

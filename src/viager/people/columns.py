@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from viager.arrays import Column, Flags, Floats, Integers
-from viager.people.ids import group_of, origin_of, sex_of
+from viager.people.ids import first_id, origin_of
 
 NOBODY: Integers = np.empty(0, dtype=np.int64)
 SINGLE, PARTNERED, WIDOWED = 0, 1, 2
@@ -77,25 +77,30 @@ class People:
         self.late_work: Floats | None = None
         """The part of `worked` that comes after the claim."""
         self.returns: Floats | None = None
+        self.unemployed: Floats | None = None
+        """These two are worked out for the first scheme that asks."""
 
     def index(self) -> None:
         self.ids: Integers = self.columns["id"]
         self.weight: Floats = self.columns["weight"]
         self.size = len(self.ids)
-        self.bounds: Integers = np.searchsorted(self.cell_of(slice(None)), np.arange(2 * self.groups + 1))
+        cells = np.arange(2 * self.groups)
+        firsts = first_id(cells * 0 + self.birth_year, cells // self.groups, cells % self.groups, cells * 0)
+        self.bounds: Integers = np.append(np.searchsorted(self.ids, firsts), self.size)
         """Cell c is rows bounds[c] to bounds[c + 1]."""
         if "sampled" in self.columns:
             self.sampled = np.flatnonzero(self.columns["sampled"])
 
     def cell_of(self, rows: Integers | slice) -> Integers:
-        ids = self.ids[rows]
-        return sex_of(ids) * self.groups + group_of(ids)
+        """For all the rows, or for some in order."""
+        places = self.bounds if isinstance(rows, slice) else rows.searchsorted(self.bounds)
+        return np.arange(2 * self.groups).repeat(places[1:] - places[:-1])
 
     def class_of(self, rows: Integers | slice) -> Any:
         return self.columns["income_class"][rows] if "income_class" in self.columns else 0
 
     def per_row(self, by_cell: Column) -> Column:
-        return np.repeat(by_cell, self.bounds[1:] - self.bounds[:-1])
+        return by_cell.repeat(self.bounds[1:] - self.bounds[:-1])
 
     def cells(self) -> Iterator[tuple[int, slice]]:
         bounds = self.bounds.tolist()
@@ -109,7 +114,8 @@ class People:
 
     def compact(self) -> None:
         """Drops the rows of those who are gone for good. Called at the end of a year."""
-        rows = np.flatnonzero((self.weight > 0) | (origin_of(self.ids) > self.age + 2))
+        kept = self.weight > 0
+        rows = np.flatnonzero(kept | (origin_of(self.ids) > self.age + 2) if self.to_come else kept)
         self.claiming = self.dying = self.leaving = NOBODY
         self.columns = {name: column[rows] for name, column in self.columns.items()}
         self.rights = [rights.take(rows) for rights in self.rights]

@@ -8,28 +8,31 @@ from viager.chance.compiled import kernel
 from viager.chance.draws import stream, uniform, uniforms
 from viager.people.columns import NOBODY, People
 
-_RUN = 64
+_TILE = 512
 
 
 @kernel
 def draw_rows(bounds: Integers, ids: Integers, weight: Floats, chance: Floats, key: int) -> Integers:
     """The rows of those present whose draw falls below their cell's chance."""
-    rows = np.empty(len(ids), dtype=np.int64)
-    count = 0
+    rows, count = np.empty(len(ids) + 1, dtype=np.int64), 0
+    hits = np.zeros(_TILE, dtype=np.uint8)
+    words = hits.view(np.uint64)  # hits are rare, so they are looked for eight at a time
     for cell in range(len(chance)):
         limit = chance[cell]
-        for first in range(bounds[cell], bounds[cell + 1] if limit > 0 else 0, _RUN):
-            run = ids[first : min(first + _RUN, bounds[cell + 1])]
-            hits = np.uint64(0)  # one bit a row: this loop is vectorised, and hits are rare
-            for step in range(len(run)):
-                hits |= np.uint64(uniform(run[step], key) < limit) << np.uint64(step)
-            while hits:
-                lowest = hits & (~hits + np.uint64(1))
-                hits ^= lowest
-                row = first + (np.float64(lowest).view(np.int64) >> 52) - 1023
-                if weight[row] > 0:
-                    rows[count] = row
-                    count += 1
+        for first in range(bounds[cell], bounds[cell + 1] if limit > 0 else 0, _TILE):
+            own = ids[first : min(first + _TILE, bounds[cell + 1])]
+            for row in range(len(own)):
+                hits[row] = uniform(own[row], key) < limit
+            hits[len(own) :] = 0
+            for word in range(len(words)):
+                if words[word]:
+                    for row in range(8 * word, 8 * word + 8):
+                        rows[count] = first + row
+                        count += hits[row]
+    found, count = rows[:count], 0
+    for row in found:  # without a branch, so that the weights are fetched side by side
+        rows[count] = row
+        count += weight[row] > 0
     return rows[:count].copy()
 
 

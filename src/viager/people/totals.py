@@ -1,7 +1,9 @@
 """Weighted sums by cell. Each adds to `out`."""
 
+import numpy as np
+
 from viager.arrays import Column, Floats, Integers
-from viager.chance.compiled import item, kernel, summing
+from viager.chance.compiled import brief, item, kernel, summing
 
 
 @summing
@@ -40,11 +42,18 @@ def add_state(bounds: Integers, weight: Floats, states: Column, state: int, out:
         out[cell] += _weight_where(weight[first:stop], states[first:stop], state)
 
 
-@kernel
+@summing
+def _rows_sum(weight: Floats, rows: Integers, values: Floats | float, first: int, stop: int) -> float:
+    result = 0.0
+    for place in range(np.uint64(first), np.uint64(stop)):
+        result += weight[np.uint64(rows[place])] * item(values, place)
+    return result
+
+
+@brief
 def add_rows(bounds: Integers, weight: Floats, rows: Integers, values: Floats | float, out: Floats) -> None:
     """`rows` are in order, and `values` has one item for each."""
-    cell = 0
-    for place in range(len(rows)):
-        while rows[place] >= bounds[cell + 1]:
-            cell += 1
-        out[cell] += weight[rows[place]] * item(values, place)
+    places = np.searchsorted(rows, bounds)
+    for cell in range(len(out)):
+        first, stop = places[cell], places[cell + 1]
+        out[cell] += _rows_sum(weight, rows, values, first, stop)

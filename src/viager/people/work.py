@@ -3,11 +3,11 @@
 import numpy as np
 
 from viager.arrays import Column, Floats, Integers
-from viager.chance.compiled import inlined, kernel, prefetch, summing
+from viager.chance.compiled import inlined, kernel, summing
 from viager.chance.draws import fill_normals, uniform
 from viager.people.columns import EMPLOYED, INACTIVE, Count
 
-TILE = 128
+TILE = 1024
 PAY, TIME, LOSS, FINDING, PARTICIPATION, PART_TIME = range(6)
 """The rates of a cell."""
 _WORKERS, _WAGE_BILL = int(Count.WORKERS), int(Count.WAGE_BILL)
@@ -24,6 +24,11 @@ def _exp(x: float) -> float:
     middle = 1 / 24 + r * (1 / 120) + r2 * (1 / 720 + r * (1 / 5040))
     series = 1 + r + r2 * (1 / 2 + r * (1 / 6)) + r4 * (middle + r4 * high)
     return series * np.int64((np.int64(twos) + 1023) << 52).view(np.float64)
+
+
+@inlined
+def _at_work(job: int, weight: float) -> bool:
+    return (job == EMPLOYED) & (weight > 0)
 
 
 @kernel
@@ -76,28 +81,23 @@ def work_a_year(
             stop = min(first + TILE, bounds[cell + 1])
             own, jobs, weights = ids[first:stop], job[first:stop], weight[first:stop]
             wages, times, shocks, levels = wage[first:stop], worked[first:stop], shock[first:stop], level[first:stop]
-            prefetch(shock, stop, stop + TILE)
-            prefetch(wage, stop, stop + TILE)
             move_jobs(own, jobs, loss, finding, job_key)
             if participation < 1:
                 for row in range(len(own)):
                     jobs[row] += INACTIVE * (uniform(own[row], participation_key) >= participation)
-            prefetch(weight, stop, stop + TILE)
-            prefetch(worked, stop, stop + TILE)
             if len(shock):
                 fill_normals(own, shock_key, draws)
-                for row in range(len(own)):
-                    shocks[row] = persistence * shocks[row] + deviation * draws[row]
-                    wages[row] = pay * _exp(shocks[row])
+                for row in range(len(own)):  # the wide columns share a loop, and are fetched while it computes
+                    shocks[row] = moved = persistence * shocks[row] + deviation * draws[row]
+                    wages[row], times[row] = pay * _exp(moved), time * _at_work(jobs[row], weights[row])
             else:
-                wages[:] = pay
+                for row in range(len(own)):
+                    wages[row], times[row] = pay, time * _at_work(jobs[row], weights[row])
             for row in range(len(levels)):
                 wages[row] *= levels[row]
             if part_time > 0:
                 for row in range(len(own)):
                     wages[row] *= part_time_pay if uniform(own[row], part_time_key) < part_time else 1.0
-            for row in range(len(own)):
-                times[row] = time if (jobs[row] == EMPLOYED) & (weights[row] > 0) else 0.0
             while next_death < len(dying) and dying[next_death] < stop:
                 worked[dying[next_death]] *= last_year
                 next_death += 1

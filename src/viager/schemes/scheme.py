@@ -75,19 +75,22 @@ class Scheme:
     def _cells(self, groups: list[str] | None) -> Floats:
         return np.array([groups is None or name in groups for name in self.world.group_names] * 2, dtype=float)
 
-    def drawing(self, birth_year: int, birthday: float) -> Floats:
-        """By cell, 1 where the cohort is paid its pensions this year."""
+    def pays(self, born: float) -> bool:
+        """Whether a cohort is paid its pensions this year."""
         keys, year = self.keys, self.terms.year
         if keys.opens is not None and year < keys.opens:
-            return self._nobody
-        if keys.cohorts is None or (keys.universal_from is not None and year >= keys.universal_from):
-            return self.covered
-        return self.covered if keys.cohorts[0] <= birth_year + birthday < keys.cohorts[1] else self._nobody
+            return False
+        universal = keys.universal_from is not None and year >= keys.universal_from
+        return keys.cohorts is None or universal or keys.cohorts[0] <= born < keys.cohorts[1]
 
-    def contributing(self, people: People) -> Floats:
-        """By cell, 1 where the cohort contributes and earns rights this year."""
+    def drawing(self, birth_year: int, birthday: float) -> Floats:
+        """By cell, 1 where the cohort is paid its pensions this year."""
+        return self.covered if self.pays(birth_year + birthday) else self._nobody
+
+    def collects(self, people: People) -> bool:
+        """Whether a cohort contributes and earns rights this year."""
         closed = self.keys.closes is not None and self.terms.year >= self.keys.closes
-        return self._nobody if closed else self.drawing(people.birth_year, people.birthday)
+        return not closed and self.pays(people.birth_year + people.birthday)
 
     def open_year(self, year: int) -> None:
         """The terms that follow from the configuration and the indices, before any steering."""

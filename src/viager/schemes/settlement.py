@@ -4,17 +4,16 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from viager.arrays import Floats, Integers
-from viager.chance.compiled import kernel
+from viager.arrays import Floats
 from viager.errors import SimulationError
 from viager.people.columns import PARTNERED, WIDOWED, People, Rights
-from viager.people.totals import add_column, add_rows, weighted_sum
+from viager.people.totals import add_column, add_rows
+from viager.schemes.kernels import contribute, pay
 from viager.schemes.scheme import Scheme
 from viager.schemes.terms import Flow
 from viager.schemes.views import Claim, View, Work
 
 PENSION_COLUMNS = ("pension", "partner_pension")
-_PENSIONS, _IN_PAYMENT = int(Flow.PENSIONS), int(Flow.IN_PAYMENT)
 
 
 @dataclass(slots=True)
@@ -29,34 +28,6 @@ class Statement:
     claimed: dict[str, Floats | float] = field(default_factory=dict)
     """For those who claim: `first_pension`, `capital` and the workings."""
     spouse_base: Floats | None = None
-
-
-@kernel
-def _contribute(bounds: Integers, weight: Floats, wage: Floats, time: Floats, bands: Floats, out: Floats) -> Floats:
-    due = np.zeros(len(wage)) if len(bands) == 0 else np.empty(len(wage))
-    for cell in range(len(out)):
-        rows = slice(bounds[cell], bounds[cell + 1])
-        wages, times, dues = wage[rows], time[rows], due[rows]
-        for band in range(len(bands)):
-            lower, upper, rate = bands[band, 0], bands[band, 1], bands[band, 2 + cell]
-            for row in range(len(wages)):
-                part = rate * max(min(wages[row], upper) - lower, 0.0) * times[row]
-                dues[row] = dues[row] + part if band else part
-        out[cell] += weighted_sum(weight[rows], dues)
-    return due
-
-
-@kernel
-def _pay(bounds: Integers, weight: Floats, pension: Floats, retired: Floats, level: Floats, out: Floats) -> Floats:
-    paid = np.empty(len(pension))
-    for cell in range(len(level)):
-        rows = slice(bounds[cell], bounds[cell + 1])
-        pensions, times, payments, index = pension[rows], retired[rows], paid[rows], level[cell]
-        for row in range(len(payments)):
-            payments[row] = pensions[row] * times[row] * index
-        out[_PENSIONS, cell] += weighted_sum(weight[rows], payments)
-        out[_IN_PAYMENT, cell] += weighted_sum(weight[rows], pensions)
-    return paid
 
 
 def settle(scheme: Scheme, people: People, out: Floats, rehearsal: bool = False) -> Statement:
@@ -99,28 +70,29 @@ def settle(scheme: Scheme, people: People, out: Floats, rehearsal: bool = False)
 
 def _collect(scheme: Scheme, people: People, statement: Statement, out: Floats) -> Work:
     wage, worked = people.columns["wage"], people.columns["worked"]
-    bands = scheme.bands if scheme.contributing(people).any() else scheme.bands[:0]
-    due = statement.contribution = _contribute(people.bounds, people.weight, wage, worked, bands, out[Flow.CREDITED])
+    bands = scheme.bands if scheme.collects(people) else scheme.bands[:0]
+    due = statement.contribution = contribute(people.bounds, people.weight, wage, worked, bands, out[Flow.CREDITED])
     out[Flow.CONTRIBUTIONS] = out[Flow.CREDITED] * scheme.terms.call_rate
     if people.late_work is not None:  # work after the claim pays, and earns no right
         worked, out[Flow.CREDITED] = worked - people.late_work, 0
-        due = _contribute(people.bounds, people.weight, wage, worked, bands, out[Flow.CREDITED])
+        due = contribute(people.bounds, people.weight, wage, worked, bands, out[Flow.CREDITED])
     work = Work(scheme, people, wage, worked, due)
-    if work.credit_share:
+    if len(bands) and work.credit_share:
         time = np.asarray(work.credit_share * work.credited)
-        work.contribution = due + _contribute(people.bounds, people.weight, wage, time, bands, out[Flow.CREDITED])
+        work.contribution = due + contribute(people.bounds, people.weight, wage, time, bands, out[Flow.CREDITED])
     return work
 
 
 def entitlement(scheme: Scheme, rights: Rights, claim: Claim) -> Floats:
     """The accrual's pension, with what the scheme does to every first pension."""
-    pension = np.broadcast_to(scheme.accrual.claim(rights, claim), claim.age.shape) * scheme.terms.award
+    pension = np.full(len(claim.age), scheme.terms.award)
+    pension *= scheme.accrual.claim(rights, claim)
     if scheme.conversion.reference_divisor is not None:
         pension *= scheme.conversion.reference_divisor / claim.divisor
     if scheme.keys.minimum_pension is not None:
         claim.workings["minimum_pension"] = floor = claim.amount(scheme.keys.minimum_pension)
         pension = np.maximum(pension, floor)
-    if not (np.isfinite(pension).all() and pension.min(initial=0) >= 0):
+    if not 0 <= pension.min(initial=0) <= pension.max(initial=0) < np.inf:
         raise SimulationError(
             f"In {claim.year} the accrual of scheme {scheme.name} gave a pension that is negative or not a number. "
             "Check its `claim` method."
@@ -186,7 +158,7 @@ def _draw_down(
 def _pay_pensions(scheme: Scheme, people: People, pensions: Rights, statement: Statement, out: Floats) -> Floats:
     terms, pension, test = scheme.terms, pensions["pension"], scheme.keys.earnings_test
     level = scheme.drawing(people.birth_year, people.birthday) * (terms.indexation * terms.pension_scale)
-    statement.pension = paid = _pay(people.bounds, people.weight, pension, people.columns["retired"], level, out)
+    statement.pension = paid = pay(people.bounds, people.weight, pension, people.columns["retired"], level, out)
     if len(people.leaving):
         add_rows(people.bounds, people.weight, people.leaving, pension[people.leaving], out[Flow.CEASED])
     if test is not None and people.late_work is not None:
@@ -216,7 +188,7 @@ def partner_benefits(scheme: Scheme, people: People, pensions: Rights) -> Floats
         )
         benefit = top_up if benefit is None else benefit + top_up
     if benefit is not None:
-        benefit *= terms.indexation * terms.pension_scale * scheme.drawing(people.birth_year, people.birthday).max()
+        benefit *= terms.indexation * terms.pension_scale * scheme.pays(people.birth_year + people.birthday)
     return benefit
 
 

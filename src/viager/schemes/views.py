@@ -110,8 +110,10 @@ class Work(View):
     @lazy
     def covered(self) -> Floats | float:
         """1 for those who earn rights in this scheme this year, else 0."""
-        cells = self._scheme.contributing(self._people)
-        return float(cells[0]) if cells.min() == cells.max() else self._people.per_row(cells)
+        scheme, people = self._scheme, self._people
+        if not scheme.collects(people):
+            return 0.0
+        return 1.0 if scheme.keys.groups is None else people.per_row(scheme.covered)
 
     @lazy
     def credited(self) -> Floats | float:
