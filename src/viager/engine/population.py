@@ -15,8 +15,9 @@ from viager.people.microdata import GIVEN
 if TYPE_CHECKING:
     from viager.engine.model import PensionModel
 
-BLOCK_ROWS = 262_144
-"""Small enough for a stage's columns to stay in the last cache, and large enough for threads to seldom wait."""
+BLOCK_ROWS = (50_000, 262_144)
+"""The most rows of a block in a small run, where threads need several to share, and in a large one, where they
+wait less for each other with fewer. It never depends on the threads, since it fixes the order of sums."""
 ADULT_YEARS = 60
 
 
@@ -26,6 +27,7 @@ class Population:
         self.cohorts: dict[int, list[Block]] = {}
         """Oldest first, which fixes the order of every sum."""
         run, keys = model.config.run, model.config.population
+        self._block_rows = int(np.clip(run.agents // 32, *BLOCK_ROWS))
         renewed = getattr(keys, "entrants", True) or getattr(keys, "fertility", None) is not None
         ever = model.arrivals.first_agents.sum() + run.agents * renewed * run.years / ADULT_YEARS
         self.sampled_share = float(min(run.sample / ever, 1))
@@ -69,7 +71,7 @@ class Population:
                     partners > 0, np.where(sex_of(ids) == FEMALE, partners, ids), model.couples.shared_id(ids)
                 )
             columns["sampled"] = uniforms(ids, stream(model.world.seed, FOR_LIFE, "sample")) < self.sampled_share
-        edges = np.linspace(0, len(ids), -(-len(ids) // BLOCK_ROWS) + 1).astype(int).tolist()
+        edges = np.linspace(0, len(ids), -(-len(ids) // self._block_rows) + 1).astype(int).tolist()
         for start, stop in pairwise(edges):
             self.adopt(
                 self.lexis.birth_year(age, year),
