@@ -70,7 +70,7 @@ class Search:
         distance = abs(other - value)
         if gap > share * abs(self.gaps[other] - self.gaps[value]) * min(step / distance, 1):
             return False
-        if distance <= 25 * step:
+        if distance <= 4 * step:
             return True
         # A far value says little of the slope here, least of all where debt explodes: try a near one.
         near = self._call(value + math.copysign(step, other - value))

@@ -43,7 +43,7 @@ def _unknown(name: str, siblings: dict[str, Any]) -> str:
     ]
     fit = max((len(siblings.keys() & table.model_fields.keys()) for table in tables), default=0)
     known = {k for t in tables if len(siblings.keys() & t.model_fields.keys()) == fit for k in t.model_fields}
-    close = difflib.get_close_matches(name, sorted(known - siblings.keys()), n=1, cutoff=0.7)
+    close = difflib.get_close_matches(name, sorted(known), n=1, cutoff=0.7)
     problem = f'is not a key of kind "{kind}"' if kind else "is not a known key"
     return f"{problem}: did you mean {close[0]}?" if close else f"{problem}: remove it, or see docs/keys.md"
 

@@ -1,6 +1,5 @@
 """The simulation, as a Mesa model."""
 
-import copy
 import os
 from collections.abc import Callable, Sequence
 from functools import partial
@@ -15,20 +14,21 @@ from viager.config.loading import Overrides, as_config, changed
 from viager.config.schema import Config
 from viager.engine import eve, memory, setup
 from viager.engine.block import Block
+from viager.engine.close import close
 from viager.engine.person import Person, find_person
 from viager.engine.population import Population
-from viager.engine.record import Record, Row
+from viager.engine.record import Record
 from viager.engine.scheduler import Scheduler
+from viager.engine.steer import steer
 from viager.errors import InputError
 from viager.people.alignment import Alignment
 from viager.people.arrivals import Arrivals
 from viager.people.columns import Count
 from viager.people.couples import Couples, deliver
 from viager.people.demography import Demography
-from viager.schemes.ledger import Ledger, ratio, reconcile
+from viager.schemes.ledger import Ledger
 from viager.schemes.scheme import Scheme
-from viager.schemes.terms import Flow, Terms
-from viager.schemes.totals import Totals
+from viager.schemes.terms import Flow
 from viager.schemes.world import World
 
 if TYPE_CHECKING:
@@ -45,7 +45,6 @@ COLLECTED = (
     "pensions",
     "reserves",
 )
-_CARRIED = ((Count.POPULATION, 1), (Count.DEATHS, -1), (Count.MIGRANTS, 1))
 
 
 class PensionModel(mesa.Model):
@@ -159,7 +158,7 @@ class PensionModel(mesa.Model):
             self._align()
             scheduler.activate(blocks, Block.live)
         with scheduler.stage(when + "steer"):
-            self._steer(blocks, self._gather(blocks)[0])
+            steer(self, blocks, self._gather(blocks)[0])
         with scheduler.stage(when + "settle"):
             scheduler.activate(blocks, Block.settle)
         with scheduler.stage(when + "close"):
@@ -171,7 +170,7 @@ class PensionModel(mesa.Model):
                 for ledger in self.ledgers:
                     ledger.pass_on(year, flows[:, ledger.scheme.place])
             else:
-                self._close(counts, flows, arrivals)
+                close(self, counts, flows, arrivals)
         self.year += 1
 
     def _set_clocks(self, year: int, blocks: Sequence[Block]) -> None:
@@ -218,82 +217,6 @@ class PensionModel(mesa.Model):
         for block in blocks:
             totals[block.people.age + 1] += block.totals
         return totals[:, : len(Count)], totals[:, len(Count) :].reshape(len(AGES), len(self.schemes), len(Flow), -1)
-
-    def _steer(self, blocks: Sequence[Block], counts: Floats) -> None:
-        year, past, indices = self.year, self.in_the_past, self.world.indices
-        self.rehearsed, self.valuing = False, year in self.config.valuation.years
-        workers, wage_bill = (float(counts[:, count].sum()) for count in (Count.WORKERS, Count.WAGE_BILL))
-        if self.record.years:
-            last = self.record.years[-1]
-            indices.observe("wage_bill", year, last["wage_bill"] or 0, wage_bill)
-            indices.observe("mean_wage", year, last["mean_wage"] or 0, ratio(wage_bill, workers) or 0)
-        staying = counts[:, Count.POPULATION] - counts[:, Count.DEATHS]
-        self.emigration = None if past else self.demography.emigration(year, staying)
-        if self.emigration is not None and (self.emigration > 1).any():
-            self.world.warnings.setdefault(
-                "More people of some age should emigrate than there are, so all of them do", year
-            )
-        for scheme, ledger in zip(self.schemes, self.ledgers, strict=True):
-            scheme.divisors.heads = counts[:, Count.POPULATION]
-            scheme.open_year(year)
-            terms = scheme.terms
-            if terms.replacement_rate is not None:
-                claiming = [block for block in blocks if len(block.people.claiming)]
-                first = self._rehearse(scheme, claiming, terms)[Flow.FIRST_PENSIONS]
-                if first > 0:
-                    terms.award *= float(
-                        terms.replacement_rate * ledger.covered_total(counts, Count.LAST_WAGES) / first
-                    )
-            if not past:
-                scheme.steering.steer(terms, Totals(ledger, counts, partial(self._rehearse, scheme, blocks)))
-            scheme.adopt(terms)
-
-    def _rehearse(self, scheme: Scheme, blocks: Sequence[Block], terms: Terms) -> Floats:
-        actual = scheme.terms
-        scheme.adopt(copy.copy(terms))
-        self.rehearsed = True
-        self.scheduler.activate(blocks, partial(Block.rehearse, place=scheme.place))
-        scheme.terms = actual
-        return np.asarray(sum((block.flows[scheme.place] for block in blocks), np.zeros((len(Flow), 1))).sum(axis=1))
-
-    def _close(self, counts: Floats, flows: Floats, arrivals: float) -> None:
-        year, total = self.year, counts.sum(axis=(0, 2)).tolist()
-        last = self.record.arrays["counts"].get(year - 1) if self.record.years else None
-        if last is None:
-            carried = [float(self.demography.first.sum())]
-        else:
-            carried = [float(last[:, count].sum()) * sign for count, sign in _CARRIED]
-        reconcile(year, "the people", total[Count.POPULATION], *carried, arrivals)
-        births = float(counts[0, Count.POPULATION].sum())
-        agents = sum(block.people.present for block in self.population.blocks)
-        self.agent_years += agents
-        row: Row = {
-            "year": year,
-            "population": float(counts[1:, Count.POPULATION].sum()),
-            "workers": total[Count.WORKERS],
-            "retirees": total[Count.RETIREES],
-            "deaths": total[Count.DEATHS],
-            "wage_bill": total[Count.WAGE_BILL],
-            "mean_wage": ratio(total[Count.WAGE_BILL], total[Count.WORKERS]),
-            "support_ratio": ratio(total[Count.WORKERS], total[Count.RETIREES]),
-            "entrants": arrivals * (births == 0),
-            "births": births,
-            "migrants": total[Count.MIGRANTS],
-            "partnered": total[Count.PARTNERED],
-            "widowed": total[Count.WIDOWED],
-            "claims": total[Count.CLAIMS],
-            "claim_age": ratio(total[Count.CLAIM_AGES], total[Count.CLAIMS]),
-            "retirement_delay": self.world.retirement.delay,
-            "agents": agents,
-        }
-        self.record.years.append(row)
-        self.record.schemes.append(
-            [ledger.close(year, counts, flows[:, ledger.scheme.place]) for ledger in self.ledgers]
-        )
-        self.world.retirement.delay = sum(scheme.terms.retirement_delay for scheme in self.schemes)
-        self.population.remove_the_empty()
-        if not self.population.cohorts:
-            self.world.warnings.setdefault("The population has died out, and its ratios are null", year)
 
 
 def _latest(model: PensionModel, name: str) -> Any:
