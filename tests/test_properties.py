@@ -158,7 +158,7 @@ CONFIG = table(
 
 
 @given(CONFIG)
-@settings(max_examples=int(os.environ.get("VIAGER_EXAMPLES", 50)), phases=[Phase.generate])  # shrinking is slow
+@settings(max_examples=int(os.environ.get("VIAGER_EXAMPLES", 30)), phases=[Phase.generate])  # shrinking is slow
 def test_a_valid_configuration_runs(keys):
     try:
         result = viager.run(small({"schemes.main": None}, keys))

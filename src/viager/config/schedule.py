@@ -73,11 +73,16 @@ class Schedule:
         below = self.default.axes() if isinstance(self.default, Schedule) else set()
         return below | ({self.by} if self.spans else set())
 
+    @cached_property
+    def _axes(self) -> set[str]:
+        return self.axes()
+
     def at(self, year: float = 0, cohort: float = 0, age: float = 0) -> float:
         """The value at one point. `cohort` is the date of birth, as a year with a fraction."""
         if not self.spans and isinstance(self.default, float):
             return self.default
-        point = (year, cohort, age)
+        axes = self._axes
+        point = (year * ("year" in axes), cohort * ("cohort" in axes), age * ("age" in axes))
         value = self._known.get(point)
         if value is None:
             value = self._known[point] = float(self.over(year, cohort, age))
@@ -170,7 +175,7 @@ def _ranges(raw: dict[str, Any]) -> list[Span]:
     return spans
 
 
-def _spans(raw: dict[str, Any]) -> tuple[list[Span], tuple[str, ...]]:
+def _spans(raw: dict[str, Any], by: str) -> tuple[list[Span], tuple[str, ...]]:
     """Consumes the keys of one form from `raw`."""
     for form in ("steps", "linear"):
         if form in raw:
@@ -190,6 +195,8 @@ def _spans(raw: dict[str, Any]) -> tuple[list[Span], tuple[str, ...]]:
             raise ValueError('name one file and its column: { file = "rates.csv", column = "rate" }')
         reading = Reading(**{name: raw.pop(name) for name in list(raw) if name in Reading.model_fields})
         series = read_series(path, column, reading)
+        if series.by_cohort and by != "cohort":
+            raise ValueError('its file is by year of birth: add by = "cohort" if the key allows it, or use years')
         return _steps(dict(zip(series.years.tolist(), series.values.tolist(), strict=True))), series.notes
     return _ranges({text: raw.pop(text) for text in list(raw) if is_range(text)}), ()
 
@@ -212,7 +219,7 @@ def parse_schedule(raw: Any, axes: tuple[str, ...], money: bool = False) -> Sche
             raise ValueError(f"nominal is true or false, and follows is one of {', '.join(FOLLOWS)}")
     yearly = "values" in rest or "file" in rest
     linear, ranged = "linear" in rest, not any(form in rest for form in FORMS)
-    spans, notes = _spans(rest)
+    spans, notes = _spans(rest, by)
     if rest:
         raise ValueError(
             f'"{next(iter(rest))}" has no meaning here: use default with ranges such as "2035..2045", '

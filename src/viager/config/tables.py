@@ -30,7 +30,7 @@ class Tables:
 
 
 def read_tables(config: Config) -> Tables:
-    notes = list(_schedule_notes(config))
+    notes = _joined(_schedule_notes(config))
 
     def read(name: str, keys: Any, reader: Callable[..., Table]) -> Table | None:
         if getattr(keys, "file", None) is None:
@@ -85,6 +85,19 @@ def _require_year(config: Config, name: str, table: AgeTable, year: int) -> None
         raise InputError(
             f"{config.place(name)}: the file has no year {year}. Set this key to one from {table.first_year} to {last}"
         )
+
+
+def _joined(notes: Iterator[str]) -> list[str]:
+    """One line for the columns of a file that were read alike."""
+    columns: dict[tuple[str, str], list[str]] = {}
+    for note in dict.fromkeys(notes):
+        before, _, rest = note.partition("column ")
+        column, _, after = rest.partition(";")
+        columns.setdefault((before, after), []).append(column)
+    return [
+        f"{before}column{'s' * (len(names) > 1)} {', '.join(names)};{after}"
+        for (before, after), names in columns.items()
+    ]
 
 
 def _schedule_notes(value: Any) -> Iterator[str]:

@@ -12,7 +12,7 @@ from viager.inputs.labels import multiple_in, unit_in, words
 from viager.inputs.reading import Reading, refuse_keys
 from viager.inputs.results import Career, YearSeries
 from viager.inputs.units import ASK, unit_remark
-from viager.inputs.yearly import Yearly, read_yearly
+from viager.inputs.yearly import Yearly, read_yearly, read_yearly_once
 
 EARNINGS = re.compile(r"(.* )?(earnings?|wages?|salary|salaires?|revenus?|remunerations?)( .*)?")
 
@@ -22,7 +22,7 @@ def read_series(path: str, column: str, reading: Reading) -> YearSeries:
     refuse_keys(reading, path, "a series by year", "measure", "age_basis")
     if reading.column != column:
         refuse_keys(reading, path, f"the series {column!r}", "column")
-    table = read_yearly(path, read_bytes(path), reading)
+    table = read_yearly_once(path, read_bytes(path), reading)
     index = table.column(column)
     values, per, remark = table.rates(index)
     by_title = per != 1 and reading.per is None and not unit_in(table.headers[index])

@@ -1,6 +1,7 @@
 """The general table by year, with years down or across."""
 
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from itertools import pairwise, zip_longest
 
 import numpy as np
@@ -71,6 +72,15 @@ def _has_years_across(rows: Rows, row: int) -> bool:
 
 def _is_header(rows: Rows, row: int) -> bool:
     return _has_years_across(rows, row) or _year_column(rows, row) is not None
+
+
+@lru_cache(maxsize=8)  # by content: a configuration may take many columns from one file
+def _read_yearly(path: str, data: bytes, keys: str) -> Yearly:
+    return read_yearly(path, data, Reading.model_validate_json(keys))
+
+
+def read_yearly_once(path: str, data: bytes, reading: Reading) -> Yearly:
+    return _read_yearly(path, data, reading.model_dump_json())
 
 
 def read_yearly(path: str, content: bytes, reading: Reading) -> Yearly:
