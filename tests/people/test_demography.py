@@ -6,6 +6,7 @@ from helpers import rich, small
 import viager
 from viager.analytic import LifeTable
 from viager.engine.simulate import simulate
+from viager.inputs import Reading, read_fertility, read_migration, read_mortality, read_population
 
 EXAMPLE = """
 [run]
@@ -76,6 +77,24 @@ def test_insees_projection_is_reached(data):
     assert last["population"].sum() == pytest.approx(68_103_696, rel=0.005)
     assert old / adult == pytest.approx(0.568, abs=0.005)
     assert result.years["migrants"].mean() == pytest.approx(70_000, rel=0.02)
+
+
+def test_a_plain_cohort_projection_of_the_workbook_reaches_it_too(data):
+    path = str(data / "insee/00_central.xlsx")
+    tables = [read(path, Reading()) for read in (read_population, read_mortality, read_fertility, read_migration)]
+
+    def by_age(table, year):
+        return np.pad(table.values[:, year - table.first_year], ((0, 0), (0, 121 - table.values.shape[2])))
+
+    people = by_age(tables[0], 2021)
+    for year in range(2021, 2070):
+        q, fertility, migrants = (by_age(table, year) for table in tables[1:])
+        people = np.roll(people, 1, axis=1)  # by age reached in the year
+        births = (fertility[0] * (people[0] * (1 - q[0] / 2) + migrants[0] / 2)).sum()
+        people[:, 0] = births * np.array([100, 105]) / 205
+        people = people * (1 - q) + migrants
+    assert people.sum() == pytest.approx(68_103_696, rel=0.0015)
+    assert people[:, 65:].sum() / people[:, 20:65].sum() == pytest.approx(0.568, abs=0.001)
 
 
 def test_a_missing_year_names_the_key(data):

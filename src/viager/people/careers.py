@@ -88,7 +88,7 @@ class Careers:
         if people.age <= self.last_late_age:
             share = people.per_row(self.after_claim[self.now(people)])
             stays = uniforms(people.ids, self.spell(people, "participation")) < share
-            stays &= (people.columns["job"] & EMPLOYED > 0) & (people.weight > 0)
+            stays &= (people.columns["job"] == EMPLOYED) & (people.weight > 0)
             people.late_work = late = stays * (1 - np.asarray(people.active))
             late[people.dying] *= self.last_year
             worked += late
