@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 
 import viager
 from viager.config.schedule import parse_schedule
+from viager.schemes.world import World
 
 AXES = ("year", "cohort")
 
@@ -107,6 +108,12 @@ def test_files_saved_on_windows_load(tmp_path, mark, encoding):
         ({"mortality.age_at_death": 80}, 'age_at_death is not a key of kind "makeham"'),
         ({"careers.persistence": 0.5}, "persistence has no effect"),
         ({"run.years": 5000}, r"run\.years must be less than or equal to 1000"),
+        ({"schemes.mian.contribution_rate": 0.2}, r"did you mean schemes\.main"),
+        ({"groups.all": {"share": 1, "retirement_age": 60}, "retirement.age": 67}, "every group has its own"),
+        (
+            {"schemes.main": {"accrual": {"kind": "flat"}, "steering": {"kind": "db"}, "closes": 2030}},
+            "would go on for ever",
+        ),
         ({"run.agents": "many"}, "must be a whole number"),
         ({"economy.wage_growth": {"2030..2040": 0.0}}, "add default"),
         ({"economy.wage_growth": {"default": 0, "2030..2040": 0.0, "2035": 0.1}}, "overlap"),
@@ -196,3 +203,34 @@ def test_a_damaged_file_loads_or_gives_a_message(tmp_path_factory, start, length
         assert viager.load(file).schemes
     except viager.InputError as error:
         assert "damaged.toml" in str(error)
+
+
+def test_setting_a_new_step_keeps_the_others():
+    rate = (
+        viager.load("france", overrides={"schemes.general.contribution_rate.steps.2030": 0.2})
+        .schemes["general"]
+        .contribution_rate
+    )
+    assert (rate.at(1968), rate.at(2029), rate.at(2030)) == (0.085, 0.1545, 0.2)
+    rate = small({"schemes.main.contribution_rate.steps.2030": 0.2}).schemes["main"].contribution_rate
+    assert (rate.at(2029), rate.at(2030)) == (0.25, 0.2)
+
+
+def test_a_range_over_a_dated_amount_leaves_the_years_between_on_their_course():
+    covers = {"ceiling": {"2040": 90_000}, "indexation.given": {"2035": 0.0, "2050..": 0.01}}
+    config = viager.load("france", overrides={f"schemes.general.{name}": value for name, value in covers.items()})
+    indices, general = World(config).indices, config.schemes["general"]
+    wages = 1.007 * 1.0175
+    assert [indices.amount(general.ceiling, year) for year in (2039, 2040, 2041)] == pytest.approx(
+        [48_060 * wages**13, 90_000, 48_060 * wages**15]
+    )
+    assert [indices.growth(general.indexation, year) for year in (2034, 2035, 2036, 2060)] == pytest.approx(
+        [1.0175, 1, 1.0175, 1.01]
+    )
+
+
+def test_a_new_base_replaces_a_short_index():
+    index = (
+        small({"schemes.main.interest": 0.02}, {"schemes.main.interest": {"on": "wage_bill"}}).schemes["main"].interest
+    )
+    assert (index.on, index.plus.at()) == ("wage_bill", 0)

@@ -103,3 +103,10 @@ def test_the_command_warns_of_a_claim_before_the_legal_age(tmp_path):
     )
     assert "before the retirement age of 64" in done.stderr
     assert json.loads(done.stdout)["schemes"]["arrco"]["points"] == pytest.approx(91.32, abs=0.01)
+
+
+def test_a_year_without_a_quarter_and_an_unfinished_quarter_do_not_count(france):
+    career = dict.fromkeys(range(2005, 2025), 30_000)
+    plain = workings(france, "1961-01-15", "2025-02-01", career)["general"]
+    padded = workings(france, "1961-01-15", "2025-02-01", {2000: 100, **career, 2025: 2500})["general"]
+    assert padded == plain

@@ -208,8 +208,7 @@ def test_a_saved_population_carries_the_run_on(tmp_path):
     keys |= {
         f"schemes.{name}.{index}": "wages" for name in ("base", "notional") for index in ("revaluation", "indexation")
     }
-    keys |= {"mortality.improvement": None, "economy.wage": {"nominal": True, "steps": {"2025": 1}}, "valuation": None}
-    keys |= {f"schemes.base.{name}": None for name in ("ceiling", "earnings_test")}
+    keys |= {"economy.wage_volatility": 0.02, "valuation": None}
     whole = simulate(rich(keys))
     simulate(rich(keys, run__years=6, run__save_population=True)).write(tmp_path / "first")
     people = {"kind": "microdata", "file": tmp_path / "first" / "population.parquet"}
@@ -267,3 +266,43 @@ def test_migrants_come_even_where_nobody_lived_and_earn_nothing_abroad():
     result = simulate(small(population=people, schemes__main=promise, run__sample=99_999, run__years=4))
     np.testing.assert_allclose(result.years["migrants"], 50)
     assert result.lives.filter(pl.col("age") > 70)["main.pension"].max() == 0
+
+
+def from_rows(tmp_path, text, *keys):
+    (tmp_path / "people.csv").write_text(text)
+    people = {"kind": "microdata", "file": tmp_path / "people.csv", "birthday": "1 January"}
+    return simulate(
+        small({"population": people, "mortality": {"kind": "fixed", "age_at_death": 85}, "run.years": 1}, *keys)
+    )
+
+
+def test_known_years_get_no_invented_unemployment(tmp_path):
+    names = ",".join(f"earnings_{year}" for year in range(1980, 2025))
+    credit = {"careers.job_loss": 0.3, "schemes.main.unemployment_credit": 1.0}
+    result = from_rows(tmp_path, f"sex,age,{names}\nF,65{',1' * 45}", credit)
+    assert result.schemes["pensions"][0] == pytest.approx(0.25 * 45 / 20)
+
+
+def test_a_given_pension_means_retired_and_a_living_partner_gives_nothing(tmp_path):
+    rows = "id,partner,sex,age,main.pension,main.partner_pension\n1,2,F,60,0.7,0.5\n2,1,M,70,0.5,0.7"
+    result = from_rows(tmp_path, rows, {"couples": {}, "schemes.main.survivor.rate": 0.6})
+    assert result.schemes.select("pensions", "survivor_pensions").row(0) == pytest.approx((1.2, 0))
+
+
+def test_a_saved_population_without_couples_starts_a_run(tmp_path):
+    keys = {
+        "mortality": {"kind": "fixed", "age_at_death": 85},
+        "economy.wage_growth": 0.02,
+        "population.growth": 0.01,
+        "run.agents": 1300,
+    }
+    simulate(small(keys, run__years=4, run__save_population=True)).write(tmp_path / "first")
+    people = {
+        "kind": "microdata",
+        "file": tmp_path / "first/population.parquet",
+        "birthday": "1 January",
+        "entrants": True,
+    }
+    rest, whole = simulate(small(keys, population=people, run__start=2029, run__years=6)), simulate(small(keys))
+    for name in ("contributions", "pensions"):
+        np.testing.assert_allclose(rest.schemes[name], whole.schemes[name][4:], rtol=1e-9)

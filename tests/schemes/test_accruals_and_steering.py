@@ -5,6 +5,7 @@ import polars as pl
 import pytest
 from helpers import small
 
+import viager
 from viager.analytic import LifeTable, annuity
 from viager.engine.simulate import simulate
 
@@ -248,3 +249,28 @@ def test_people_wait_for_the_full_rate():
         "late": 67,
     }
     assert result.workings.filter(step="cut")["value"].max() == 0
+
+
+def test_splitting_a_scheme_by_cohort_changes_no_survivors_pension():
+    keys = {
+        "contribution_rate": 0.2,
+        "accrual": {"kind": "points"},
+        "steering": {"kind": "db"},
+        "survivor": {"rate": 0.5},
+    }
+    halves = {"schemes.old": {**keys, "cohorts": "..1949"}, "schemes.young": {**keys, "cohorts": "1950.."}}
+    result = viager.run(small({"schemes.main": keys, **halves, "couples.age_gap": 3, "run.agents": 20_000}))
+    paid = dict(result.schemes.group_by("scheme").agg(pl.col("survivor_pensions").sum()).iter_rows())
+    assert paid["old"] + paid["young"] == pytest.approx(paid["main"])
+    assert set(result.checks["status"]) == {"pass"}
+
+
+def test_a_closed_scheme_pays_its_minimum_only_to_those_who_were_in_it():
+    paid = [scheme({"minimum_pension": 0.4, "closes": year})["replacement_rate"][0] for year in (1981, 1980)]
+    assert paid == [0.4, 0]
+
+
+def test_the_earnings_test_ends_within_the_year():
+    keys = {"earnings_test": {"exempt": 0.6, "until_age": 65.25}}
+    lives = simulate(small(FIXED, {"schemes.main": keys, "careers.after_claim": 1, "run.sample": 999})).lives
+    assert lives.filter(age=65)["main.withheld"].to_list()[-1] == pytest.approx(0.25 * 0.5 * 0.4)

@@ -25,7 +25,7 @@ class Mortality:
         else:
             base = _makeham(keys, lexis) if isinstance(keys, Makeham) else _table(config, keys, tables.mortality, lexis)
             trend = np.cumsum(np.log1p(-lexis.by_sex(keys.improvement)), axis=0)
-            factor = np.exp(trend - trend[config.run.start - lexis.first]) * lexis.by_sex(keys.scale)
+            factor = np.exp(trend - trend[tables.base_year - lexis.first]) * lexis.by_sex(keys.scale)
             national = np.where(base < 1, np.minimum(base * factor * level[:, None, None], 1), 1.0)
         national[:, -1] = 1
         incomes = np.array(getattr(keys, "by_income", None) or [1.0])

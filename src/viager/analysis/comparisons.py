@@ -59,7 +59,14 @@ def twin_of(result: Result) -> Projection:
     config = result.config
     tables = read_tables(config)
     outlook = Outlook(config, tables)
-    paths = Paths(outlook.years, outlook.price_growth, outlook.wage_growth, outlook.returns, outlook.mortality_level)
+    paths = Paths(
+        outlook.years,
+        outlook.price_growth,
+        outlook.wage_growth,
+        outlook.returns,
+        outlook.mortality_level,
+        tables.base_year,
+    )
     with np.errstate(all="ignore"):
         return project(config, tables, paths, age_moved=bool((result.years["retirement_delay"] != 0).any()))
 

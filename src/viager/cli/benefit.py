@@ -31,6 +31,7 @@ def benefit(
     group: Annotated[str | None, typer.Option(metavar="NAME", help="The person's group. Default: the first.")] = None,
     sex: Annotated[Sex, typer.Option(help="Matters only to a divisor of one's own.")] = Sex.female,
     settings: Settings = None,
+    quiet: Annotated[bool, typer.Option("--quiet", help="Print only the total.")] = False,
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
 ) -> None:
     """Work out the pensions of one given career."""
@@ -61,6 +62,9 @@ def benefit(
             )
         )
         return
+    total = f"In all: {yearly:,.2f} a year, or {yearly / 12:,.2f} a month."
+    if quiet:
+        return say(total)
     for note in earnings.notes:
         say(note)
     say(f"Group {group or next(iter(config.groups))}, claiming at {found.age:.2f}, in the money of {dates[1].year}.\n")
@@ -70,4 +74,4 @@ def benefit(
         for place, (step, value) in enumerate(steps.items())
     ]
     print_table(["Scheme", "Step", "Value"], rows, text_columns=2)
-    say(f"\nIn all: {yearly:,.2f} a year, or {yearly / 12:,.2f} a month.")
+    say(f"\n{total}")

@@ -4,6 +4,7 @@ from typing import Annotated
 
 import typer
 
+from viager.cli.options import Quiet
 from viager.cli.printing import print_table, say
 from viager.errors import InputError
 
@@ -11,6 +12,7 @@ from viager.errors import InputError
 def init(
     name: Annotated[str | None, typer.Argument(help="The scenario to copy. Without it, they are listed.")] = None,
     folder: Annotated[Path, typer.Argument(metavar="[DIR]", help="Where to copy it.")] = Path(),
+    quiet: Quiet = False,
 ) -> None:
     """List the ready scenarios, or copy one to edit."""
     from viager.config.files import read_toml, ready_scenarios, scenarios_folder
@@ -44,4 +46,5 @@ def init(
                 shutil.copyfile(source, copy)
     except OSError as error:
         raise InputError(f"{folder} cannot be written ({error.strerror}): name another folder") from None
-    say(f"Copied {', '.join(map(str, copies.values()))}.\nEdit, then run: viager run {copies[chosen.resolve()]}")
+    if not quiet:
+        say(f"Copied {', '.join(map(str, copies.values()))}.\nEdit, then run: viager run {copies[chosen.resolve()]}")

@@ -31,6 +31,8 @@ def locate(name: str | os.PathLike[str], folder: Path = Path()) -> Path:
     ready = ready_scenarios().get(Path(name).as_posix().removeprefix("configs/").removesuffix(".toml"))
     if os.path.isfile(path):  # noqa: PTH113 - Path.is_file raises on a name that is too long
         return path
+    if ready is None and os.path.isdir(path):  # noqa: PTH112
+        raise InputError(f"{path} is a folder, not a configuration. To repeat a run, name {path / 'config.toml'}")
     if ready is None:
         raise InputError(f"{path}: no such file. Check the path, or list the ready scenarios with `viager init`")
     return ready
@@ -53,6 +55,8 @@ def read_toml(path: Path) -> dict[str, Any]:
             cure = "Write a Windows path in single quotes or with forward slashes, or else correct that line"
         if re.search("[\u201c\u201d\u2018\u2019]", text):
             cure = "Replace curly quotes with straight ones, or else correct that line"
+        if "\0" in text:
+            cure = "It is not text: name a .toml file"
         raise InputError(f"{path}: is not valid TOML: {error}. {cure}") from None
 
 

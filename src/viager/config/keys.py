@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Annotated, Any, NamedTuple
 
-from pydantic import BaseModel, ConfigDict, Field, PlainValidator
+from pydantic import BaseModel, ConfigDict, Field, PlainValidator, model_validator
 from pydantic_core import core_schema
 
 from viager.arrays import SEXES
@@ -19,6 +19,18 @@ class Keys(BaseModel):
     model_config = ConfigDict(
         extra="forbid", frozen=True, validate_default=True, strict=True, allow_inf_nan=False, defer_build=True
     )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _whole_numbers(cls, raw: Any) -> Any:
+        """So that agents = 1e6 is a million."""
+        if not isinstance(raw, dict):
+            return raw
+        whole = {name for name, field in cls.model_fields.items() if field.annotation in (int, int | None)}
+        return {
+            name: int(value) if name in whole and isinstance(value, float) and value.is_integer() else value
+            for name, value in raw.items()
+        }
 
     def refuse_unused(self, names: tuple[str, ...], reason: str) -> None:
         """A key that would be ignored is an error."""
@@ -78,7 +90,7 @@ class Varies:
 
 def out_of_range(value: float, low: float, high: float) -> str:
     problem = f"{value:g} is not between {low:g} and {high:g}"
-    if high <= 1 < abs(value) and low <= value / 100 <= high:
+    if high <= 2 and abs(value) >= 1 and low <= value / 100 <= high:
         return f"{problem}. Rates are fractions: write {value / 100:g} for {value:g}%"
     return f"{problem}: give a value in that range"
 

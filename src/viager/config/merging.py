@@ -42,7 +42,8 @@ def _merge(base: Table, overlay: Table, top: bool = False) -> Table:
     for name, value in overlay.items():
         old = merged.get(name)
         if name in INDICES and isinstance(value, dict):
-            old = old if is_schedule(value) else long_index(old)
+            if not is_schedule(value) and old != long_index(old):  # a short form says all: a new base replaces it
+                old = None if value.keys() & {"on", "asset"} else long_index(old)
         if value == REMOVE and name != "kind":
             merged.pop(name, None)
         elif not isinstance(value, dict) or (name in WHOLE and not (name == "file" and isinstance(old, dict))):
@@ -128,6 +129,10 @@ def _nest(old: Any, parts: list[str], value: Any) -> Any:
     if isinstance(old, list) and part.isdigit():
         return {f"#{part}": _nest(old[int(part)] if int(part) < len(old) else None, rest, value)}
     below = old.get(part) if isinstance(old, dict) else None
+    if part in ("steps", "linear") and len(rest) == 1:  # one point: the others, or the earlier value, stay
+        if isinstance(below, dict):
+            return {**old, part: {**below, rest[0]: value}}
+        return {part: {rest[0]: value}} | ({} if old is None else {"default": old})
     if isinstance(old, dict) and below is not None and _is_whole(old):
         return {**old, part: _nest(below, rest, value)}
     new = _nest(below, rest, value)

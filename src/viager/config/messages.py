@@ -63,6 +63,10 @@ def describe(error: ValidationError, raw: dict[str, Any]) -> tuple[str, str]:
         return name, f"is wrong: {cause}"
     if fault["type"] == "extra_forbidden":
         return name, _unknown(path[-1], _parent(raw, path[:-1]))
+    if fault["type"] == "missing" and len(path) == 3:  # a misspelt name makes a new, incomplete scheme or group
+        others = [other for other in _parent(raw, path[:1]) if other != path[1]]
+        for close in difflib.get_close_matches(path[1], others, n=1):
+            return name, f"is missing: add it, or did you mean {path[0]}.{close}?"
     if fault["type"] == "missing":
         return name, "is missing: add it (see docs/keys.md)"
     if fault["type"] in EXPECTED:

@@ -40,6 +40,7 @@ class Schedule:
     default: "Schedule | float | None" = None
     by: str = "year"
     linear: bool = False
+    ranged: bool = False
     nominal: bool = False
     follows: str | None = None
     notes: tuple[str, ...] = ()
@@ -51,16 +52,25 @@ class Schedule:
         values = set(self.values())
         return values.pop() if len(values) == 1 else None
 
+    def nearest_stated(self, year: int) -> int:
+        """The year whose value serves for `year`: itself, or the nearest date of the layer that supplies it."""
+        if self.default is not None and not self._covers(year):
+            return self.default.nearest_stated(year) if isinstance(self.default, Schedule) else year
+        return int(min(max(year, self._dates[0]), self._dates[1]))
+
+    def states(self, year: int) -> bool:
+        """Whether a value is written for `year`, and not just carried on from the first or last date."""
+        if isinstance(self.default, Schedule) and not self._covers(year):
+            return self.default.states(year)
+        return self.ranged or self.nearest_stated(year) == year
+
+    def _covers(self, year: int) -> bool:
+        return any(span.first <= year < span.stop for span in reversed(self.spans))
+
     @cached_property
-    def dates(self) -> tuple[float, float]:
-        """The first and last point for which a value is stated."""
-        if not self.spans:
-            return self.default.dates if isinstance(self.default, Schedule) else (-math.inf, math.inf)
-        first = min(span.first for span in self.spans)
-        last = max(span.first if span.stop == math.inf else span.stop - 1 for span in self.spans)
-        if isinstance(self.default, Schedule):
-            return min(first, self.default.dates[0]), max(last, self.default.dates[1])
-        return first, last
+    def _dates(self) -> tuple[float, float]:
+        last = self.spans[-1]
+        return self.spans[0].first, last.first if last.stop == math.inf else last.stop - 1
 
     def values(self) -> Iterator[float]:
         yield from (span.value for span in self.spans)
@@ -120,7 +130,7 @@ def parse_point(text: str) -> float:
     except ValueError:
         point = math.nan
     if not math.isfinite(point):
-        raise ValueError(f'"{text}" is not a year, an age or a date such as "1961-09"')
+        raise ValueError(f'"{text}" is not a year, an age or a date such as "1961-09". Write a range as "2030..2040"')
     return point
 
 
@@ -158,7 +168,8 @@ def is_schedule(raw: Any) -> bool:
 
 def _number(raw: Any) -> float:
     if isinstance(raw, bool) or not isinstance(raw, int | float | np.number) or not -1e300 < raw < 1e300:
-        raise ValueError(f"expected a number, not {raw!r}")
+        cure = ". Rates are fractions, such as 0.25" if "%" in str(raw) else ""
+        raise ValueError(f"expected a number, not {raw!r}{cure}")
     return float(raw)
 
 
@@ -233,4 +244,8 @@ def parse_schedule(raw: Any, axes: tuple[str, ...], money: bool = False) -> Sche
         if any(start > end for start, end in zip(starts, ends, strict=True)):
             raise ValueError("the ranges leave some values unsaid: add default = ...")
     below = default.default if default is not None and not default.spans else default
-    return Schedule(tuple(spans), below, by, linear, nominal, follows, notes)
+    if money and spans and isinstance(below, Schedule) and (nominal, follows) != (below.nominal, below.follows):
+        raise ValueError(
+            "nominal and follows hold for all years, so they cannot differ from those of the earlier value"
+        )
+    return Schedule(tuple(spans), below, by, linear, ranged, nominal, follows, notes)

@@ -148,6 +148,8 @@ class Config(Keys):
                 yield "mortality.max_age", "is not after the entry age: raise it"
         if (year := self.redistribution.year) is not None and not self.run.start <= year <= self.run.end:
             yield "redistribution.year", f"is outside the run: choose one from {self.run.start} to {self.run.end}"
+        if "age" in self.retirement.model_fields_set and all(group.retirement_age for group in self.groups.values()):
+            yield "retirement.age", "has no effect, since every group has its own retirement_age: remove it"
         for year in self.valuation.years:
             if year < self.run.start:
                 yield "valuation.years", f"{year} is before the run: start earlier, or leave that year out"

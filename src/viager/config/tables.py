@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 from pydantic import BaseModel
 
 from viager import inputs
+from viager.config.keys import MAX_AGE
 from viager.config.schedule import Schedule
 from viager.config.schema import Config
 from viager.errors import InputError
@@ -25,6 +26,9 @@ class Tables:
     death_counts: AgeTable | None
     employment_rates: AgeTable | None
     history: inputs.History | None
+    base_year: int
+    """The year that amounts, mortality improvement and random paths count from: the first, unless the population
+    was saved by an earlier run."""
     notes: tuple[str, ...]
     """How each file was read."""
 
@@ -52,6 +56,7 @@ def read_tables(config: Config) -> Tables:
         death_counts=read("alignment.death_counts", alignment.death_counts, inputs.read_counts),
         employment_rates=read("alignment.employment_rates", alignment.employment_rates, inputs.read_rates),
         history=read("markets", config.markets, inputs.read_history),
+        base_year=config.run.start,
         notes=(),
     )
     held = getattr(config.mortality, "year", None)
@@ -62,7 +67,20 @@ def read_tables(config: Config) -> Tables:
         _require_year(config, "population.year", tables.pyramid, config.run.start if chosen is None else chosen)
     for name in ("mortality", "fertility", "migration"):
         notes.extend(_held_years(config, name, getattr(tables, name), held if name == "mortality" else None))
+    if tables.microdata and "base_year" in tables.microdata.columns:
+        tables = replace(tables, base_year=_base_year(config, tables.microdata))
+        notes.append(f"Amounts and mortality improvement count from {tables.base_year}, the population's base_year.")
     return replace(tables, notes=tuple(dict.fromkeys(notes)))
+
+
+def _base_year(config: Config, people: inputs.Microdata) -> int:
+    years = set(people.columns["base_year"].tolist())
+    if len(years) > 1 or (year := years.pop()) not in range(config.run.start - MAX_AGE, config.run.start + 1):
+        raise InputError(
+            f"{config.place('population.file')}: its column base_year must hold one year, at most {MAX_AGE} before "
+            "run.start. Correct run.start, or remove the column and give amounts in the first year's money"
+        )
+    return int(year)
 
 
 def _held_years(config: Config, name: str, table: AgeTable | None, held: int | None) -> Iterator[str]:

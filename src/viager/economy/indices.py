@@ -50,7 +50,7 @@ class Indices:
             chain.settle(year, chain.level(year - 1) * (now / before))
 
     def growth(self, index: Index, year: int) -> float:
-        if index.given is not None and index.given.dates[0] <= year <= index.given.dates[1]:
+        if index.given is not None and index.given.states(year):
             return 1 + index.given.at(year)
         share, seen = index.share.at(year), year - index.lag
         growth = self.chains[index.base].growth(seen)
@@ -66,12 +66,13 @@ class Indices:
         growth = (own[seen] / own[seen - 1]) ** share * (prices[seen] / prices[seen - 1]) ** (1 - share)
         growth *= 1 + index.plus.over(years)
         if index.given is not None:
-            first, last = index.given.dates
-            growth = np.where((years >= first) & (years <= last), 1 + index.given.over(years), growth)
+            growth = np.where(
+                [index.given.states(year) for year in years.tolist()], 1 + index.given.over(years), growth
+            )
         return Chain(self.outlook.first, self.outlook.chain(growth, place))
 
     def amount(self, money: Schedule, year: int, follows: Chain | None = None) -> float:
         """An amount in the money of `year`. `follows` is the index to use if the amount names none."""
         chain = self.chains[money.follows or "wages"] if money.follows or follows is None else follows
-        dated = int(min(max(year, money.dates[0]), money.dates[1])) if money.nominal else self.outlook.start
+        dated = money.nearest_stated(year) if money.nominal else self.outlook.base_year
         return money.at(year) * (chain.level(year) / chain.level(dated))

@@ -22,7 +22,7 @@ class Markets:
         self.individual = getattr(self.keys, "paths", "shared") == "individual"
         self.with_economy = getattr(self.keys, "with_economy", False)
         self.real = self.keys.basis == "real" and not self.with_economy
-        self._config = config
+        self._config, self._base_year = config, tables.base_year
         if isinstance(self.keys, LognormalReturns):
             mean = np.array([1 + asset.mean.over(years) for asset in self.keys.assets.values()])
             deviation = np.array([asset.deviation.over(years) for asset in self.keys.assets.values()])
@@ -47,7 +47,7 @@ class Markets:
     def drawn(self, ids: Integers, year: int) -> Floats:
         """Growth factors by [series, person] before inflation."""
         if isinstance(self.keys, Bootstrap):
-            run, step = divmod(year - self._config.run.start, self.keys.block_years)
+            run, step = divmod(year - self._base_year, self.keys.block_years)
             count = len(self._past_years)
             first = (uniforms(ids, stream(self.seed, run, "bootstrap")) * count).astype(np.int64)
             return self._past[:, (first + step) % count]
@@ -72,7 +72,7 @@ class Markets:
                 )
 
     def _shift(self, keys: History) -> int:
-        return 0 if keys.year is None else keys.year - self._config.run.start
+        return 0 if keys.year is None else keys.year - self._base_year
 
     def _replay(self, keys: History) -> Floats:
         places = self.years + self._shift(keys) - self._past_years[0]

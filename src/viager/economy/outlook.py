@@ -18,7 +18,7 @@ class Outlook:
 
     def __init__(self, config: Config, tables: Tables) -> None:
         run, economy = config.run, config.economy
-        self.start, self.first = run.start, run.start - MARGIN
+        self.base_year, self.first = tables.base_year, run.start - MARGIN
         self.years: Integers = np.arange(self.first, run.end + MARGIN + 1)
         self.markets = Markets(config, tables, self.years)
         series = self.markets.expected()
@@ -33,19 +33,14 @@ class Outlook:
             wage_growth = (1 + economy.wage_growth.over(self.years)) * self.price_growth
         self.returns: Floats = series * (self.price_growth if self.markets.real else 1) - 1
         """Nominal, by [asset, year]: the shared path, or the mean of people's own."""
-        if economy.wage.nominal:
-            first, last = economy.wage.dates
-            dated = (self.years > first) & (self.years <= last)
-            wage_growth = np.where(
-                dated, economy.wage.over(self.years) / economy.wage.over(self.years - 1), wage_growth
-            )
+        stated = np.array([economy.wage.nearest_stated(year) for year in self.years.tolist()])
+        stated = np.clip(stated if economy.wage.nominal else stated * 0 + self.base_year, self.first, self.years[-1])
+        assumed = self.chain(wage_growth, config.place("economy.wage_growth"))
+        self.wages: Floats = economy.wage.over(self.years) * assumed / assumed[stated - self.first]
         if economy.wage_volatility:
-            wage_growth = wage_growth * np.exp(self._future(run.seed, "economy", economy.wage_volatility))
-        self.wage_growth: Floats = wage_growth
+            self.wages *= np.exp(np.cumsum(self._future(run.seed, "economy", economy.wage_volatility)))
+        self.wage_growth: Floats = np.append(wage_growth[0], self.wages[1:] / self.wages[:-1])
         self.prices = self.chain(self.price_growth, config.place("economy.inflation"))
-        wages = self.chain(self.wage_growth, config.place("economy.wage_growth"))
-        anchor = int(np.clip(run.start, *np.clip(economy.wage.dates, self.first, self.years[-1])))
-        self.wages: Floats = wages * economy.wage.at(anchor) / wages[anchor - self.first]
         volatility = getattr(config.mortality, "volatility", 0.0)
         self.mortality_level: Floats = np.ones(len(self.years))
         """Multiplies every risk of death."""
@@ -53,7 +48,7 @@ class Outlook:
             self.mortality_level = np.exp(np.cumsum(self._future(run.seed, "longevity", volatility)))
 
     def _future(self, seed: int, purpose: str, deviation: float) -> Floats:
-        return np.where(self.years > self.start, deviation * common_shocks(seed, self.years, purpose), 0.0)
+        return np.where(self.years > self.base_year, deviation * common_shocks(seed, self.years, purpose), 0.0)
 
     def chain(self, growth: Floats, place: str) -> Floats:
         """Levels from growth factors, 1 in the first year of the run."""

@@ -75,6 +75,8 @@ class Block(mesa.Agent):
             np.copyto(columns["worked"], earnings > 0, where=earnings >= 0)
         if "retired" in columns:
             careers.stop_work(people)
+        if earnings is not None:  # a year that is known has no invented unemployment
+            careers.unemployed(people)[earnings >= 0] = 0
         if "retired" in columns or earnings is not None:
             count_work(people.bounds, people.weight, columns["wage"], columns["worked"], self.counts)
 

@@ -21,7 +21,8 @@ if TYPE_CHECKING:
 
 def stored_columns(scheme: Scheme) -> dict[str, str]:
     """The name in micro-data of each of a scheme's columns."""
-    return {f"{scheme.name}.{name}".lower(): name for name in (*scheme.columns, *PENSION_COLUMNS)}
+    pensions = PENSION_COLUMNS if scheme.keys.survivor or scheme.keys.spouse else ("pension",)
+    return {f"{scheme.name}.{name}".lower(): name for name in (*scheme.columns, *pensions)}
 
 
 def money_per_unit(scheme: Scheme, people: People, name: str) -> float:
@@ -67,7 +68,7 @@ def take_the_rest(block: Block) -> None:
         if "wage" in given and "wage_shock" in columns:
             columns["wage_shock"][given["wage"] > 0] = block.world.careers.shock_variance / 2
         _overwrite(columns["wage"], given.get("wage"))
-        _overwrite(columns["job"], given.get("employed") if block.world.careers.loss.any() else None)
+        _overwrite(columns["job"], given.get("employed"))
         if "wage_shock" in columns:
             _overwrite(columns["wage_shock"], given.get("wage_shock"))
     if "retired" in given and (given["retired"] == 1).any():

@@ -233,6 +233,7 @@ def _population(model: "PensionModel") -> pl.DataFrame:
             "age": np.full(people.size, people.age + 1),
             "weight": people.weight,
         }
+        table["base_year"] = np.full(people.size, model.world.tables.base_year)
         table["retired"] = columns.get("retired", np.zeros(people.size)) > 0
         table |= {
             name: columns[name] for name in ("wage", "wage_level", "wage_shock", "income_class") if name in columns

@@ -18,7 +18,7 @@ from viager.people.ids import birth_year_of, first_id, group_of, sex_of
 GIVEN = "given "
 """Marks a column of micro-data, which is kept until the first year begins."""
 PERSONAL = ("wage", "wage_level", "wage_shock", "income_class", "employed", "retired", "widowed")
-_IDENTITY = ("id", "partner", "sex", "age", "birth_year", "group", "weight")
+_IDENTITY = ("id", "partner", "sex", "age", "birth_year", "group", "weight", "base_year")
 
 
 class Survey:
@@ -38,14 +38,24 @@ class Survey:
         ids = self._ids(lexis.birth_year(0, config.run.start) - ages, sexes, groups)
         columns: dict[str, Column] = {"weight": weight / self.copies}
         self.unused: list[str] = []
+        ignored = self._without_effect(ages)
         for name, values in data.columns.items():
-            if name in (*PERSONAL, *scheme_columns) or re.fullmatch(r"earnings_-?\d+", name):
+            if name in ignored:
+                self.unused.append(name)
+            elif name in (*PERSONAL, *scheme_columns) or re.fullmatch(r"earnings_-?\d+", name):
                 self._refuse((values < 0) & (name != "wage_shock"), name, "0 or more", values)
                 if name in ("employed", "retired", "widowed"):
                     self._refuse(values * (1 - values) != 0, name, "0 or 1", values)
                 columns[GIVEN + name] = values
             elif name not in _IDENTITY:
                 self.unused.append(name)
+        pensions = [
+            values > 0 for name, values in data.columns.items() if name in scheme_columns and name.endswith(".pension")
+        ]
+        if pensions:  # someone who draws a pension has claimed
+            retired, draws = columns.get(GIVEN + "retired", np.full(rows, np.nan)), np.any(pensions, axis=0)
+            self._refuse(draws & (retired == 0), "a pension, and retired", "1 or blank", retired)
+            columns[GIVEN + "retired"] = np.where(draws, 1, retired)
         copy = np.tile(np.arange(self.copies), rows)
         self._columns = {name: np.repeat(values, self.copies) for name, values in columns.items()}
         self._columns["id"] = np.repeat(ids, self.copies) + copy
@@ -61,6 +71,26 @@ class Survey:
         columns = {name: values[rows] for name, values in self._columns.items()}
         columns["weight"] *= factor
         return columns
+
+    def _without_effect(self, ages: Integers) -> list[str]:
+        """Columns that are known, and that this configuration cannot use."""
+        config, names = self._config, []
+        if (
+            all(rate.constant == 0 for rate in config.careers.job_loss)
+            and (self._data.get("employed", ages * 0 + 1) == 0).any()
+        ):
+            names.append("employed")
+        if not config.couples and "widowed" in self._data:
+            names.append("widowed")
+        for name, values in self._data.items():
+            if year := re.fullmatch(r"earnings_(-?\d+)", name):
+                ago = config.run.start - int(year[1])
+                if ago < 1 or not config.population.past_careers:
+                    names.append(name)
+                else:
+                    cure = "blank or 0 before the youngest entry age, or else lower population.entry_age"
+                    self._refuse((values > 0) & (ages - ago < self._lexis.adult_age), name, cure, values)
+        return names
 
     def _fail(self, problem: str) -> NoReturn:
         name = Path(self._config.population.file).name  # type: ignore[union-attr, arg-type]

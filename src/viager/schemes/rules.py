@@ -15,6 +15,12 @@ if TYPE_CHECKING:
     from viager.schemes.views import Claim, View, Work
 
 
+CANNOT_CLOSE = (
+    "closes keeps what was earned, but this pension does not depend on the years covered, so it would go on for ever: "
+    "{}, or limit the scheme with cohorts"
+)
+
+
 class Accrual(Keys):
     """Counts one person's rights, for a block of people at a time. Annotated fields are its configuration keys.
 

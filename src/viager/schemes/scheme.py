@@ -75,22 +75,23 @@ class Scheme:
     def _cells(self, groups: list[str] | None) -> Floats:
         return np.array([groups is None or name in groups for name in self.world.group_names] * 2, dtype=float)
 
-    def pays(self, born: float) -> bool:
-        """Whether a cohort is paid its pensions this year."""
-        keys, year = self.keys, self.terms.year
-        if keys.opens is not None and year < keys.opens:
-            return False
-        universal = keys.universal_from is not None and year >= keys.universal_from
+    @property
+    def is_open(self) -> bool:
+        return self.keys.opens is None or self.terms.year >= self.keys.opens
+
+    def _includes(self, born: float) -> bool:
+        keys = self.keys
+        universal = keys.universal_from is not None and self.terms.year >= keys.universal_from
         return keys.cohorts is None or universal or keys.cohorts[0] <= born < keys.cohorts[1]
 
-    def drawing(self, birth_year: int, birthday: float) -> Floats:
-        """By cell, 1 where the cohort is paid its pensions this year."""
-        return self.covered if self.pays(birth_year + birthday) else self._nobody
+    def drawing(self, birth_year: int, birthday: float, opened: bool = False) -> Floats:
+        """By cell, 1 where the cohort is paid its pensions this year, or would be if the scheme had `opened`."""
+        return self.covered if (opened or self.is_open) and self._includes(birth_year + birthday) else self._nobody
 
     def collects(self, people: People) -> bool:
         """Whether a cohort contributes and earns rights this year."""
         closed = self.keys.closes is not None and self.terms.year >= self.keys.closes
-        return not closed and self.pays(people.birth_year + people.birthday)
+        return not closed and self.is_open and self._includes(people.birth_year + people.birthday)
 
     def open_year(self, year: int) -> None:
         """The terms that follow from the configuration and the indices, before any steering."""

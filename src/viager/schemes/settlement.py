@@ -91,7 +91,8 @@ def entitlement(scheme: Scheme, rights: Rights, claim: Claim) -> Floats:
         pension *= scheme.conversion.reference_divisor / claim.divisor
     if scheme.keys.minimum_pension is not None:
         claim.workings["minimum_pension"] = floor = claim.amount(scheme.keys.minimum_pension)
-        pension = np.maximum(pension, floor)
+        # Otherwise a closed scheme would go on paying it to people who were never in it.
+        pension = np.maximum(pension, floor if scheme.keys.closes is None else floor * (pension > 0))
     if not 0 <= pension.min(initial=0) <= pension.max(initial=0) < np.inf:
         raise SimulationError(
             f"In {claim.year} the accrual of scheme {scheme.name} gave a pension that is negative or not a number. "
@@ -105,7 +106,7 @@ def _award(scheme: Scheme, people: People, rights: Rights, pensions: Rights, sta
     claim, own = Claim(scheme, people, rows, people.claim_age, people.last_wage), rights.take(rows)
     if scheme.keys.spouse:
         full = Claim(scheme, people, rows, people.claim_age, people.last_wage, unreduced=True)
-        covered = scheme.covered[people.cell_of(rows)]
+        covered = scheme.drawing(people.birth_year, people.birthday, opened=True)[people.cell_of(rows)]
         statement.spouse_base = entitlement(scheme, rights.take(rows), full) * covered / scheme.terms.indexation
     if scheme.account:
         claim.workings["capital"] = capital = own[scheme.account] * claim.revaluation
@@ -163,9 +164,11 @@ def _pay_pensions(scheme: Scheme, people: People, pensions: Rights, statement: S
         add_rows(people.bounds, people.weight, people.leaving, pension[people.leaving], out[Flow.CEASED])
     if test is not None and people.late_work is not None:
         view = View(scheme, people)
-        if view.age < view.value(test.until_age):
+        if (tested := min(view.value(test.until_age) - view.age, 1)) > 0:
             excess = people.columns["wage"] * people.late_work - view.amount(test.exempt) * people.columns["retired"]
-            statement.withheld = withheld = np.clip(view.value(test.rate) * terms.pension_scale * excess, 0, paid)
+            statement.withheld = withheld = tested * np.clip(
+                view.value(test.rate) * terms.pension_scale * excess, 0, paid
+            )
             add_column(people.bounds, people.weight, -withheld, out[Flow.PENSIONS])
             paid -= withheld
     return paid
@@ -180,15 +183,14 @@ def partner_benefits(scheme: Scheme, people: People, pensions: Rights) -> Floats
         benefit = base * (view.value(keys.survivor.rate) * share)
         if keys.survivor.offset and "pension" in pensions:
             benefit = np.maximum(benefit - keys.survivor.offset * pensions["pension"] * retired, 0)
-        if keys.spouse:  # without one, only the widowed have a base
-            benefit *= couple == WIDOWED
+        benefit *= couple == WIDOWED
     if keys.spouse and "pension" in pensions:
         top_up = (
             np.maximum(view.value(keys.spouse.rate) * base - pensions["pension"], 0) * retired * (couple == PARTNERED)
         )
         benefit = top_up if benefit is None else benefit + top_up
     if benefit is not None:
-        benefit *= terms.indexation * terms.pension_scale * scheme.pays(people.birth_year + people.birthday)
+        benefit *= terms.indexation * terms.pension_scale * scheme.is_open
     return benefit
 
 

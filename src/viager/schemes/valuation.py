@@ -27,7 +27,7 @@ def survivor_base(scheme: Scheme, people: People, rows: Integers) -> Floats:
     # An invested account that was never claimed goes to heirs or to the pool instead.
     if early.any() and "wage" in people.columns and not scheme.accrual.invested:
         base[early] = earned(scheme, people, rows[early]) / scheme.terms.indexation
-    return base * scheme.covered[people.cell_of(rows)]
+    return base * scheme.drawing(people.birth_year, people.birthday, opened=True)[people.cell_of(rows)]
 
 
 def value_rights(scheme: Scheme, people: People, out: Floats) -> None:

@@ -22,6 +22,8 @@ class Paths:
     returns: Floats
     """Nominal rates by [asset, year]."""
     mortality_level: Floats
+    base_year: int
+    """The year that amounts and mortality improvement count from."""
 
 
 class Economy:
@@ -29,15 +31,16 @@ class Economy:
 
     def __init__(self, config: Config, paths: Paths, replicates: int) -> None:
         keys, markets, years = config.economy, config.markets, paths.years
-        self.years, self.first, self.start = years, int(years[0]), config.run.start
+        self.years, self.first, self.base_year = years, int(years[0]), paths.base_year
         replayed = getattr(markets, "with_economy", False)
         prices = paths.price_growth if replayed else 1 + keys.inflation.over(years)
         wages = (1 + keys.wage_growth.over(years)) * prices
         if replayed or keys.wage_volatility:
             wages = paths.wage_growth
         elif keys.wage.nominal:
-            stated = (years > keys.wage.dates[0]) & (years <= keys.wage.dates[1])
-            wages[stated] = keys.wage.over(years[stated]) / keys.wage.over(years[stated] - 1)
+            assumed = np.cumprod(wages)
+            levels = keys.wage.over(years) * assumed / assumed[self.dated(keys.wage)]
+            wages[1:] = levels[1:] / levels[:-1]
         self.returns = 1 + paths.returns
         inflation = prices if markets.basis == "real" else 1.0
         if isinstance(markets, FixedReturns):
@@ -60,7 +63,9 @@ class Economy:
 
     def dated(self, money: Schedule) -> Integers:
         """For each year, the place of the year in whose money the amount is written."""
-        dates = np.clip(self.years, *money.dates) if money.nominal else np.full(len(self.years), self.start)
+        dates = np.array(
+            [money.nearest_stated(year) if money.nominal else self.base_year for year in self.years.tolist()]
+        )
         return np.clip(dates - self.first, 0, len(self.years) - 1).astype(np.int64)
 
     def amounts(self, money: Schedule) -> Floats:
@@ -78,7 +83,7 @@ class Follower:
         self.share, self.plus = index.share.over(years), 1 + index.plus.over(years)
         self.given = np.zeros(len(years))
         if index.given is not None:
-            stated = (years >= index.given.dates[0]) & (years <= index.given.dates[1])
+            stated = np.array([index.given.states(year) for year in years.tolist()])
             self.given[stated] = 1 + index.given.over(years[stated])
 
     def growth(self, year: int) -> Floats:

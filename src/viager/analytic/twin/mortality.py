@@ -29,7 +29,7 @@ class Mortality:
             self.national = np.repeat(self.national, 2, axis=2)
         else:
             law = self._makeham(keys) if isinstance(keys, Makeham) else self._table(keys, table)
-            factor = grid.by_sex(keys.scale, self.years) * self._improved(keys)
+            factor = grid.by_sex(keys.scale, self.years) * self._improved(keys, paths.base_year)
             if keys.volatility:
                 factor = factor * np.interp(self.years, paths.years, paths.mortality_level)[:, None, None, None, None]
             self.national = np.where(law >= 1, 1.0, share(law * factor))
@@ -55,9 +55,9 @@ class Mortality:
             hazards = self.grid.from_file(table, -np.log1p(-table.values), self.years, np.inf, keys.year)
         return -np.expm1(-hazards)[..., None, None]
 
-    def _improved(self, keys: Makeham | LifeTable) -> Floats:
+    def _improved(self, keys: Makeham | LifeTable, base_year: int) -> Floats:
         logs = np.cumsum(np.log1p(-self.grid.by_sex(keys.improvement, self.years)), axis=0)
-        return np.exp(logs - logs[self.grid.start - self.first])
+        return np.exp(logs - logs[base_year - self.first])
 
     def _select(self, relative: Floats, preserve_total: bool) -> tuple[Floats, Floats]:
         """Follows each cohort from its arrival, since the frail die first and leave a sturdier mix."""

@@ -47,7 +47,7 @@ class Scheme(Collector):
         if isinstance(steering, NotionalContributionKeys) and steering.balancing:
             self.balancing = Balancing(steering, mortality)
         self.all_pensions = strata.zeros()
-        self.survivors = keys.survivor and Survivors(keys.survivor, strata, self.awards, self.contributions.groups)
+        self.survivors = keys.survivor and Survivors(keys.survivor, strata, self.awards)
         self.pool = np.full(strata.replicates, keys.reserves)
         """Reserves other than invested accounts."""
         self.last_value: Floats | None = None
@@ -103,7 +103,8 @@ class Scheme(Collector):
         awarded = self.awards.award(year, self.pension.shape, self.drawing)
         survivors = np.zeros(1)
         if self.survivors:
-            survivors = self.survivors.settle(year, self.pension, awarded, self.growth, self.drawing)
+            covered, pays = self.contributions.covered(year.number), self.contributions.pays(year.number)
+            survivors = self.survivors.settle(year, self.pension, awarded, self.growth, covered, pays)
         drawn = awarded.drawn if year.past else year.present * self.pension * self.drawing + awarded.drawn + survivors
         self.pension += awarded.living
         accounts, unclaimed = self._pass_on(year)

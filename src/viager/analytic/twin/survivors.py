@@ -11,26 +11,28 @@ from viager.config.schemes import Survivor
 
 
 class Survivors:
-    def __init__(self, keys: Survivor, strata: Strata, awards: Awards, groups: Floats) -> None:
-        self.grid, self.awards, self.groups = strata.grid, awards, groups
+    def __init__(self, keys: Survivor, strata: Strata, awards: Awards) -> None:
+        self.grid, self.awards = strata.grid, awards
         self.rate, self.age = self.grid.by_group([keys.rate]), self.grid.by_group([keys.age])
         self.all_bases = strata.zeros()
         """Per head, the yearly pensions of dead partners."""
 
-    def settle(self, year: Year, pension: Floats, awarded: Awarded, growth: Floats, drawing: Floats) -> Floats:
+    def settle(
+        self, year: Year, pension: Floats, awarded: Awarded, growth: Floats, covered: Floats, pays: bool
+    ) -> Floats:
         """Returns what each cell draws. Those who are widowed this year draw from the next."""
         grid, couples = self.grid, year.couples
         assert couples is not None
         if year.number == grid.start - 1:
             left = np.zeros(couples.first_widowed.shape)
-            left[:, 1:] = (pension + awarded.living + self.awards.earned(year, 1.0)) * self.groups
+            left[:, 1:] = (pension + awarded.living + self.awards.earned(year, 1.0)) * covered
             self.all_bases[:, grid.rows(grid.start)] = couples.stand_in(left)
         if year.past:
             return np.zeros(1)
         bases = self.all_bases[:, grid.rows(year.number)]
         bases *= growth
-        time = share(year.retirement.exact + 1 - grid.now(self.age, year.number)) * drawing.max(axis=2, keepdims=True)
+        time = share(year.retirement.exact + 1 - grid.now(self.age, year.number)) * pays
         drawn = year.present * bases * (grid.now(self.rate, year.number) * time)
-        left = (pension + awarded.dead + self.awards.earned(year, 1 - self.awards.lost)) * self.groups
+        left = (pension + awarded.dead + self.awards.earned(year, 1 - self.awards.lost)) * covered
         bases += couples.from_partner(year.people.dying * left)
         return drawn

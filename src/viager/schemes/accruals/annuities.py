@@ -9,7 +9,7 @@ from viager.chance.compiled import kernel
 from viager.config.accruals import AnnuitiesKeys, Minimum
 from viager.config.schemes import Scheme
 from viager.people.columns import Rights
-from viager.schemes.rules import Accrual
+from viager.schemes.rules import CANNOT_CLOSE, Accrual
 from viager.schemes.views import Claim, View, Work
 
 SLACK = 1e-9
@@ -42,13 +42,16 @@ class Annuities(AnnuitiesKeys, Accrual):
     def check(self, scheme: Scheme) -> None:
         if self.reference == "last" and scheme.revaluation:
             raise ValueError("revaluation has no effect on the last wage: remove it, or change accrual.reference")
+        if scheme.closes is not None and self.reference == "last" and not self.pro_rata:
+            raise ValueError(CANNOT_CLOSE.format("set accrual.pro_rata = true"))
         if any(years % 1 for years in self.best_years.values()):
             raise ValueError("accrual.best_years must be whole: round it")
 
     def accrue(self, rights: Rights, work: Work) -> None:
         paid = insured = work.worked
         if self.quarter_wage is not None:
-            most = np.ceil(4 * work.active - SLACK)
+            whole_only = self.counted_in == "quarters"  # the quarter of the claim is then left out
+            most = np.floor(4 * work.active + SLACK) if whole_only else np.ceil(4 * work.active - SLACK)
             paid = insured = np.minimum(np.floor(work.wage * paid / work.amount(self.quarter_wage) + SLACK), most) / 4
         if not isinstance(work.credited, float):
             insured = np.minimum(paid + work.credited, 1)
@@ -64,6 +67,8 @@ class Annuities(AnnuitiesKeys, Accrual):
             rights["wages"] += units
             rights["wage_years"] += (work.worked + work.credited * work.credit_share) * work.covered
             return
+        if self.quarter_wage is not None and not self.count_empty_years:
+            units *= paid > 0  # a year that earns no quarter would only lower the mean
         # One more column each year, up to the number kept: young cohorts need few.
         for rank in range(1, self._most_years + 1):
             new = f"best_{rank}" not in rights

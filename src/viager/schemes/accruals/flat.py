@@ -6,7 +6,7 @@ from viager.arrays import Floats
 from viager.config.accruals import FlatKeys
 from viager.config.schemes import Scheme
 from viager.people.columns import Rights
-from viager.schemes.rules import Accrual
+from viager.schemes.rules import CANNOT_CLOSE, Accrual
 from viager.schemes.views import Claim, Work
 
 
@@ -16,6 +16,8 @@ class Flat(FlatKeys, Accrual):
     def check(self, scheme: Scheme) -> None:
         if scheme.revaluation:
             raise ValueError("revaluation has no effect on a flat pension: remove it, or give the amount a `follows`")
+        if scheme.closes is not None and self.full_years is None:
+            raise ValueError(CANNOT_CLOSE.format("give accrual.full_years"))
         if scheme.unemployment_credit and self.full_years is None:
             raise ValueError("unemployment_credit has no effect on a flat pension without full_years: remove it")
 
