@@ -234,3 +234,31 @@ def test_a_new_base_replaces_a_short_index():
         small({"schemes.main.interest": 0.02}, {"schemes.main.interest": {"on": "wage_bill"}}).schemes["main"].interest
     )
     assert (index.on, index.plus.at()) == ("wage_bill", 0)
+
+
+def test_a_name_is_ones_own_file_before_it_is_a_ready_scenario(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "sweden.toml").write_text('extends = "sweden"\n[retirement]\nage = 70')
+    assert viager.load("sweden").retirement.age.at() == 70
+
+
+def test_an_overlay_on_the_wrong_base_says_what_it_is_for():
+    with pytest.raises(viager.InputError, match=r"overlay for \.\./france\.toml"):
+        viager.load("usa", "reforms/later-age")
+
+
+def test_a_likely_percentage_gives_a_warning():
+    assert World(small(economy__wage_growth=0.7)).warnings == {
+        "economy.wage_growth is 70% a year. For 0.7%, write 0.007": 2025
+    }
+
+
+def test_a_published_figure_without_an_error_is_not_held_against_few_agents():
+    checks = viager.check(viager.load("mixed-funding", overrides={"run.agents": 2000, "run.years": 21})).checks
+    assert checks.filter(name="contribution_rate@20")["status"].to_list() == ["not covered"]
+
+
+def test_a_setting_may_not_undo_the_reform_that_is_compared(tmp_path):
+    (tmp_path / "later.toml").write_text("[retirement]\nage = 66")
+    with pytest.raises(viager.InputError, match="would undo"):
+        viager.compare(SMALL, tmp_path / "later.toml", overrides=["retirement.age=67"])

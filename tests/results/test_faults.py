@@ -38,12 +38,15 @@ def test_a_folder_reads_back_and_repeats_its_run(result, tmp_path):
 
 def test_an_earlier_result_goes_only_by_force_and_other_files_stay(result, tmp_path):
     folder = result.write(tmp_path / "run")
-    (folder / "notes.txt").write_text("mine")
+    (folder / "csv").mkdir()
+    for name in ("notes.txt", "csv/mine.xlsx", "csv/years.csv"):
+        (folder / name).write_text("mine")
     with pytest.raises(viager.InputError, match="--force"):
         viager.run(small(), out=folder)
     assert len(viager.read(folder).years) == 2
     viager.run(small(run__years=3), out=folder, force=True)
     assert (len(viager.read(folder).years), (folder / "notes.txt").read_text()) == (3, "mine")
+    assert [path.name for path in (folder / "csv").iterdir()] == ["mine.xlsx"]
 
 
 def test_a_folder_that_is_not_a_result_is_never_replaced(result, tmp_path):

@@ -141,7 +141,9 @@ def _walk(config: Config, key: str) -> tuple[Any, FieldInfo | None, list[str]]:
             if isinstance(value, BaseModel):
                 close = difflib.get_close_matches(part, type(value).model_fields, n=1)
                 cure = f"did you mean {close[0]}?" if close else "see docs/keys.md"
-                raise InputError(f"--lever {key}: {part} is not a key of that table: {cure}")
+                raise InputError(
+                    f"--lever {key}: {part} is not a key there (write it in full, like schemes.main.reserves): {cure}"
+                )
             known = f": choose among {', '.join(value)}" if isinstance(value, dict) else ": add it first"
             missing = ".".join(parts[: place + (value is not None)])
             raise InputError(f"--lever {key}: the configuration has no {missing}{known}")

@@ -7,6 +7,7 @@ from typing import Any
 
 from viager.config.files import locate, read_toml
 from viager.config.loading import Overrides, changed, load, overlaid
+from viager.config.merging import value_at
 from viager.config.schema import Config
 from viager.errors import InputError
 
@@ -29,11 +30,22 @@ def load_sides(baseline: Side, reform: Side, overrides: Overrides = None) -> tup
     if "overlays" not in read_toml(locate(files[0])):
         with suppress(InputError):  # a fault other than a missing key shows again below
             return before, load(*files, overrides=overrides)
+    _require_reform_to_stand(files, overrides)
     after = overlaid(baseline, *files) if isinstance(baseline, Config) else None
     after = changed(after, overrides) if after else load(*_files(baseline), *files, overrides=overrides)
     if after.run.name == before.run.name:
         after = changed(after, {"run.name": "+".join([before.run.name or "", *(locate(file).stem for file in files)])})
     return before, after
+
+
+def _require_reform_to_stand(files: list[File], overrides: Overrides) -> None:
+    settings = [overrides] if isinstance(overrides, str) else overrides or ()
+    for name in (setting.partition("=")[0].strip() for setting in settings):
+        for file in files:
+            if not name.startswith("run.") and value_at(read_toml(locate(file)), name) is not None:
+                raise InputError(
+                    f"--set {name} applies to both sides, so it would undo what {file} sets: edit a copy of that file"
+                )
 
 
 def _files(side: Side) -> list[File]:
@@ -61,6 +73,8 @@ def pairing_warnings(baseline: Config, reform: Config) -> list[str]:
             f"{key} between the two sides, so they are not lived by the same people. The differences hold the noise "
             "of both runs, and there are no winners and losers. Make the two the same."
         ]
+    if {**baseline.raw, "run": None} == {**reform.raw, "run": None} and _people(baseline) == _people(reform):
+        return ["The two sides are the same model, so every difference is 0."]
     ours, theirs = _people(baseline), _people(reform)
     if different := [name for name in ours if ours[name] != theirs[name]]:
         return [

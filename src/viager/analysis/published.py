@@ -81,7 +81,11 @@ def read_figure(published: Published, result: Result, comparisons: dict[str, Com
     if value is None:
         return Reading(year, reason="the run has no such figure", applies=not rows.is_empty())
     error_of_twin = _twin_error(figure, result, rows, comparisons)
-    return Reading(year, value, _own_error(figure, rows) if error_of_twin is None else error_of_twin)
+    spread = _own_error(figure, rows) if error_of_twin is None else error_of_twin
+    if spread is None and run.agents < (published.agents or 0):
+        reason = f"its tolerance is meant for {published.agents:,} agents, and its sampling error is not known"
+        return Reading(year, value, reason=reason, applies=False)
+    return Reading(year, value, spread)
 
 
 def _why_not(published: Published, config: Config) -> str | None:

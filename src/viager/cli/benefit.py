@@ -16,6 +16,11 @@ class Sex(StrEnum):
     male = "male"
 
 
+class Mark(StrEnum):
+    point = "."
+    comma = ","
+
+
 def _date(text: str, option: str, example: str) -> datetime.date:
     try:
         return datetime.date.fromisoformat(text + "-01" * (option == "--claim" and text.count("-") == 1))
@@ -30,6 +35,9 @@ def benefit(
     claim: Annotated[str, typer.Option(metavar="YYYY-MM", help="The first month of the pension.")],
     group: Annotated[str | None, typer.Option(metavar="NAME", help="The person's group. Default: the first.")] = None,
     sex: Annotated[Sex, typer.Option(help="Matters only to a divisor of one's own.")] = Sex.female,
+    decimal: Annotated[
+        Mark | None, typer.Option(help="The career file's decimal mark, where 1,234 leaves it open.")
+    ] = None,
     settings: Settings = None,
     quiet: Annotated[bool, typer.Option("--quiet", help="Print only the total.")] = False,
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
@@ -40,7 +48,7 @@ def benefit(
 
     config = load(*configs, overrides=settings)
     dates = _date(born, "--born", "1964-07-15"), _date(claim, "--claim", "2028-01").replace(day=1)
-    earnings = read_career(str(career), Reading())
+    earnings = read_career(str(career), Reading.model_validate({"decimal": decimal and decimal.value}))
 
     from viager.analysis.benefit import benefit as work_out
 

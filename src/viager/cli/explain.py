@@ -78,6 +78,8 @@ def _list(result: "Result", wanted: dict[str, Any], as_json: bool) -> None:
         people = people if value is None else people.filter(people[name] == value)
     if as_json:
         return print(json.dumps(people.to_dicts(), indent=2))
+    if people.is_empty():
+        raise InputError("No sampled person matches: leave out a filter, or name someone with --born, --sex and --rank")
     shown = people.gather_every(max(-(-len(people) // LISTED), 1))
     say(f"{len(shown)} of the {len(people):,} sampled people who match:")
     rows = ([number(x) if isinstance(x, float) or x is None else str(x) for x in row] for row in shown.rows())

@@ -41,7 +41,7 @@ def announce_compiling(quiet: bool) -> None:
         def on_start(self, happening: Any) -> None:
             if not self.told:
                 self.told = True
-                print("\rCompiling for this machine. Later runs skip this.", file=sys.stderr)
+                print("\rCompiling. Later runs skip this, if there is a cache folder to write to.", file=sys.stderr)
 
         def on_end(self, happening: Any) -> None:
             pass

@@ -25,12 +25,16 @@ def ready_scenarios() -> dict[str, Path]:
     return {path.relative_to(folder).with_suffix("").as_posix(): path for path in sorted(folder.rglob("*.toml"))}
 
 
-def locate(name: str | os.PathLike[str], folder: Path = Path()) -> Path:
-    """A file, or else the ready scenario of that name."""
-    path = folder / Path(name).expanduser()
+def locate(name: str | os.PathLike[str], folder: Path = Path(), named_in: Path | None = None) -> Path:
+    """A file, with or without its .toml, or else the ready scenario of that name."""
+    if not isinstance(name, str | os.PathLike):
+        raise InputError(f"{name!r} is not a path: name each file as its own argument, and pass overrides= by name")
+    path = folder / os.path.expanduser(name)  # noqa: PTH111 - Path.expanduser raises on an unknown user
     ready = ready_scenarios().get(Path(name).as_posix().removeprefix("configs/").removesuffix(".toml"))
     if os.path.isfile(path):  # noqa: PTH113 - Path.is_file raises on a name that is too long
         return path
+    if os.path.isfile(own := f"{path}.toml") and Path(own).resolve() != named_in:  # noqa: PTH113
+        return Path(own)
     if ready is None and os.path.isdir(path):  # noqa: PTH112
         raise InputError(f"{path} is a folder, not a configuration. To repeat a run, name {path / 'config.toml'}")
     if ready is None:
@@ -119,5 +123,7 @@ def _expand(variable: re.Match[str]) -> str:
 def missing_file(path: str) -> str | None:
     """Why a named file cannot be used, if it cannot."""
     if variable := _VARIABLE.search(path):
-        return f"names {path}, but {variable[1]} is not set: set it to the folder that holds that file"
+        return f"names {path}, but {variable[1]} is not set: set it to a folder, and put the file at that path under it"
+    if os.path.isdir(path):  # noqa: PTH112
+        return f"names {path}, which is a folder: name a file in it"
     return None if os.path.isfile(path) else f"names {path}, which does not exist: correct the path"  # noqa: PTH113

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from pydantic import ValidationError
 
-from viager.config.files import anchor, files_of, locate, missing_file, read_toml, scenarios_folder
+from viager.config.files import anchor, files_of, locate, missing_file, read_toml, ready_scenarios, scenarios_folder
 from viager.config.merging import Table, leaves, merge, overlay_for, value_at
 from viager.config.messages import describe
 from viager.config.schema import Config, place_of
@@ -26,12 +26,25 @@ def load(*paths: str | os.PathLike[str], overrides: Overrides = None) -> Config:
     `overrides` maps dotted keys to values, or lists them as "key=value". With no path, the default scenario
     is loaded.
     """
-    files = [locate(path) for path in paths or (DEFAULT_SCENARIO,)]
+    files = [locate(path) for path in paths] or [ready_scenarios()[DEFAULT_SCENARIO]]
     origins: dict[str, str] = {}
     raw = _lay_files({}, [*_named(files[0], read_toml(files[0]), "overlays"), *files], origins)
     if isinstance(run := raw.setdefault("run", {}), dict):
         run.setdefault("name", "+".join(file.stem for file in files))
-    return _override(raw, origins, overrides)
+    origins.setdefault("", str(files[0]))
+    try:
+        return _override(raw, origins, overrides)
+    except InputError as error:
+        raise InputError(f"{error}{_overlay_hint(files, str(error))}") from None
+
+
+def _overlay_hint(files: list[Path], message: str) -> str:
+    """The likeliest fault in an overlay is that it is laid over something that it was not written for."""
+    for file in files[1:]:
+        base = read_toml(file).get("overlays")
+        if message.startswith(f"{file}: ") and base and "VIAGER_DATA" not in message:
+            return f". That file is an overlay for {base}: check that it follows such a base"
+    return ""
 
 
 def as_config(config: Config | str | os.PathLike[str]) -> Config:
@@ -115,7 +128,7 @@ def _named(path: Path, table: Table, link: str) -> list[Path]:
     if not all(isinstance(name, str) for name in names):
         raise InputError(f'{path}: {link} must name files, as in {link} = "other.toml"')
     try:
-        return [locate(name.replace("\\", "/"), path.parent) for name in names]
+        return [locate(name.replace("\\", "/"), path.parent, path.resolve()) for name in names]
     except InputError as error:
         raise InputError(f"{path}: {link} {error}") from None
 

@@ -80,4 +80,5 @@ class Published(Keys):
     tolerance: float = key(REQUIRED, "The distance allowed, before sampling error is added.", ge=0)
     source: str = key(REQUIRED, "Who published it.")
     when: dict[str, Any] = key({}, "Keys that must have these values for it to apply.")
+    agents: int | None = key(None, "The agents that the tolerance is meant for. Set by viager when they are changed.")
     set_aside: bool = key(False, "Set by viager when a later file or `--set` changes the model.")

@@ -26,6 +26,8 @@ def merge(base: Table, overlay: Table) -> Table:
     if figures and isinstance(figures, list) and isinstance(overlay.get("published", []), list):
         if _model(merged, base) != _model(base, base):
             figures = [{**figure, "set_aside": True} if isinstance(figure, dict) else figure for figure in figures]
+        if (agents := value_at(base, "run.agents")) != value_at(merged, "run.agents") and agents is not None:
+            figures = [{"agents": agents, **figure} if isinstance(figure, dict) else figure for figure in figures]
         merged["published"] = [*figures, *overlay.get("published", [])]
     return merged
 
@@ -41,9 +43,8 @@ def _merge(base: Table, overlay: Table, top: bool = False) -> Table:
     merged = copy.deepcopy(base)
     for name, value in overlay.items():
         old = merged.get(name)
-        if name in INDICES and isinstance(value, dict):
-            if not is_schedule(value) and old != long_index(old):  # a short form says all: a new base replaces it
-                old = None if value.keys() & {"on", "asset"} else long_index(old)
+        if name in INDICES and isinstance(value, dict) and not is_schedule(value) and old != long_index(old):
+            old = None if value.keys() & {"on", "asset"} else long_index(old)  # a new base replaces a short form
         if value == REMOVE and name != "kind":
             merged.pop(name, None)
         elif not isinstance(value, dict) or (name in WHOLE and not (name == "file" and isinstance(old, dict))):

@@ -222,4 +222,4 @@ def place_of(name: str, origins: dict[str, str]) -> str:
         for known in reversed(origins):
             if known == prefix or known.startswith(prefix + "."):
                 return f"{origins[known]}: {name}"
-    return f"{next(reversed(origins.values()))}: {name}" if origins else name
+    return f"{origins['']}: {name}" if "" in origins else name

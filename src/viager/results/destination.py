@@ -17,7 +17,7 @@ from filelock import FileLock, Timeout
 from viager.errors import InputError, ViagerError
 
 OUTPUTS = Path("outputs")
-OWN_FILES = ("manifest.json", "config.toml", "report.html", "csv")
+OWN_FILES = ("manifest.json", "config.toml", "report.html", "csv/columns.csv")
 
 
 @contextmanager
@@ -42,6 +42,18 @@ def work_folder(folder: Path) -> Path:
 
 def _occupied(path: Path) -> bool:
     return path.exists() and not (path.is_dir() and not any(path.iterdir()))
+
+
+def _written_by_viager(folder: Path) -> set[Path] | None:
+    """The files of the result in `folder`, or None if it holds none."""
+    try:
+        manifest = json.loads((folder / "manifest.json").read_bytes())
+        tables, inner = manifest["tables"], [folder / name for name in manifest.get("folders", ())]
+        names = [*OWN_FILES, *(name for table in tables for name in (f"{table}.parquet", f"csv/{table}.csv"))]
+    except (OSError, ValueError, KeyError, TypeError):
+        return None
+    nested = (_written_by_viager(path) or path.rglob("*.parquet") for path in inner if path.parent == folder != path)
+    return {folder / name for name in names}.union(*nested) if "format_version" in manifest else None
 
 
 class Destination:
@@ -100,18 +112,10 @@ class Destination:
         if not _occupied(self.folder):
             if self.folder.resolve() == Path.cwd():
                 raise InputError(f"{self.folder} is the current folder, which cannot be replaced: name one inside it")
-        elif self._earlier_files() is None:
+        elif _written_by_viager(self.folder) is None:
             raise InputError(f"{self.folder} exists and is not a viager result: choose another --out")
         elif not self._force:
             raise InputError(f"{self.folder} holds an earlier result: choose another --out, or replace it with --force")
-
-    def _earlier_files(self) -> set[str] | None:
-        try:
-            manifest = json.loads((self.folder / "manifest.json").read_bytes())
-            tables = manifest["tables"] if "format_version" in manifest else None
-            return {*OWN_FILES, *manifest.get("folders", ()), *(f"{table}.parquet" for table in tables)}  # type: ignore[union-attr]
-        except (OSError, ValueError, KeyError, TypeError):
-            return None
 
     def publish(self, write: Callable[[Path], object]) -> Path:
         """`write` fills a hidden folder, which then takes the final name in one step."""
@@ -122,9 +126,12 @@ class Destination:
         write(stage)
         self._refuse_to_overwrite()
         if folder.exists():
-            for path in folder.iterdir():  # the user's own files are not part of the result that is replaced
-                if path.name not in (self._earlier_files() or ()) and not (stage / path.name).exists():
-                    (shutil.copytree if path.is_dir() else shutil.copy2)(path, stage / path.name)
+            ours = _written_by_viager(folder) or set()
+            for path in folder.rglob("*"):  # the user's own files are not part of the result that is replaced
+                copy = stage / path.relative_to(folder)
+                if path not in ours and (path.is_symlink() or not path.is_dir()) and not copy.exists():
+                    copy.parent.mkdir(parents=True, exist_ok=True)
+                    shutil.copy2(path, copy, follow_symlinks=False)
             folder.rename(replaced)
         stage.rename(folder)
         shutil.rmtree(self.kept, ignore_errors=True)

@@ -2,6 +2,7 @@
 
 from viager.actuarial.lexis import Lexis
 from viager.actuarial.mortality import Mortality
+from viager.config.plausibility import implausible_rates
 from viager.config.schema import Config
 from viager.config.tables import read_tables
 from viager.economy.indices import Indices
@@ -23,5 +24,5 @@ class World:
         self.careers = Careers(config, self.lexis, self.outlook.wages, self.mortality.last_year)
         self.retirement = Retirement(config, self.lexis)
         self.group_names = list(config.groups)
-        self.warnings: dict[str, int] = {}
+        self.warnings: dict[str, int] = dict(implausible_rates(config))
         """What the user must be told, with the first year that it concerns."""

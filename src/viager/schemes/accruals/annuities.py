@@ -104,7 +104,9 @@ class Annuities(AnnuitiesKeys, Accrual):
         if self.minimum is not None:
             steps["minimum"] = floor = self._minimum(self.minimum, rights, claim, full_years) * (cut == 0) / periods
             reduced = np.maximum(reduced, floor)
-        pension = (reduced + pension * bonus) * (covered >= claim.value(self.qualifying_years) - SLACK)
+        if qualifying := claim.value(self.qualifying_years):
+            steps["qualifying_years"] = qualifying
+        pension = (reduced + pension * bonus) * (covered >= qualifying - SLACK)
         return round_down(pension, self.rounding.pension) * periods
 
     def _reference(self, rights: Rights, claim: Claim) -> Floats:
