@@ -46,21 +46,20 @@ def pension_paid_after_death(patch):
     pay = settlement._pay_pensions
 
     def too_long(scheme, people, pensions, statement, out):
-        paid = pay(scheme, people, pensions, statement, out)
-        add_rows(people.bounds, people.weight, people.dying, paid[people.dying], out[Flow.PENSIONS])
-        return paid
+        pay(scheme, people, pensions, statement, out)
+        add_rows(people.bounds, people.weight, people.dying, statement.pension(people.dying), out[Flow.PENSIONS])
 
     patch.setattr(settlement, "_pay_pensions", too_long)
 
 
 def contribution_dropped(patch):
     """That of one person in 200."""
-    collect = settlement.contribute
+    dues = settlement.Dues
 
-    def forgetful(bounds, weight, wage, time, *rest):
-        return collect(bounds, weight, wage, time * (np.arange(len(time)) % 200 > 0), *rest)
+    def forgetful(people, wage, time, bands):
+        return dues(people, wage, time * (np.arange(len(time)) % 200 > 0), bands)
 
-    patch.setattr(settlement, "contribute", forgetful)
+    patch.setattr(settlement, "Dues", forgetful)
 
 
 def failures(keys):

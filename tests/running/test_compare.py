@@ -29,7 +29,7 @@ def test_a_configuration_differs_from_itself_by_exactly_zero():
         for column in result.tables[table].select(changes):
             assert set(column.drop_nulls()) == {0}, (table, column.name)
     assert row(result, "pensions", 2030)["baseline_error"] > 0
-    assert not result.manifest["warnings"]
+    assert result.manifest["warnings"] == ["The two sides are the same model, so every difference is 0."]
 
 
 def test_pairing_cuts_the_error_of_a_later_age_fivefold():

@@ -39,17 +39,17 @@ def summing(function: Function) -> Function:
     return _compile(function, fastmath={"reassoc", "nsz"})
 
 
-def item(values: Any, row: int) -> Any:
-    """A row of a column, or the one number that stands for a whole column."""
-    return values[row] if hasattr(values, "__len__") else values
+def item(values: Any, rows: Any) -> Any:
+    """A row or a slice of a column, or the one number that stands for a whole column."""
+    return values[rows] if hasattr(values, "__len__") else values
 
 
-@overload(item, inline="always")
-def _item(values: Any, row: Any) -> Any:
-    def of_column(values: Any, row: Any) -> Any:
-        return values[row]
+@overload(item)
+def _item(values: Any, rows: Any) -> Any:
+    def of_column(values: Any, rows: Any) -> Any:
+        return values[rows]
 
-    def of_number(values: Any, row: Any) -> Any:
+    def of_number(values: Any, rows: Any) -> Any:
         return values
 
     return of_column if isinstance(values, numba.types.Array) else of_number

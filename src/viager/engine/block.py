@@ -13,7 +13,7 @@ from viager.people.couples import News
 from viager.people.microdata import GIVEN
 from viager.people.totals import add_column, add_rows, add_state, add_weights
 from viager.people.work import count_work
-from viager.schemes.settlement import PENSION_COLUMNS, Statement, settle
+from viager.schemes.settlement import ALL, PENSION_COLUMNS, Statement, settle
 from viager.schemes.terms import Flow
 from viager.schemes.valuation import survivor_base, value_rights
 from viager.schemes.views import View
@@ -168,12 +168,12 @@ class Block(mesa.Agent):
             if scheme.account and scheme.inherits and scheme.account in people.rights[scheme.place]:
                 released, unpaid = np.zeros((2, len(flows[0])))
                 add_column(people.bounds, lost, people.rights[scheme.place][scheme.account], released)
-                if statement.contribution is not None:
-                    add_column(people.bounds, lost, statement.contribution, unpaid)
+                if statement.dues is not None:
+                    add_column(people.bounds, lost, statement.dues.each(), unpaid)
                 if scheme.draws_down and statement.pension is not None:  # what they did not draw stays invested
                     invested = flows[Flow.OPENING] + flows[Flow.CREDITED] - flows[Flow.CONVERTED]
                     growth = np.divide(flows[Flow.CLOSING], invested, out=np.ones_like(invested), where=invested > 0)
-                    add_column(people.bounds, lost, -statement.pension * people.per_row(growth), unpaid)
+                    add_column(people.bounds, lost, -statement.pension(ALL) * people.per_row(growth), unpaid)
                 unpaid *= 1 - self.world.mortality.last_year
                 flows[Flow.RELEASED] = released * View(scheme, people).revaluation - unpaid
                 flows[Flow.CLOSING] -= unpaid

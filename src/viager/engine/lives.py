@@ -54,10 +54,10 @@ def _lives(model: "PensionModel", people: People, statements: list[Statement]) -
             lives[len(PERSON_FIELDS), np.searchsorted(rows, leaving[columns["sampled"][leaving]])] = code
     place = len(FIELDS)
     for scheme, statement, rights in zip(model.schemes, statements, people.rights, strict=True):
-        if statement.contribution is not None:
-            lives[place] = statement.contribution[rows] * scheme.terms.call_rate
+        if statement.dues is not None:
+            lives[place] = statement.dues.of(rows) * scheme.terms.call_rate
         if statement.pension is not None:
-            lives[place + 1] = statement.pension[rows]
+            lives[place + 1] = statement.pension(rows)
         if statement.survivor_pension is not None:
             lives[place + 2] = statement.survivor_pension[rows]
         if statement.withheld is not None:

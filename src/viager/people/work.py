@@ -7,7 +7,7 @@ from viager.chance.compiled import inlined, kernel, summing
 from viager.chance.draws import fill_normals, uniform
 from viager.people.columns import EMPLOYED, INACTIVE, Count
 
-TILE = 1024
+TILE = 256
 PAY, TIME, LOSS, FINDING, PARTICIPATION, PART_TIME = range(6)
 """The rates of a cell."""
 _WORKERS, _WAGE_BILL = int(Count.WORKERS), int(Count.WAGE_BILL)

@@ -36,6 +36,9 @@ class Accrual(Keys):
     invested: ClassVar[bool] = False
     """Whether that account is real money, and so part of the scheme's reserves."""
 
+    deposits: ClassVar[bool] = False
+    """Whether `accrue` changes the account only by one call of `work.deposit`, which saves passes over everyone."""
+
     def check(self, scheme: SchemeKeys) -> None:
         """Raises ValueError, with the reason and the cure, if it makes no sense in this scheme."""
 

@@ -93,6 +93,10 @@ class Scheme:
         closed = self.keys.closes is not None and self.terms.year >= self.keys.closes
         return not closed and self.is_open and self._includes(people.birth_year + people.birthday)
 
+    def credit_share(self, people: People) -> float:
+        credit = self.keys.unemployment_credit
+        return 0.0 if credit is None else credit.at(people.year, people.birth_year + people.birthday)
+
     def open_year(self, year: int) -> None:
         """The terms that follow from the configuration and the indices, before any steering."""
         keys, indices, before = self.keys, self.world.indices, self.terms

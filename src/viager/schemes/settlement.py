@@ -1,18 +1,21 @@
 """One scheme's year for one block: contributions, accrual, claims and payments."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
 import numpy as np
 
-from viager.arrays import Floats
+from viager.arrays import Floats, Integers
 from viager.errors import SimulationError
 from viager.people.columns import PARTNERED, WIDOWED, People, Rights
 from viager.people.totals import add_column, add_rows
-from viager.schemes.kernels import contribute, pay
+from viager.schemes.dues import Dues
+from viager.schemes.kernels import pay
 from viager.schemes.scheme import Scheme
 from viager.schemes.terms import Flow
 from viager.schemes.views import Claim, View, Work
 
+ALL = slice(None)
 PENSION_COLUMNS = ("pension", "partner_pension")
 
 
@@ -20,9 +23,9 @@ PENSION_COLUMNS = ("pension", "partner_pension")
 class Statement:
     """What each person paid and received, for the record of sampled lives."""
 
-    contribution: Floats | None = None
-    """Before the call rate."""
-    pension: Floats | None = None
+    dues: Dues | None = None
+    pension: Callable[[Integers | slice], Floats] | None = None
+    """Gives it for some rows, since few are ever asked for."""
     survivor_pension: Floats | None = None
     withheld: Floats | None = None
     claimed: dict[str, Floats | float] = field(default_factory=dict)
@@ -37,50 +40,62 @@ def settle(scheme: Scheme, people: People, out: Floats, rehearsal: bool = False)
     claims, drawdown = len(people.claiming) > 0, scheme.draws_down and retired
     if rehearsal and (claims or drawdown):
         rights, pensions = (columns.take(np.arange(people.size)) for columns in (rights, pensions))
-    unit = scheme.terms.revaluation * scheme.gains.get(people.birth_year, 1.0)
     accruing = (
         (people.waiting or claims or drawdown) and (working or drawdown) and (claims or drawdown or not rehearsal)
     )
-    if accruing and scheme.account:
-        add_column(people.bounds, people.weight, rights[scheme.account], out[Flow.OPENING])
-    work = _collect(scheme, people, statement, out) if working else None
+    counted = accruing and scheme.account is not None
+    apart = drawdown or not scheme.accrual.deposits
+    if counted and apart:
+        add_column(people.bounds, people.weight, rights[str(scheme.account)], out[Flow.OPENING])
     if drawdown:
         _draw_down(scheme, people, rights, pensions, statement, out)
-        nothing = np.zeros(people.size)
-        work = work or Work(scheme, people, nothing, nothing, nothing)
-        work.active = 1.0
-    if accruing and work is not None:
-        scheme.accrual.accrue(rights, work)
+    deposited = None
+    if working or drawdown:
+        worked, earning, statement.dues = _dues(scheme, people)
+        if accruing:
+            work = Work(scheme, people, worked, earning)
+            work.active = 1.0 if drawdown else work.active
+            scheme.accrual.accrue(rights, work)
+            deposited = work.deposited
+        out[Flow.CREDITED] = earning.total()
+        out[Flow.CONTRIBUTIONS] = statement.dues.total() * scheme.terms.call_rate
     if claims and not drawdown:
         _award(scheme, people, rights, pensions, statement, out)
     if retired and not drawdown:
         _pay_pensions(scheme, people, pensions, statement, out)
     if "partner_pension" in pensions:
         _pay_partners(scheme, people, pensions, statement, out)
-    if accruing and scheme.account:
-        account = rights[scheme.account]
-        add_column(people.bounds, people.weight, account, out[Flow.CLOSING])
-        if len(people.leaving):
-            add_rows(people.bounds, people.weight, people.leaving, account[people.leaving], out[Flow.RELEASED])
-        if unit != 1:
-            for flow in (Flow.OPENING, Flow.CLOSING, Flow.RELEASED):
-                out[flow] *= unit
+    if counted:
+        _count_accounts(scheme, people, rights[str(scheme.account)], None if apart else deposited, out)
     return statement
 
 
-def _collect(scheme: Scheme, people: People, statement: Statement, out: Floats) -> Work:
-    wage, worked = people.columns["wage"], people.columns["worked"]
-    bands = scheme.bands if scheme.collects(people) else scheme.bands[:0]
-    due = statement.contribution = contribute(people.bounds, people.weight, wage, worked, bands, out[Flow.CREDITED])
-    out[Flow.CONTRIBUTIONS] = out[Flow.CREDITED] * scheme.terms.call_rate
-    if people.late_work is not None:  # work after the claim pays, and earns no right
-        worked, out[Flow.CREDITED] = worked - people.late_work, 0
-        due = contribute(people.bounds, people.weight, wage, worked, bands, out[Flow.CREDITED])
-    work = Work(scheme, people, wage, worked, due)
-    if len(bands) and work.credit_share:
-        time = np.asarray(work.credit_share * work.credited)
-        work.contribution = due + contribute(people.bounds, people.weight, wage, time, bands, out[Flow.CREDITED])
-    return work
+def _dues(scheme: Scheme, people: People) -> tuple[Floats, Dues, Dues]:
+    """The time worked before the claim, the contributions that earn rights, and those that are paid."""
+    if "wage" not in people.columns:
+        nothing = Dues(people, np.zeros(people.size), np.zeros(people.size), scheme.bands[:0])
+        return nothing.time, nothing, nothing
+    worked, bands = people.columns["worked"], scheme.bands if scheme.collects(people) else scheme.bands[:0]
+    paid = Dues(people, people.columns["wage"], worked, bands)
+    time = worked = worked if people.late_work is None else worked - people.late_work
+    if len(bands) and (share := scheme.credit_share(people)):
+        time = worked + share * scheme.world.careers.unemployed(people)
+    return worked, paid if time is paid.time else Dues(people, paid.wage, time, bands), paid
+
+
+def _count_accounts(scheme: Scheme, people: People, account: Floats, deposited: Floats | None, out: Floats) -> None:
+    """Turns the sums of accounts into money, taking from the deposit those that it gave."""
+    if deposited is not None:
+        out[Flow.OPENING] = deposited[0]
+    if deposited is None or len(people.claiming):
+        add_column(people.bounds, people.weight, account, out[Flow.CLOSING])
+    else:
+        out[Flow.CLOSING] = deposited[2]
+    if len(people.leaving):
+        add_rows(people.bounds, people.weight, people.leaving, account[people.leaving], out[Flow.RELEASED])
+    if (unit := scheme.terms.revaluation * scheme.gains.get(people.birth_year, 1.0)) != 1:
+        for flow in (Flow.OPENING, Flow.CLOSING, Flow.RELEASED):
+            out[flow] *= unit
 
 
 def entitlement(scheme: Scheme, rights: Rights, claim: Claim) -> Floats:
@@ -152,26 +167,31 @@ def _draw_down(
             statement,
             out,
         )
-    account -= _pay_pensions(scheme, people, pensions, statement, out) / unit
+    _pay_pensions(scheme, people, pensions, statement, out)
+    assert statement.pension is not None
+    account -= statement.pension(ALL) / unit
     out[Flow.CONVERTED] = out[Flow.PENSIONS]
 
 
-def _pay_pensions(scheme: Scheme, people: People, pensions: Rights, statement: Statement, out: Floats) -> Floats:
-    terms, pension, test = scheme.terms, pensions["pension"], scheme.keys.earnings_test
+def _pay_pensions(scheme: Scheme, people: People, pensions: Rights, statement: Statement, out: Floats) -> None:
+    terms, pension, retired = scheme.terms, pensions["pension"], people.columns["retired"]
     level = scheme.drawing(people.birth_year, people.birthday) * (terms.indexation * terms.pension_scale)
-    statement.pension = paid = pay(people.bounds, people.weight, pension, people.columns["retired"], level, out)
+    pay(people.bounds, people.weight, pension, retired, out[Flow.IN_PAYMENT], out[Flow.PENSIONS])
+    out[Flow.PENSIONS] *= level
     if len(people.leaving):
         add_rows(people.bounds, people.weight, people.leaving, pension[people.leaving], out[Flow.CEASED])
-    if test is not None and people.late_work is not None:
+
+    def due(rows: Integers | slice) -> Floats:
+        return pension[rows] * retired[rows] * level[people.cell_of(rows)]
+
+    statement.pension = due
+    if (test := scheme.keys.earnings_test) is not None and people.late_work is not None:
         view = View(scheme, people)
         if (tested := min(view.value(test.until_age) - view.age, 1)) > 0:
-            excess = people.columns["wage"] * people.late_work - view.amount(test.exempt) * people.columns["retired"]
-            statement.withheld = withheld = tested * np.clip(
-                view.value(test.rate) * terms.pension_scale * excess, 0, paid
-            )
+            excess = people.columns["wage"] * people.late_work - view.amount(test.exempt) * retired
+            withheld = tested * np.clip(view.value(test.rate) * terms.pension_scale * excess, 0, due(ALL))
             add_column(people.bounds, people.weight, -withheld, out[Flow.PENSIONS])
-            paid -= withheld
-    return paid
+            statement.withheld, statement.pension = withheld, lambda rows: due(rows) - withheld[rows]
 
 
 def partner_benefits(scheme: Scheme, people: People, pensions: Rights) -> Floats | None:

@@ -10,6 +10,8 @@ from viager.chance.draws import FOR_LIFE, stream, uniforms
 from viager.config.schedule import Schedule
 from viager.people.columns import EMPLOYED, UNEMPLOYED, People
 from viager.people.ids import group_of, sex_of
+from viager.schemes.dues import Dues
+from viager.schemes.kernels import deposit
 
 if TYPE_CHECKING:
     from viager.schemes.scheme import Scheme
@@ -96,16 +98,39 @@ class View:
 class Work(View):
     """A year of working life, up to the claim or to death."""
 
-    def __init__(self, scheme: "Scheme", people: People, wage: Floats, worked: Floats, contribution: Floats) -> None:
+    def __init__(self, scheme: "Scheme", people: People, worked: Floats, dues: Dues) -> None:
         super().__init__(scheme, people)
-        self.wage = wage
+        self._dues = dues
+        self.wage = dues.wage
         """Pay for a whole year, whether or not it was earned."""
         self.worked = worked
         """The share of the year in a job."""
-        self.contribution = contribution
-        """What earns rights: the contribution before the call rate, with any credit for unemployment."""
         self.active = people.active
         """The share of the year before the claim."""
+        self.deposited: Floats | None = None
+
+    @lazy
+    def contribution(self) -> Floats:
+        """What earns rights: the contribution before the call rate, with any credit for unemployment."""
+        return self._dues.each()
+
+    def deposit(
+        self,
+        account: Floats,
+        kept: float = 1.0,
+        growth: Floats | float = 1.0,
+        own_growth: Floats | float = 0.0,
+        own_share: Floats | float = 0.0,
+    ) -> None:
+        """Grows `account`, with `own_share` of it at `own_growth`, and adds the `kept` share of the contribution.
+
+        It is one pass over the rows, which also gives the books their sums.
+        """
+        people, dues, scheme = self._people, self._dues, self._scheme
+        source = people.bounds, people.weight, dues.wage, dues.time, dues.bands
+        returns = growth, own_growth, own_share, self.active, scheme.earning_share * scheme.accrual.invested
+        self.deposited = deposit(*source, account, kept / self.revaluation, *returns)
+        dues.sums = self.deposited[1]
 
     @lazy
     def covered(self) -> Floats | float:
@@ -127,8 +152,7 @@ class Work(View):
     @property
     def credit_share(self) -> float:
         """The share of the wage on which credited time earns rights."""
-        credit = self._scheme.keys.unemployment_credit
-        return 0.0 if credit is None else self.value(credit)
+        return self._scheme.credit_share(self._people)
 
     @lazy
     def earnings(self) -> Floats:
@@ -144,11 +168,6 @@ class Work(View):
     def assets(self) -> list[str]:
         """The assets' names, in the order of `returns`."""
         return self._scheme.world.outlook.markets.names
-
-    @property
-    def earning_share(self) -> float:
-        """The share of the year for which a contribution is invested."""
-        return self._scheme.earning_share
 
     def groups(self) -> list[tuple[str, slice]]:
         """Runs of rows that belong to one group, with its name."""

@@ -1,33 +1,17 @@
 """Funded accounts."""
 
+from typing import Any
+
 import numpy as np
 
 from viager.arrays import Floats
-from viager.chance.compiled import item, kernel
 from viager.config.accruals import FundedKeys
 from viager.config.keys import MAX_AGE
+from viager.config.schedule import Schedule
 from viager.config.schemes import Scheme
 from viager.people.columns import Rights
 from viager.schemes.rules import Accrual
 from viager.schemes.views import Claim, View, Work
-
-
-@kernel
-def _invest(
-    account: Floats,
-    contribution: Floats,
-    units_per_amount: float,
-    mix_growth: Floats | float,
-    own_growth: Floats | float,
-    own_share: Floats | float,
-    active: Floats | float,
-    earning_share: float,
-) -> None:
-    for row in range(len(account)):
-        growth = item(mix_growth, row) + item(own_share, row) * (item(own_growth, row) - item(mix_growth, row))
-        growth = 1 + (growth - 1) * item(active, row)
-        earned = growth if earning_share == 1 else 1.0 if earning_share == 0 else np.sqrt(growth)
-        account[row] = account[row] * growth + contribution[row] * units_per_amount * earned
 
 
 class Funded(FundedKeys, Accrual):
@@ -36,7 +20,7 @@ class Funded(FundedKeys, Accrual):
     columns = ("account", "own_share")
     indexed = ("account",)
     account = "account"
-    invested = True
+    invested = deposits = True
 
     def check(self, scheme: Scheme) -> None:
         if scheme.revaluation:
@@ -57,25 +41,22 @@ class Funded(FundedKeys, Accrual):
             rights["own_share"] = own.lowest + (own.highest - own.lowest) * people.uniform("portfolio", yearly=False)
 
     def accrue(self, rights: Rights, work: Work) -> None:
-        kept, returns = 1 - work.value(self.fee), work.returns
-        assets, own = work.assets, self.own_share
-        units = (1 - work.value(self.entry_fee)) / work.revaluation
-        for group, rows in work.groups() if self.mix_by_group else [("", slice(None))]:
-            part = returns if returns.ndim == 1 else returns[:, rows]
-            rest = part[assets.index(self.rest) if self.rest else 0]
-            growth = 1 + rest
-            for asset, share in self.mix_by_group.get(group, self.mix).items():
-                growth = growth + work.value(share) * (part[assets.index(asset)] - rest)
-            _invest(
-                rights["account"][rows],
-                work.contribution[rows],
-                units,
-                growth * kept,
-                (1 + part[assets.index(own.asset)]) * kept if own else 0.0,
-                rights["own_share"][rows] if own else 0.0,
-                work.active if isinstance(work.active, float) else work.active[rows],
-                work.earning_share,
-            )
+        kept, returns, own = 1 - work.value(self.fee), work.returns, self.own_share
+        if self.mix_by_group:
+            growth = np.empty(rights.size)
+            for group, rows in work.groups():
+                mix = self.mix_by_group.get(group, self.mix)
+                growth[rows] = self._growth(mix, returns if returns.ndim == 1 else returns[:, rows], work)
+        else:
+            growth = self._growth(self.mix, returns, work)
+        personal = ((1 + returns[work.assets.index(own.asset)]) * kept, rights["own_share"]) if own else ()
+        work.deposit(rights["account"], 1 - work.value(self.entry_fee), growth * kept, *personal)
+
+    def _growth(self, mix: dict[str, Schedule], returns: Floats, work: Work) -> Any:
+        rest = returns[work.assets.index(self.rest) if self.rest else 0]
+        return (
+            1 + rest + sum(work.value(share) * (returns[work.assets.index(name)] - rest) for name, share in mix.items())
+        )
 
     def claim(self, rights: Rights, claim: Claim) -> Floats:
         return rights["account"] * claim.revaluation / claim.divisor

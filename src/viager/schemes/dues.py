@@ -1,0 +1,35 @@
+"""A block's contributions to one scheme, worked out only in the detail that is asked for."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from viager.arrays import Floats, Integers
+from viager.people.columns import People
+from viager.schemes.kernels import contribute
+
+
+@dataclass(slots=True)
+class Dues:
+    """Before the call rate."""
+
+    people: People
+    wage: Floats
+    time: Floats
+    bands: Floats
+    sums: Floats | None = None
+    """By cell, once some pass over the rows has given them."""
+
+    def each(self) -> Floats:
+        self.sums = np.zeros(2 * self.people.groups)
+        return contribute(self.people.bounds, self.people.weight, self.wage, self.time, self.bands, self.sums)
+
+    def of(self, rows: Integers) -> Floats:
+        """For some rows, in order."""
+        wage, unused = self.wage[rows], np.zeros(2 * self.people.groups)
+        return contribute(rows.searchsorted(self.people.bounds), wage, wage, self.time[rows], self.bands, unused)
+
+    def total(self) -> Floats | float:
+        if self.sums is None and len(self.bands):
+            self.each()
+        return 0.0 if self.sums is None else self.sums
