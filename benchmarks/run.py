@@ -83,7 +83,7 @@ def peers() -> Iterator[Row]:
     median = {name: statistics.median(values) for name, values in rates.items()}
     for name, rate in median.items():
         yield "speed", name, size_for(name, LARGE), rate / 1e6, RATE
-    for name, rate in median.items():
+    for name, rate in list(median.items())[1:]:
         yield "viager's speed over", name, size_for(name, LARGE), median["viager"] / rate, "ratio"
     yield "the limit's speed over", "NumPy", LARGE, median["limit"] / median["NumPy"], "ratio"
 
