@@ -97,7 +97,11 @@ def test_it_is_a_mesa_model_that_batch_run_can_drive():
     model = viager.PensionModel(small())
     assert isinstance(model, mesa.Model)
     assert all(isinstance(block, Block) for block in model.agents)
-    rows = mesa.batch_run(viager.PensionModel, {"config": small(run__years=3), "seed": [1, 2]}, display_progress=False)
+    rows = mesa.batch_run(
+        viager.PensionModel,
+        {"config": small(run__years=3), "overrides": ["run.seed=1", "run.seed=2"]},
+        display_progress=False,
+    )
     assert [row["year"] for row in rows] == [2027, 2027]
     assert rows[0]["population"] == simulate(small(run__years=3)).years["population"][-1] != rows[1]["population"]
 
