@@ -255,7 +255,7 @@ def test_a_likely_percentage_gives_a_warning():
 
 def test_a_published_figure_without_an_error_is_not_held_against_few_agents():
     checks = viager.check(viager.load("mixed-funding", overrides={"run.agents": 2000, "run.years": 21})).checks
-    assert checks.filter(name="contribution_rate@20")["status"].to_list() == ["not covered"]
+    assert checks.filter(name="capital_share@19")["status"].to_list() == ["not covered"]
 
 
 def test_a_setting_may_not_undo_the_reform_that_is_compared(tmp_path):

@@ -136,6 +136,8 @@ def _twin_error(figure: Figure, result: Result, rows: pl.DataFrame, comparisons:
         if column in QUOTIENTS:
             above, below = QUOTIENTS[column]
             return over(replicates(above), replicates(below))
+        if column == "effective_contribution_rate":
+            return over(replicates("contributions"), comparisons["wage_bill"].twin)
         if column == "balance":
             return replicates("contributions") - replicates("pensions")
         return np.sum([comparisons[owner + column].twin for owner in owners], axis=0)

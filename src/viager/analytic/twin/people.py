@@ -118,7 +118,7 @@ class People:
         self.lived, self.staying = 1 - self.mortality.lost * self.dying, 1 - self.dying
         counts["deaths"] = total(self.heads, self.dying)
         if self.migrates:
-            counts["migrants"] = demography.immigrants(year).sum() - self._emigrate(year)
+            counts["migrants"] = np.asarray(demography.immigrants(year).sum() - self._emigrate(year))
         return counts
 
     def _scaled(self, risk: Floats, target: Floats) -> Floats:

@@ -117,10 +117,7 @@ class Annuities(AnnuitiesKeys, Accrual):
         else:
             count = round(claim.value(self.best_years))
             best = np.array([rights[f"best_{rank + 1}"] for rank in range(count)])
-            total, years = (
-                best.sum(axis=0),
-                np.full(rights.size, count) if self.count_empty_years else (best > 0).sum(axis=0),
-            )
+            total, years = best.sum(axis=0), ((best > 0) | self.count_empty_years).sum(axis=0, dtype=float)
         return np.asarray(np.divide(total, years, out=np.zeros(rights.size), where=years > 0) * self._wage_index(claim))
 
     def _formula(self, reference: Floats, claim: Claim) -> Floats:
