@@ -11,7 +11,6 @@ from viager.config.keys import (
     REQUIRED,
     Age,
     BySex,
-    Files,
     KeyProblem,
     Keys,
     RateBySex,
@@ -21,6 +20,7 @@ from viager.config.keys import (
 )
 from viager.config.population import FileKeys
 from viager.config.schedule import Schedule, parse_point
+from viager.inputs import Files
 
 
 class FixedLife(Keys):

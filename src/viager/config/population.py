@@ -10,7 +10,6 @@ from viager.config.keys import (
     REQUIRED,
     Age,
     BySex,
-    Files,
     Growth,
     KeyProblem,
     Keys,
@@ -19,7 +18,7 @@ from viager.config.keys import (
     key,
 )
 from viager.config.schedule import Schedule, parse_range
-from viager.inputs import Reading
+from viager.inputs import Files, Reading
 
 
 class FileKeys(Keys, Reading):

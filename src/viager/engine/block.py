@@ -175,7 +175,7 @@ class Block(mesa.Agent):
                     growth = np.divide(flows[Flow.CLOSING], invested, out=np.ones_like(invested), where=invested > 0)
                     add_column(people.bounds, lost, -statement.pension(ALL) * people.per_row(growth), unpaid)
                 unpaid *= 1 - self.world.mortality.last_year
-                flows[Flow.RELEASED] = released * View(scheme, people).revaluation - unpaid
+                flows[Flow.RELEASED] = released * scheme.unit(people) - unpaid
                 flows[Flow.CLOSING] -= unpaid
         people.weight -= lost
 

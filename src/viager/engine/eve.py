@@ -13,7 +13,6 @@ from viager.people.totals import add_column
 from viager.schemes.scheme import Scheme
 from viager.schemes.settlement import PENSION_COLUMNS
 from viager.schemes.valuation import survivor_base
-from viager.schemes.views import View
 
 if TYPE_CHECKING:
     from viager.engine.model import PensionModel
@@ -29,7 +28,7 @@ def money_per_unit(scheme: Scheme, people: People, name: str) -> float:
     """Micro-data holds money, at the end of the year that has just been settled."""
     if name in PENSION_COLUMNS:
         return scheme.terms.indexation
-    return View(scheme, people).revaluation if name in scheme.indexed else 1.0
+    return scheme.unit(people) if name in scheme.indexed else 1.0
 
 
 def _overwrite(column: np.ndarray, given: Floats | None) -> None:
@@ -107,7 +106,7 @@ def open_the_books(model: "PensionModel") -> None:
         held = np.zeros_like(scheme.divisors.accounts)
         for people in (block.people for block in model.population.blocks):
             if scheme.account in people.rights[scheme.place]:
-                account = people.rights[scheme.place][str(scheme.account)] * View(scheme, people).revaluation
+                account = people.rights[scheme.place][str(scheme.account)] * scheme.unit(people)
                 add_column(people.bounds, people.weight, account, held[people.age + 2])
             if scheme.accrual.invested:
                 ledger.pool += scheme.divisors.reserve(scheme, people, start) * scheme.indexation.level(start)

@@ -63,7 +63,7 @@ def _lives(model: "PensionModel", people: People, statements: list[Statement]) -
         if statement.withheld is not None:
             lives[place + 3] = statement.withheld[rows]
         if (shown := scheme.shown) is not None and shown in rights:
-            unit = scheme.terms.revaluation * scheme.gains.get(people.birth_year, 1.0) if shown in scheme.indexed else 1
+            unit = scheme.unit(people) if shown in scheme.indexed else 1
             lives[place + 4] = rights[shown][rows] * unit
         place += len(SCHEME_FIELDS)
     return lives

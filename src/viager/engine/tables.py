@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import polars as pl
 
+from viager.actuarial.lexis import AGES
 from viager.arrays import SEXES, Column, Floats, Integers
 from viager.engine import lives
 from viager.engine.eve import money_per_unit, stored_columns
@@ -106,11 +107,9 @@ def _cells(model: "PensionModel") -> tuple[pl.DataFrame, pl.DataFrame]:
     """Totals by year, cohort, sex and group, from the first past career on."""
     arrays, lexis, groups = model.record.arrays, model.world.lexis, model.world.group_names
     dates = np.array(list(arrays["counts"]), dtype=np.int64)
-    shape = (len(dates), len(lexis.born[0]), -1, lexis.cells)
-    counts = np.array(list(arrays["counts"].values())).reshape(*shape[:2], len(Count), lexis.cells)
-    flows = np.array(list(arrays["flows"].values())).reshape(
-        *shape[:2], len(model.schemes), RECORDED_FLOWS, lexis.cells
-    )
+    shape = len(dates), len(AGES)
+    counts = np.array(list(arrays["counts"].values())).reshape(*shape, len(Count), lexis.cells)
+    flows = np.array(list(arrays["flows"].values())).reshape(*shape, len(model.schemes), RECORDED_FLOWS, lexis.cells)
     year, slot, cell = np.nonzero((counts[:, :, Count.POPULATION] > 0) | (counts[:, :, Count.MIGRANTS] > 0))
     keys = pl.DataFrame(
         {

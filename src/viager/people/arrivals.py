@@ -9,7 +9,7 @@ from viager.errors import InputError
 from viager.people.columns import NOBODY, People
 from viager.people.deaths import draw_rows
 from viager.people.demography import Demography
-from viager.people.ids import RANKS, first_id, group_of, match_of, origin_of, sex_of
+from viager.people.ids import RANKS, first_id, first_id_by_cell, group_of, match_of, origin_of, sex_of
 
 
 class Arrivals:
@@ -90,9 +90,7 @@ class Arrivals:
         counts = self.demography.immigrants(people.year, people.age).ravel()
         if not counts.any():
             return NOBODY
-        cells = np.arange(len(counts))
-        born, origin = np.full_like(cells, people.birth_year), np.full_like(cells, people.age + 2)
-        firsts = first_id(born, cells // self.groups, cells % self.groups, origin)
+        firsts = first_id_by_cell(people.birth_year, self.groups, people.age + 2)
         starts, stops = np.searchsorted(people.ids, [firsts, firsts + RANKS])
         rows = _runs(starts, stops - starts)
         people.weight[rows] = np.repeat(counts / np.maximum(self.agents_for(counts), 1), stops - starts)

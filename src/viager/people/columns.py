@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from viager.arrays import Column, Flags, Floats, Integers
-from viager.people.ids import first_id, origin_of
+from viager.people.ids import first_id_by_cell, origin_of
 
 NOBODY: Integers = np.empty(0, dtype=np.int64)
 SINGLE, PARTNERED, WIDOWED = 0, 1, 2
@@ -84,8 +84,7 @@ class People:
         self.ids: Integers = self.columns["id"]
         self.weight: Floats = self.columns["weight"]
         self.size = len(self.ids)
-        cells = np.arange(2 * self.groups)
-        firsts = first_id(cells * 0 + self.birth_year, cells // self.groups, cells % self.groups, cells * 0)
+        firsts = first_id_by_cell(self.birth_year, self.groups)
         self.bounds: Integers = np.append(np.searchsorted(self.ids, firsts), self.size)
         """Cell c is rows bounds[c] to bounds[c + 1]."""
         if "sampled" in self.columns:

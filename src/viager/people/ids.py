@@ -6,6 +6,8 @@ Sorting ids sorts a cohort by cell.
 
 from typing import TypeVar
 
+import numpy as np
+
 from viager.arrays import Integers
 
 Number = TypeVar("Number", int, Integers)
@@ -15,6 +17,11 @@ _YEAR_ZERO = 1000
 
 def first_id(birth_year: Number, sex: Number, group: Number, origin: Number) -> Number:
     return ((birth_year + _YEAR_ZERO) << 40) | (sex << 39) | (group << 34) | (origin << 27)
+
+
+def first_id_by_cell(birth_year: int, groups: int, origin: int = 0) -> Integers:
+    sexes, places = np.divmod(np.arange(2 * groups), groups)
+    return first_id(np.full_like(sexes, birth_year), sexes, places, np.full_like(sexes, origin))
 
 
 def birth_year_of(ids: Number) -> Number:

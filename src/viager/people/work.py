@@ -8,8 +8,8 @@ from viager.chance.draws import fill_normals, uniform
 from viager.people.columns import EMPLOYED, INACTIVE, Count
 
 TILE = 256
-PAY, TIME, LOSS, FINDING, PARTICIPATION, PART_TIME = range(6)
-"""The rates of a cell."""
+PARTICIPATION = 4
+"""Its place among the rates of a cell, which `work_a_year` unpacks."""
 _WORKERS, _WAGE_BILL = int(Count.WORKERS), int(Count.WAGE_BILL)
 
 

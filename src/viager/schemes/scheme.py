@@ -93,6 +93,10 @@ class Scheme:
         closed = self.keys.closes is not None and self.terms.year >= self.keys.closes
         return not closed and self.is_open and self._includes(people.birth_year + people.birthday)
 
+    def unit(self, people: People) -> float:
+        """Money for one unit of an indexed column, with what the cohort has inherited from its dead."""
+        return self.terms.revaluation * self.gains.get(people.birth_year, 1.0)
+
     def credit_share(self, people: People) -> float:
         credit = self.keys.unemployment_credit
         return 0.0 if credit is None else credit.at(people.year, people.birth_year + people.birthday)

@@ -93,7 +93,7 @@ def _count_accounts(scheme: Scheme, people: People, account: Floats, deposited: 
         out[Flow.CLOSING] = deposited[2]
     if len(people.leaving):
         add_rows(people.bounds, people.weight, people.leaving, account[people.leaving], out[Flow.RELEASED])
-    if (unit := scheme.terms.revaluation * scheme.gains.get(people.birth_year, 1.0)) != 1:
+    if (unit := scheme.unit(people)) != 1:
         for flow in (Flow.OPENING, Flow.CLOSING, Flow.RELEASED):
             out[flow] *= unit
 
@@ -154,7 +154,7 @@ def _draw_down(
 ) -> None:
     """Each year's pension is a share of what is left, taken out before the year's return."""
     assert scheme.account is not None
-    account, unit = rights[scheme.account], View(scheme, people).revaluation
+    account, unit = rights[scheme.account], scheme.unit(people)
     divisor = scheme.divisors.for_drawdown(people.age + people.birthday)
     pension = account * (unit / divisor) * (people.columns["retired"] > 0)
     pensions["pension"] = pension / scheme.terms.indexation

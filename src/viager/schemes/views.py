@@ -37,7 +37,7 @@ class View:
         self._scheme, self._people, self._rows = scheme, people, rows
         self.terms = scheme.terms
         self.year = self.terms.year if people is scheme.anyone else people.year
-        self.revaluation = self.terms.revaluation * scheme.gains.get(people.birth_year, 1.0)
+        self.revaluation = scheme.unit(people)
         """Money for one unit of an indexed column, with what the cohort has inherited from its dead."""
 
     @property
