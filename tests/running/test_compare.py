@@ -36,10 +36,12 @@ def test_pairing_cuts_the_error_of_a_later_age_fivefold():
     keys = CAREERS | {"run.agents": 20_000, "run.sample": 0, "schemes.main.steering": {"kind": "db"}}
     keys["mortality.max_age"] = 85
     later = {"retirement.age": {"default": 65, "2026..": 66}}
-    result = compare(small(keys), small(keys, later), replications=6)
+    result = compare(small(keys), small(keys, later), replications=16)
     for measure in ("wage_bill", "pensions"):
-        found = row(result, measure, 2034)
-        assert np.hypot(found["baseline_error"], found["reform_error"]) > 5 * found["difference_error"] > 0
+        # Errors are themselves estimates: one year's ratio is too noisy to hold to a bound.
+        rows = pl.DataFrame([row(result, measure, year) for year in range(2026, 2035)])
+        independent = np.hypot(rows["baseline_error"], rows["reform_error"])
+        assert independent.mean() > 5 * rows["difference_error"].mean() > 0
 
 
 def test_errors_scaled_from_smaller_runs_are_those_of_the_whole_run():

@@ -48,9 +48,9 @@ def couples():
 @pytest.mark.parametrize(("accounts", "premium"), [("individual", "single"), ("pooled", "deferred")])
 def test_a_fair_scheme_transfers_nothing_in_any_class(accounts, premium):
     keys = {"schemes.main.steering.accounts": accounts, "redistribution.premium": premium}
-    result = measured(ONE_COHORT, FAIR, keys, {"mortality.b": 4e-5})
+    result = measured(ONE_COHORT, FAIR, keys, {"mortality.b": 4e-5, "run.agents": 40_000, "run.sample": 40_000})
     classes = result.redistribution.filter(by="permanent_income")
-    # A pool's gain from the dead is 11% here, and has a sampling error of 0.4%.
+    # A pool's gain from the dead is 11% here, and has a sampling error of 0.2%. A cohort's return has one of 0.04%.
     assert classes["transfer_share"].to_numpy() == approx([0] * 5, abs=1e-9 if premium == "single" else 0.012)
     lives = result.lifetimes.filter(by="lifetime_income")
     assert len(lives) == 5
