@@ -2,9 +2,10 @@
 
 import numpy as np
 import pytest
-from scipy import stats
+from scipy import special, stats
 
-from viager.chance.draws import normals, stream, uniforms
+from viager.chance.draws import stream, uniforms
+from viager.chance.normal import normals
 from viager.people.deaths import draw_rows
 from viager.people.ids import first_id
 
@@ -52,6 +53,28 @@ def test_one_persons_draws_are_uniform_and_unrelated(varied):
     draws = np.array([uniforms(IDS[:1], key)[0] for key in keys])
     assert stats.kstest(draws, "uniform").pvalue > 1e-5
     assert abs(np.corrcoef(draws[1:], draws[:-1])[0, 1]) < 4.5 / len(draws) ** 0.5
+
+
+def test_a_normal_is_the_quantile_of_the_uniform():
+    middles = uniforms(IDS, KEY) - 0.5 + 2.0**-54
+    np.testing.assert_allclose(normals(IDS, KEY), np.sqrt(2) * special.erfinv(2 * middles), rtol=2e-10)
+
+
+def key_that_draws(step):
+    """Runs SplitMix64 backwards, so that person 0 draws step / 2**53."""
+    state = step << 11
+    for shift, factor in ((31, 0x94D049BB133111EB), (27, 0xBF58476D1CE4E5B9), (30, 1)):
+        state = (state ^ state >> shift ^ state >> 2 * shift) * pow(factor, -1, 2**64) % 2**64
+    return state - 2**64 * (state >= 2**63)
+
+
+def test_normals_are_right_out_to_the_last_uniform():
+    nobody = np.zeros(1, dtype=np.int64)
+    for step in [0, *np.geomspace(1, 2**52 - 1, 400).astype(int).tolist(), round(0.0005 * 2**53)]:
+        assert uniforms(nobody, key_that_draws(step))[0] == step / 2**53
+        expected = stats.norm.ppf((step + 0.5) / 2**53)
+        assert normals(nobody, key_that_draws(step))[0] == pytest.approx(expected, rel=2e-10)
+        assert normals(nobody, key_that_draws(2**53 - 1 - step))[0] == pytest.approx(-expected, rel=2e-10)
 
 
 def test_normals_are_right_far_into_the_tails():

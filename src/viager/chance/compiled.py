@@ -1,13 +1,10 @@
-"""How kernels are compiled.
-
-Only `summing` kernels may reorder arithmetic, and they store nothing in their loops: a loop that stores
-is vectorised or not according to where its arrays lie in memory, which would change a sum's last bit.
-"""
+"""How kernels are compiled, and the arithmetic that lets their loops be vectorised."""
 
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 from numba.extending import overload
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -32,11 +29,38 @@ def brief(function: Function) -> Function:
 
 
 def inlined(function: Function) -> Function:
-    return cast(Function, numba.njit(inline="always", error_model="numpy")(function))
+    return cast(Function, numba.njit(forceinline=True, error_model="numpy")(function))
 
 
-def summing(function: Function) -> Function:
-    return _compile(function, fastmath={"reassoc", "nsz"})
+@numba.njit(fastmath={"reassoc"})
+def tally(total: float, term: float) -> float:
+    """Adds to a loop's sum. It is the only arithmetic that the compiler may reorder.
+
+    The order must not depend on where arrays lie in memory. It can in a loop that fills one array from others, so
+    tally only in loops that store nothing, or that update a column in place.
+    """
+    return total + term
+
+
+@numba.njit(fastmath={"contract"})
+def multiply_add(factor: float, other: float, term: float) -> float:
+    """One instruction and one rounding, on processors that have it."""
+    return factor * other + term
+
+
+@inlined
+def polynomial(x: float, coefficients: tuple[float, ...]) -> float:
+    """The highest power comes first."""
+    value = coefficients[0]
+    for place in range(1, len(coefficients)):
+        value = multiply_add(value, x, coefficients[place])
+    return value
+
+
+@inlined
+def lowest_bit(bits: np.uint64) -> int:
+    """The place of the lowest bit that is set, read from the exponent of a float."""
+    return int(np.float64(bits & ~(bits - np.uint64(1))).view(np.int64) >> 52) - 1023
 
 
 def item(values: Any, rows: Any) -> Any:

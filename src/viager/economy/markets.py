@@ -3,7 +3,8 @@
 import numpy as np
 
 from viager.arrays import Floats, Integers
-from viager.chance.draws import FOR_LIFE, normals, stream, uniforms
+from viager.chance.draws import FOR_LIFE, stream, uniforms
+from viager.chance.normal import normals
 from viager.config.economy import Bootstrap, FixedReturns, History, LognormalReturns
 from viager.config.schema import Config
 from viager.config.tables import Tables

@@ -8,12 +8,12 @@ import numpy as np
 from viager.arrays import Floats
 from viager.engine.lives import Page, observe
 from viager.people.careers import CAREER_COLUMNS
-from viager.people.columns import NOBODY, PARTNERED, SINGLE, WIDOWED, Count, People, Rights
+from viager.people.columns import ALL, NOBODY, PARTNERED, SINGLE, WIDOWED, Count, People, Rights
 from viager.people.couples import News
 from viager.people.microdata import GIVEN
-from viager.people.totals import add_column, add_rows, add_state, add_weights
+from viager.people.totals import add_column, add_rows, add_state, scale_at
 from viager.people.work import count_work
-from viager.schemes.settlement import ALL, PENSION_COLUMNS, Statement, settle
+from viager.schemes.settlement import PENSION_COLUMNS, Statement, settle
 from viager.schemes.terms import Flow
 from viager.schemes.valuation import survivor_base, value_rights
 from viager.schemes.views import View
@@ -41,30 +41,43 @@ class Block(mesa.Agent):
         """These two are set by alignment."""
 
     def begin_career(self) -> None:
-        self.world.careers.begin(self.people)
-        for scheme, rights in zip(self.schemes, self.people.rights, strict=True):
-            scheme.accrual.begin(rights, View(scheme, self.people))
+        """If it is time to."""
+        people = self.people
+        if "wage" not in people.columns and people.waiting and people.age >= self.world.lexis.adult_age:
+            self.world.careers.begin(people)
+            for scheme, rights in zip(self.schemes, people.rights, strict=True):
+                scheme.accrual.begin(rights, View(scheme, people))
 
     def live(self) -> None:
         """Deaths are drawn, those who are due claim, and the rest work or not."""
         people, counts, world, past = self.people, self.counts, self.world, self.model.in_the_past
         columns, bounds, weight = people.columns, people.bounds, people.weight
+        self.begin_career()
         self.totals.fill(0)
         people.present = people.size - people.gone - people.to_come
+        working = "wage" in columns
+        if not working:  # first, so that the weights of the dying are in cache
+            add_column(bounds, weight, 1.0, counts[Count.POPULATION])
         people.leaving = people.dying = dying = NOBODY if past else world.deaths.draw(people, self.mortality_factor)
         if len(dying):
             add_rows(bounds, weight, dying, 1.0, counts[Count.DEATHS])
-        if "wage" in columns:
+        if working:
             self._retire(past)
             self._work(past)
-        add_weights(bounds, weight, counts[Count.POPULATION])
         if "retired" in columns:
-            if len(dying):
-                columns["retired"][dying] *= world.mortality.last_year
-            add_column(bounds, weight, columns["retired"], counts[Count.RETIREES])
+            self._count_retirees()
         if "couple" in columns:
             add_state(bounds, weight, columns["couple"], PARTNERED, counts[Count.PARTNERED])
             add_state(bounds, weight, columns["couple"], WIDOWED, counts[Count.WIDOWED])
+
+    def _count_retirees(self) -> None:
+        people, counts, last_year = self.people, self.counts, self.world.mortality.last_year
+        if len(people.dying):
+            scale_at(people.columns["retired"], people.dying, last_year)
+        if people.long_retired:
+            counts[Count.RETIREES] = counts[Count.POPULATION] - (1 - last_year) * counts[Count.DEATHS]
+        else:
+            add_column(people.bounds, people.weight, people.columns["retired"], counts[Count.RETIREES])
 
     def _work(self, past: bool) -> None:
         people, columns, careers = self.people, self.people.columns, self.world.careers
@@ -120,7 +133,7 @@ class Block(mesa.Agent):
         if model.in_the_past:
             self._thin(statements)
         elif len(people.leaving):
-            people.weight[people.leaving] = 0
+            scale_at(people.weight, people.leaving, 0.0)
             people.gone += len(people.leaving)
         if model.emigration is not None:
             self._immigrate()
@@ -194,5 +207,5 @@ class Block(mesa.Agent):
                 for name in CAREER_COLUMNS:
                     columns.pop(name, None)
                 people.active = 0.0
-        if people.size > people.gone > 100 + people.size // 6:
+        if people.size > people.gone > 100 + people.size // (6 if people.waiting else 3):  # a retired row costs less
             people.compact()

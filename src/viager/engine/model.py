@@ -113,6 +113,7 @@ class PensionModel(mesa.Model):
             if scheme.terms.year != start - 1:
                 scheme.open_year(start - 1)
         self._set_clocks(start - 1, self.population.blocks)
+        self.scheduler.activate(self.population.blocks, Block.begin_career)
         eve.pension_the_widowed(self)
         for block in self.population.blocks:
             eve.take_the_rest(block)
@@ -176,10 +177,7 @@ class PensionModel(mesa.Model):
     def _set_clocks(self, year: int, blocks: Sequence[Block]) -> None:
         lexis = self.world.lexis
         for block in blocks:
-            people = block.people
-            people.year, people.age = year, lexis.age(people.birth_year, year)
-            if people.waiting and people.age >= lexis.adult_age and "wage" not in people.columns:
-                block.begin_career()
+            block.people.year, block.people.age = year, lexis.age(block.people.birth_year, year)
 
     def _arrive(self) -> float:
         """Returns the number of entrants and births."""
@@ -204,6 +202,7 @@ class PensionModel(mesa.Model):
     def _align(self) -> None:
         misses: list[str] = []
         for blocks in self.population.cohorts.values() if self.alignment.wanted and not self.in_the_past else ():
+            self.scheduler.activate(blocks, Block.begin_career)
             people = [block.people for block in blocks]
             factors = self.alignment.mortality(people, misses), self.alignment.participation(people, misses)
             for block in blocks:

@@ -71,12 +71,10 @@ class Population:
                     partners > 0, np.where(sex_of(ids) == FEMALE, partners, ids), model.couples.shared_id(ids)
                 )
             columns["sampled"] = uniforms(ids, stream(model.world.seed, FOR_LIFE, "sample")) < self.sampled_share
-        edges = np.linspace(0, len(ids), -(-len(ids) // self._block_rows) + 1).astype(int).tolist()
-        for start, stop in pairwise(edges):
-            self.adopt(
-                self.lexis.birth_year(age, year),
-                {name: column[start:stop].copy() for name, column in columns.items()},
-            )
+        birth_year, parts = self.lexis.birth_year(age, year), -(-len(ids) // self._block_rows)
+        for start, stop in pairwise(len(ids) * part // parts for part in range(parts + 1)):
+            own = columns if parts == 1 else {name: column[start:stop].copy() for name, column in columns.items()}
+            self.adopt(birth_year, own)
 
     def adopt(self, birth_year: int, columns: dict[str, Column]) -> Block:
         block = Block(self.model, People(birth_year, self.lexis.birthday, len(self.lexis.groups), columns))

@@ -39,20 +39,25 @@ class Scheduler:
         self.seconds[name] += time.perf_counter() - started
 
     def activate(self, blocks: Sequence["Block"], stage: Callable[["Block"], object]) -> None:
-        queue = iter(blocks)
+        queue = deque(blocks)
 
-        def drain() -> None:
+        def drain(take: Callable[[], "Block"]) -> None:
             try:
-                for block in queue:
+                while True:
+                    try:
+                        block = take()
+                    except IndexError:
+                        return
                     stage(block)
             finally:
-                deque(queue, maxlen=0)  # after an error, the other threads stop too
+                queue.clear()  # after an error, the other threads stop too
 
         if self._pool is None or sum(block.people.size for block in blocks) < SMALLEST_SHARED * len(blocks):
-            return drain()
-        helpers = [self._pool.submit(drain) for _ in range(self.threads - 1)]
+            return drain(queue.popleft)
+        # The old are few, and mostly take the interpreter's time. One thread starts with them, the rest with the young.
+        helpers = [self._pool.submit(drain, queue.pop) for _ in range(self.threads - 1)]
         try:
-            drain()
+            drain(queue.popleft)
         finally:
             wait(helpers)
         for helper in helpers:

@@ -1,5 +1,6 @@
 """Steps a model from its first past career to its last year."""
 
+import threading
 import time
 from collections.abc import Callable, Sequence
 
@@ -8,6 +9,13 @@ from tqdm import tqdm
 from viager.config.schema import Config
 from viager.engine.model import PensionModel
 from viager.results.result import Result
+
+
+class _Bar(tqdm):
+    """tqdm's own lock is shared between processes, and would start one to look after it."""
+
+
+_Bar.set_lock(threading.RLock())
 
 
 def new_model(config: Config, threads: int | None = None, watch: Sequence[int] = ()) -> PensionModel:
@@ -20,7 +28,7 @@ def run_to_the_end(
 ) -> Result:
     """The engine's own tables. The bar shows only on a terminal; `each_year` follows each year of the run."""
     started, run = time.perf_counter(), model.config.run
-    with tqdm(total=run.end + 1 - model.year, unit="year", leave=False, disable=None if progress else True) as bar:
+    with _Bar(total=run.end + 1 - model.year, unit="year", leave=False, disable=None if progress else True) as bar:
         if not model.record.years:
             bar.set_description("Past careers")
             model.live_the_past(bar.update)

@@ -3,7 +3,8 @@
 import numpy as np
 
 from viager.arrays import FEMALE, Column, Floats, Integers
-from viager.chance.draws import FOR_LIFE, normals, stream
+from viager.chance.draws import FOR_LIFE, stream
+from viager.chance.normal import normals
 from viager.config.schema import Config
 from viager.errors import InputError
 from viager.people.columns import NOBODY, People

@@ -4,7 +4,8 @@ import numpy as np
 
 from viager.actuarial.lexis import AGES, Lexis
 from viager.arrays import Column, Floats
-from viager.chance.draws import FOR_LIFE, normals, stream, uniforms
+from viager.chance.draws import FOR_LIFE, stream, uniforms
+from viager.chance.normal import normals
 from viager.config.schema import Config
 from viager.people.columns import EMPLOYED, UNEMPLOYED, People
 from viager.people.work import PARTICIPATION, move_jobs, work_a_year

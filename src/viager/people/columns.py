@@ -10,6 +10,7 @@ from viager.arrays import Column, Flags, Floats, Integers
 from viager.people.ids import first_id_by_cell, origin_of
 
 NOBODY: Integers = np.empty(0, dtype=np.int64)
+ALL = slice(None)
 SINGLE, PARTNERED, WIDOWED = 0, 1, 2
 UNEMPLOYED, EMPLOYED, INACTIVE = 0, 1, 2
 """Values of `job`. INACTIVE is added to the other two, which go on changing underneath it."""
@@ -67,6 +68,7 @@ class People:
         self.present = 0
         """Rows of those who have left, of migrants yet to come, and of those there on this 1 January."""
         self.sampled = NOBODY
+        self._limits = np.append(first_id_by_cell(birth_year, groups), np.iinfo(np.int64).max)
         self.index()
         # This year's events.
         self.year = self.age = 0
@@ -84,22 +86,26 @@ class People:
         self.ids: Integers = self.columns["id"]
         self.weight: Floats = self.columns["weight"]
         self.size = len(self.ids)
-        firsts = first_id_by_cell(self.birth_year, self.groups)
-        self.bounds: Integers = np.append(np.searchsorted(self.ids, firsts), self.size)
+        self.bounds: Integers = self.ids.searchsorted(self._limits)
         """Cell c is rows bounds[c] to bounds[c + 1]."""
         if "sampled" in self.columns:
             self.sampled = np.flatnonzero(self.columns["sampled"])
 
+    @property
+    def long_retired(self) -> bool:
+        """Whether all had claimed before this year. Only the dying then have a `retired` below 1."""
+        return not (self.waiting or len(self.claiming))
+
     def cell_of(self, rows: Integers | slice) -> Integers:
-        """For all the rows, or for some in order."""
-        places = self.bounds if isinstance(rows, slice) else rows.searchsorted(self.bounds)
-        return np.arange(2 * self.groups).repeat(places[1:] - places[:-1])
+        return self.per_row(np.arange(2 * self.groups), rows)
 
     def class_of(self, rows: Integers | slice) -> Any:
         return self.columns["income_class"][rows] if "income_class" in self.columns else 0
 
-    def per_row(self, by_cell: Column) -> Column:
-        return by_cell.repeat(self.bounds[1:] - self.bounds[:-1])
+    def per_row(self, by_cell: Column, rows: Integers | slice = ALL) -> Column:
+        """For all the rows, or for some in order."""
+        places = self.bounds if isinstance(rows, slice) else rows.searchsorted(self.bounds)
+        return by_cell.repeat(places[1:] - places[:-1])
 
     def cells(self) -> Iterator[tuple[int, slice]]:
         bounds = self.bounds.tolist()

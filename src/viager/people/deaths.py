@@ -4,31 +4,26 @@ import numpy as np
 
 from viager.actuarial.mortality import Mortality
 from viager.arrays import Floats, Integers
-from viager.chance.compiled import kernel
+from viager.chance.compiled import kernel, lowest_bit
 from viager.chance.draws import stream, uniform, uniforms
 from viager.people.columns import NOBODY, People
 
-_TILE = 512
+_BITS = 64
 
 
 @kernel
 def draw_rows(bounds: Integers, ids: Integers, weight: Floats, chance: Floats, key: int) -> Integers:
     """The rows of those present whose draw falls below their cell's chance."""
-    rows, count = np.empty(len(ids) + 1, dtype=np.int64), 0
-    hits = np.zeros(_TILE, dtype=np.uint8)
-    words = hits.view(np.uint64)  # hits are rare, so they are looked for eight at a time
+    rows, count = np.empty(len(ids), dtype=np.int64), 0
     for cell in range(len(chance)):
-        limit = chance[cell]
-        for first in range(bounds[cell], bounds[cell + 1] if limit > 0 else 0, _TILE):
-            own = ids[first : min(first + _TILE, bounds[cell + 1])]
-            for row in range(len(own)):
-                hits[row] = uniform(own[row], key) < limit
-            hits[len(own) :] = 0
-            for word in range(len(words)):
-                if words[word]:
-                    for row in range(8 * word, 8 * word + 8):
-                        rows[count] = first + row
-                        count += hits[row]
+        limit, stop = chance[cell], bounds[cell + 1]
+        for first in range(bounds[cell], stop if limit > 0 else 0, _BITS):
+            hits = np.uint64(0)  # they are rare, so a bit is set for each without a branch, and then sought
+            for place in range(np.uint64(min(_BITS, stop - first))):
+                hits |= np.uint64(uniform(ids[np.uint64(first) + place], key) < limit) << place
+            while hits:
+                rows[count], count = first + lowest_bit(hits), count + 1
+                hits &= hits - np.uint64(1)
     found, count = rows[:count], 0
     for row in found:  # without a branch, so that the weights are fetched side by side
         rows[count] = row

@@ -1,59 +1,64 @@
-"""Weighted sums by cell. Each adds to `out`."""
+"""Weighted sums by cell. Each `add_` kernel adds to `out`. `rows` are always in order."""
 
 import numpy as np
 
 from viager.arrays import Column, Floats, Integers
-from viager.chance.compiled import brief, item, kernel, summing
-
-
-@summing
-def weighted_sum(weight: Floats, values: Floats | float) -> float:
-    result = 0.0
-    for row in range(len(weight)):
-        result += weight[row] * item(values, row)
-    return result
+from viager.chance.compiled import brief, inlined, item, kernel, tally
 
 
 @kernel
-def add_weights(bounds: Integers, weight: Floats, out: Floats) -> None:
+def add_column(bounds: Integers, weight: Floats, values: Floats | float, out: Floats) -> None:
     for cell in range(len(out)):
-        out[cell] += weighted_sum(weight[bounds[cell] : bounds[cell + 1]], 1.0)
-
-
-@kernel
-def add_column(bounds: Integers, weight: Floats, values: Floats, out: Floats) -> None:
-    for cell in range(len(out)):
-        first, stop = bounds[cell], bounds[cell + 1]
-        out[cell] += weighted_sum(weight[first:stop], values[first:stop])
-
-
-@summing
-def _weight_where(weight: Floats, states: Column, state: int) -> float:
-    result = 0.0
-    for row in range(len(weight)):
-        result += weight[row] * (states[row] == state)
-    return result
+        rows, total = slice(bounds[cell], bounds[cell + 1]), 0.0
+        weights, own = weight[rows], item(values, rows)
+        for row in range(len(weights)):
+            total = tally(total, weights[row] * item(own, row))
+        out[cell] += total
 
 
 @kernel
 def add_state(bounds: Integers, weight: Floats, states: Column, state: int, out: Floats) -> None:
     for cell in range(len(out)):
-        first, stop = bounds[cell], bounds[cell + 1]
-        out[cell] += _weight_where(weight[first:stop], states[first:stop], state)
+        rows, total = slice(bounds[cell], bounds[cell + 1]), 0.0
+        weights, own = weight[rows], states[rows]
+        for row in range(len(weights)):
+            total = tally(total, weights[row] * (own[row] == state))
+        out[cell] += total
 
 
-@summing
-def _rows_sum(weight: Floats, rows: Integers, values: Floats | float, first: int, stop: int) -> float:
-    result = 0.0
-    for place in range(np.uint64(first), np.uint64(stop)):
-        result += weight[np.uint64(rows[place])] * item(values, place)
-    return result
+@inlined
+def _places(bounds: Integers, rows: Integers, cell: int) -> range:
+    """Unsigned, so that indexing need not allow for counting from the end."""
+    return range(np.uint64(np.searchsorted(rows, bounds[cell])), np.uint64(np.searchsorted(rows, bounds[cell + 1])))
 
 
 @brief
 def add_rows(bounds: Integers, weight: Floats, rows: Integers, values: Floats | float, out: Floats) -> None:
-    """`rows` are in order, and `values` has one item for each."""
-    places = np.searchsorted(rows, bounds)
+    """`values` has one item for each of `rows`."""
     for cell in range(len(out)):
-        first, stop = places[cell], places[cell + 1]
-        out[cell] += _rows_sum(weight, rows, values, first, stop)
+        total = 0.0
+        for place in _places(bounds, rows, cell):
+            total = tally(total, weight[np.uint64(rows[place])] * item(values, place))
+        out[cell] += total
+
+
+@inlined
+def sum_at(bounds: Integers, weight: Floats, rows: Integers, column: Floats, cell: int) -> float:
+    """Of a whole column, over those of `rows` that are in one cell."""
+    total = 0.0
+    for place in _places(bounds, rows, cell):
+        total += weight[rows[place]] * column[rows[place]]
+    return total
+
+
+@brief
+def add_column_at(bounds: Integers, weight: Floats, rows: Integers, column: Floats, out: Floats) -> None:
+    for cell in range(len(out)):
+        out[cell] += sum_at(bounds, weight, rows, column, cell)
+
+
+@brief
+def scale_at(column: Floats, rows: Integers, factor: float) -> None:
+    """NumPy would do it, but would give up the interpreter's lock twice."""
+    for row in rows:
+        column[row] *= factor

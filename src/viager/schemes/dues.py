@@ -29,6 +29,12 @@ class Dues:
         wage, unused = self.wage[rows], np.zeros(2 * self.people.groups)
         return contribute(rows.searchsorted(self.people.bounds), wage, wage, self.time[rows], self.bands, unused)
 
+    def as_one_band(self) -> tuple[Floats, Floats | float, Floats]:
+        """A wage, a time and a single band that give the same contributions."""
+        if len(self.bands) == 1:
+            return self.wage, self.time, self.bands[0]
+        return self.each(), 1.0, np.array([0, np.inf, *[1] * (2 * self.people.groups)])
+
     def total(self) -> Floats | float:
         if self.sums is None and len(self.bands):
             self.each()

@@ -1,4 +1,4 @@
-"""Contributions, deposits and payments. Rows are summed a tile at a time, while they are in the nearest cache.
+"""Contributions, deposits and payments.
 
 `bands` has rows of the lower and upper wage, then each cell's rate.
 """
@@ -6,44 +6,33 @@
 import numpy as np
 
 from viager.arrays import Floats, Integers
-from viager.chance.compiled import inlined, item, kernel, summing
-from viager.people.totals import weighted_sum
+from viager.chance.compiled import inlined, item, kernel, tally
+from viager.people.totals import sum_at
+from viager.schemes.terms import Flow
 
-TILE = 64
-"""Short, so that all the columns are fetched from memory side by side."""
+_IN_PAYMENT, _PENSIONS, _CEASED = int(Flow.IN_PAYMENT), int(Flow.PENSIONS), int(Flow.CEASED)
 
 
 @inlined
-def _fill_dues(wages: Floats, times: Floats, bands: Floats, cell: int, dues: Floats) -> None:
-    for band in range(len(bands)):
-        lower, upper, rate = bands[band, 0], bands[band, 1], bands[band, 2 + cell]
-        for row in range(len(wages)):
-            due = rate * max(min(wages[row], upper) - lower, 0.0) * times[row]
-            dues[row] = dues[row] + due if band else due
+def _due(wage: float, time: float, lower: float, upper: float, rate: float) -> float:
+    return rate * max(min(wage, upper) - lower, 0.0) * time
 
 
 @kernel
 def contribute(bounds: Integers, weight: Floats, wage: Floats, time: Floats, bands: Floats, out: Floats) -> Floats:
     """Each person's contribution. Their weighted sums are added to `out`."""
-    dues = np.zeros(len(wage)) if len(bands) == 0 else np.empty(len(wage))
-    for cell in range(len(out) if len(bands) else 0):
-        for first in range(bounds[cell], bounds[cell + 1], TILE):
-            rows = slice(first, min(first + TILE, bounds[cell + 1]))
-            _fill_dues(wage[rows], time[rows], bands, cell, dues[rows])
-            out[cell] += weighted_sum(weight[rows], dues[rows])
+    dues = np.zeros(len(wage))
+    for cell in range(len(out)):
+        rows = slice(bounds[cell], bounds[cell + 1])
+        weights, wages, times, own = weight[rows], wage[rows], time[rows], dues[rows]
+        for band in range(len(bands)):
+            lower, upper, rate, total = bands[band, 0], bands[band, 1], bands[band, 2 + cell], 0.0
+            for row in range(len(own) if rate else 0):
+                due = _due(wages[row], times[row], lower, upper, rate)
+                own[row] += due
+                total = tally(total, weights[row] * due)
+            out[cell] += total
     return dues
-
-
-@summing
-def _three_sums(weight: Floats, first: Floats, second: Floats, third: Floats) -> tuple[float, float, float]:
-    one = two = three = 0.0
-    for row in range(len(weight)):
-        one, two, three = (
-            one + weight[row] * first[row],
-            two + weight[row] * second[row],
-            three + weight[row] * third[row],
-        )
-    return one, two, three
 
 
 @kernel
@@ -51,47 +40,62 @@ def deposit(
     bounds: Integers,
     weight: Floats,
     wage: Floats,
-    time: Floats,
-    bands: Floats,
+    time: Floats | float,
+    band: Floats,
     account: Floats,
     units_per_amount: float,
     mix_growth: Floats | float,
     own_growth: Floats | float,
     own_share: Floats | float,
     active: Floats | float,
-    earning_share: float,
+    earning_share: float | None,
 ) -> Floats:
-    """Grows each account and adds its contribution. Returns by cell: accounts before, contributions, accounts after."""
-    sums, dues, before = np.zeros((3, len(bounds) - 1)), np.zeros(TILE), np.empty(TILE)
+    """Grows each account and adds its contribution. Returns by cell: accounts before, contributions, accounts after.
+
+    The contribution earns for an `earning_share` of the year that is 1, 0, or None for a half. That one is compiled
+    apart, which spares the others its square root.
+    """
+    sums, lower, upper = np.empty((3, len(bounds) - 1)), band[0], band[1]
     for cell in range(len(bounds) - 1):
-        for first in range(bounds[cell], bounds[cell + 1], TILE):
-            rows = slice(first, min(first + TILE, bounds[cell + 1]))
-            accounts, mixes, owns = account[rows], item(mix_growth, rows), item(own_growth, rows)
-            shares, times = item(own_share, rows), item(active, rows)
-            _fill_dues(wage[rows], time[rows], bands, cell, dues)
-            for row in range(len(accounts)):
-                growth = item(mixes, row) + item(shares, row) * (item(owns, row) - item(mixes, row))
-                growth = 1 + (growth - 1) * item(times, row)
-                earned = growth if earning_share == 1 else 1.0 if earning_share == 0 else np.sqrt(growth)
-                before[row] = accounts[row]
-                accounts[row] = accounts[row] * growth + dues[row] * units_per_amount * earned
-            for place, total in enumerate(_three_sums(weight[rows], before, dues, accounts)):
-                sums[place, cell] += total
+        rows, rate = slice(bounds[cell], bounds[cell + 1]), band[2 + cell]
+        weights, wages, times, accounts = weight[rows], wage[rows], item(time, rows), account[rows]
+        mixes, owns = item(mix_growth, rows), item(own_growth, rows)
+        shares, actives = item(own_share, rows), item(active, rows)
+        before = paid = after = 0.0
+        for row in range(len(accounts)):
+            growth = item(mixes, row) + item(shares, row) * (item(owns, row) - item(mixes, row))
+            growth = 1 + (growth - 1) * item(actives, row)
+            earned = np.sqrt(growth) if earning_share is None else growth if earning_share else 1.0
+            own, held, due = weights[row], accounts[row], _due(wages[row], item(times, row), lower, upper, rate)
+            accounts[row] = grown = held * growth + due * units_per_amount * earned
+            before, paid, after = tally(before, own * held), tally(paid, own * due), tally(after, own * grown)
+        sums[0, cell], sums[1, cell], sums[2, cell] = before, paid, after
     return sums
 
 
-@summing
-def _pension_sums(weight: Floats, pension: Floats, retired: Floats) -> tuple[float, float]:
-    yearly = paid = 0.0
-    for row in range(len(weight)):
-        own = weight[row] * pension[row]
-        yearly, paid = yearly + own, paid + own * retired[row]
-    return yearly, paid
-
-
 @kernel
-def pay(bounds: Integers, weight: Floats, pension: Floats, retired: Floats, yearly: Floats, paid: Floats) -> None:
-    """Sets by cell the sums of yearly pensions, and of those for the share of the year that is paid."""
-    for cell in range(len(paid)):
+def pay(
+    bounds: Integers,
+    weight: Floats,
+    pension: Floats,
+    retired: Floats | float,
+    dying: Integers,
+    unpaid: float,
+    leaving: Integers,
+    level: Floats,
+    out: Floats,
+) -> None:
+    """Sets the pensions in payment, those that cease, and what is paid at each cell's `level`.
+
+    A pension is paid for the share of the year that is `retired`, less a share `unpaid` for the dying.
+    """
+    for cell in range(len(level)):
         rows = slice(bounds[cell], bounds[cell + 1])
-        yearly[cell], paid[cell] = _pension_sums(weight[rows], pension[rows], retired[rows])
+        weights, pensions, shares = weight[rows], pension[rows], item(retired, rows)
+        yearly = paid = 0.0
+        for row in range(len(weights)):
+            own = weights[row] * pensions[row]
+            yearly, paid = tally(yearly, own), tally(paid, own * item(shares, row))
+        paid -= unpaid * sum_at(bounds, weight, dying, pension, cell)
+        out[_IN_PAYMENT, cell], out[_PENSIONS, cell] = yearly, paid * level[cell]
+        out[_CEASED, cell] += sum_at(bounds, weight, leaving, pension, cell)

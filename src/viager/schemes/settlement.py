@@ -7,15 +7,14 @@ import numpy as np
 
 from viager.arrays import Floats, Integers
 from viager.errors import SimulationError
-from viager.people.columns import PARTNERED, WIDOWED, People, Rights
-from viager.people.totals import add_column, add_rows
+from viager.people.columns import ALL, PARTNERED, WIDOWED, People, Rights
+from viager.people.totals import add_column, add_column_at, add_rows
 from viager.schemes.dues import Dues
 from viager.schemes.kernels import pay
 from viager.schemes.scheme import Scheme
 from viager.schemes.terms import Flow
 from viager.schemes.views import Claim, View, Work
 
-ALL = slice(None)
 PENSION_COLUMNS = ("pension", "partner_pension")
 
 
@@ -92,7 +91,7 @@ def _count_accounts(scheme: Scheme, people: People, account: Floats, deposited: 
     else:
         out[Flow.CLOSING] = deposited[2]
     if len(people.leaving):
-        add_rows(people.bounds, people.weight, people.leaving, account[people.leaving], out[Flow.RELEASED])
+        add_column_at(people.bounds, people.weight, people.leaving, account, out[Flow.RELEASED])
     if (unit := scheme.unit(people)) != 1:
         for flow in (Flow.OPENING, Flow.CLOSING, Flow.RELEASED):
             out[flow] *= unit
@@ -121,7 +120,7 @@ def _award(scheme: Scheme, people: People, rights: Rights, pensions: Rights, sta
     claim, own = Claim(scheme, people, rows, people.claim_age, people.last_wage), rights.take(rows)
     if scheme.keys.spouse:
         full = Claim(scheme, people, rows, people.claim_age, people.last_wage, unreduced=True)
-        covered = scheme.drawing(people.birth_year, people.birthday, opened=True)[people.cell_of(rows)]
+        covered = people.per_row(scheme.drawing(people.birth_year, people.birthday, opened=True), rows)
         statement.spouse_base = entitlement(scheme, rights.take(rows), full) * covered / scheme.terms.indexation
     if scheme.account:
         claim.workings["capital"] = capital = own[scheme.account] * claim.revaluation
@@ -144,7 +143,7 @@ def _note_first_pensions(
     out: Floats,
 ) -> None:
     level = scheme.drawing(people.birth_year, people.birthday) * scheme.terms.pension_scale
-    first = pension * level[people.cell_of(people.claiming)]
+    first = pension * people.per_row(level, people.claiming)
     add_rows(people.bounds, people.weight, people.claiming, first, out[Flow.FIRST_PENSIONS])
     statement.claimed = {**workings, "first_pension": first}
 
@@ -176,13 +175,11 @@ def _draw_down(
 def _pay_pensions(scheme: Scheme, people: People, pensions: Rights, statement: Statement, out: Floats) -> None:
     terms, pension, retired = scheme.terms, pensions["pension"], people.columns["retired"]
     level = scheme.drawing(people.birth_year, people.birthday) * (terms.indexation * terms.pension_scale)
-    pay(people.bounds, people.weight, pension, retired, out[Flow.IN_PAYMENT], out[Flow.PENSIONS])
-    out[Flow.PENSIONS] *= level
-    if len(people.leaving):
-        add_rows(people.bounds, people.weight, people.leaving, pension[people.leaving], out[Flow.CEASED])
+    share, unpaid = (1.0, 1 - scheme.world.mortality.last_year) if people.long_retired else (retired, 0.0)
+    pay(people.bounds, people.weight, pension, share, people.dying, unpaid, people.leaving, level, out)
 
     def due(rows: Integers | slice) -> Floats:
-        return pension[rows] * retired[rows] * level[people.cell_of(rows)]
+        return pension[rows] * retired[rows] * people.per_row(level, rows)
 
     statement.pension = due
     if (test := scheme.keys.earnings_test) is not None and people.late_work is not None:

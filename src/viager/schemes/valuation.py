@@ -14,7 +14,7 @@ from viager.schemes.views import Claim
 def earned(scheme: Scheme, people: People, rows: Integers) -> Floats:
     """The yearly pension that people have earned so far, in this year's money, as if they were of retirement age."""
     now = people.age + people.birthday
-    ages = np.maximum(scheme.world.retirement.scheduled(people.year, people.age)[people.cell_of(rows)], now)
+    ages = np.maximum(people.per_row(scheme.world.retirement.scheduled(people.year, people.age), rows), now)
     claim = Claim(scheme, people, rows, ages, people.columns["wage"][rows], unreduced=True)
     return entitlement(scheme, people.rights[scheme.place].take(rows), claim)
 
@@ -27,7 +27,7 @@ def survivor_base(scheme: Scheme, people: People, rows: Integers) -> Floats:
     # An invested account that was never claimed goes to heirs or to the pool instead.
     if early.any() and "wage" in people.columns and not scheme.accrual.invested:
         base[early] = earned(scheme, people, rows[early]) / scheme.terms.indexation
-    return base * scheme.drawing(people.birth_year, people.birthday, opened=True)[people.cell_of(rows)]
+    return base * people.per_row(scheme.drawing(people.birth_year, people.birthday, opened=True), rows)
 
 
 def value_rights(scheme: Scheme, people: People, out: Floats) -> None:
@@ -46,12 +46,12 @@ def value_rights(scheme: Scheme, people: People, out: Floats) -> None:
         people.bounds,
         people.weight,
         rows,
-        earned(scheme, people, rows) * level[people.cell_of(rows)],
+        earned(scheme, people, rows) * people.per_row(level, rows),
         out[Flow.VALUED_ACCRUED],
     )
     today = people.claim_age <= people.age + people.birthday if len(people.claiming) else np.zeros(0, dtype=bool)
     if today.any():
         rows = people.claiming[today]
         claim = Claim(scheme, people, rows, people.claim_age[today], people.last_wage[today])
-        pension = entitlement(scheme, people.rights[scheme.place].take(rows), claim) * level[people.cell_of(rows)]
+        pension = entitlement(scheme, people.rights[scheme.place].take(rows), claim) * people.per_row(level, rows)
         add_rows(people.bounds, people.weight, rows, pension, out[Flow.VALUED_IN_PAYMENT])

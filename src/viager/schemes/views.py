@@ -127,9 +127,11 @@ class Work(View):
         It is one pass over the rows, which also gives the books their sums.
         """
         people, dues, scheme = self._people, self._dues, self._scheme
-        source = people.bounds, people.weight, dues.wage, dues.time, dues.bands
-        returns = growth, own_growth, own_share, self.active, scheme.earning_share * scheme.accrual.invested
-        self.deposited = deposit(*source, account, kept / self.revaluation, *returns)
+        share = scheme.earning_share * scheme.accrual.invested
+        returns = growth, own_growth, own_share, self.active, None if share == 0.5 else share
+        wage, time, band = dues.as_one_band()
+        units = kept / self.revaluation
+        self.deposited = deposit(people.bounds, people.weight, wage, time, band, account, units, *returns)
         dues.sums = self.deposited[1]
 
     @lazy
@@ -212,7 +214,7 @@ class Claim(View):
         people, careers = self._people, self._scheme.world.careers
         year = people.year - people.age + careers.lexis.adult_age
         entry = careers.entry_age[max(year - careers.lexis.first, 0), careers.lexis.adult_age + 1]
-        return np.asarray(np.maximum(self._age - entry[people.cell_of(self._rows)], 1e-9))
+        return np.asarray(np.maximum(self._age - people.per_row(entry, self._rows), 1e-9))
 
     @lazy
     def divisor(self) -> Floats | float:
