@@ -57,7 +57,7 @@ def contribution_dropped(patch):
     dues = settlement.Dues
 
     def forgetful(people, wage, time, bands):
-        return dues(people, wage, time * (np.arange(len(time)) % 200 > 0), bands)
+        return dues(people, wage, people.unpacked(time) * (np.arange(people.size) % 200 > 0), bands)
 
     patch.setattr(settlement, "Dues", forgetful)
 

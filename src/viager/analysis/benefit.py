@@ -48,7 +48,7 @@ def benefit(
         people.year, people.age = year, max(world.lexis.age(people.birth_year, year), 0)
         share = (claim.month - 1) / 12 if year == claim.year else 1.0
         people.columns["wage"][:] = earnings.get(year, 0) / (share or 1)
-        people.columns["worked"][:] = share * (earnings.get(year, 0) > 0)
+        people.worked = np.array([share * (earnings.get(year, 0) > 0)])
         if year == claim.year:
             people.claiming, people.claim_age, people.active = np.array([0]), np.array([age]), np.array([share])
             people.last_wage = np.array([earnings.get(max((y for y in paid if y < year), default=year), 0.0)])
@@ -98,7 +98,7 @@ def _one_person(world: World, schemes: list[Scheme], birth: float, sex: str, gro
         raise InputError(f'--group "{group}" is not in the configuration: choose among {", ".join(names)}')
     person = first_id(birth_year, SEXES.index(sex), names.index(group) if group else 0, 0)
     columns = {"id": np.array([person]), "weight": np.ones(1), "job": np.ones(1, dtype=np.uint8)}
-    people = People(birth_year, birth - birth_year, len(names), columns | {"wage": np.zeros(1), "worked": np.zeros(1)})
+    people = People(birth_year, birth - birth_year, len(names), columns | {"wage": np.zeros(1)})
     people.rights = [Rights(1, scheme.columns) for scheme in schemes]
     people.pensions = [Rights(1, PENSION_COLUMNS) for _ in schemes]
     return people

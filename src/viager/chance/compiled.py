@@ -5,7 +5,6 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
-from numba.extending import overload
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -61,19 +60,3 @@ def polynomial(x: float, coefficients: tuple[float, ...]) -> float:
 def lowest_bit(bits: np.uint64) -> int:
     """The place of the lowest bit that is set, read from the exponent of a float."""
     return int(np.float64(bits & ~(bits - np.uint64(1))).view(np.int64) >> 52) - 1023
-
-
-def item(values: Any, rows: Any) -> Any:
-    """A row or a slice of a column, or the one number that stands for a whole column."""
-    return values[rows] if hasattr(values, "__len__") else values
-
-
-@overload(item)
-def _item(values: Any, rows: Any) -> Any:
-    def of_column(values: Any, rows: Any) -> Any:
-        return values[rows]
-
-    def of_number(values: Any, rows: Any) -> Any:
-        return values
-
-    return of_column if isinstance(values, numba.types.Array) else of_number

@@ -8,10 +8,10 @@ import numpy as np
 from viager.arrays import Floats
 from viager.engine.lives import Page, observe
 from viager.people.careers import CAREER_COLUMNS
-from viager.people.columns import ALL, NOBODY, PARTNERED, SINGLE, WIDOWED, Count, People, Rights
+from viager.people.columns import ALL, NO_TIME, NOBODY, PARTNERED, SINGLE, WIDOWED, Count, People, Rights, scale_at
 from viager.people.couples import News
 from viager.people.microdata import GIVEN
-from viager.people.totals import add_column, add_rows, add_state, scale_at
+from viager.people.totals import add_column, add_rows, add_state
 from viager.people.work import count_work
 from viager.schemes.settlement import PENSION_COLUMNS, Statement, settle
 from viager.schemes.terms import Flow
@@ -55,15 +55,14 @@ class Block(mesa.Agent):
         self.begin_career()
         self.totals.fill(0)
         people.present = people.size - people.gone - people.to_come
-        working = "wage" in columns
-        if not working:  # first, so that the weights of the dying are in cache
-            add_column(bounds, weight, 1.0, counts[Count.POPULATION])
         people.leaving = people.dying = dying = NOBODY if past else world.deaths.draw(people, self.mortality_factor)
         if len(dying):
             add_rows(bounds, weight, dying, 1.0, counts[Count.DEATHS])
-        if working:
+        if "wage" in columns:
             self._retire(past)
             self._work(past)
+        else:
+            add_column(bounds, weight, 1.0, counts[Count.POPULATION])
         if "retired" in columns:
             self._count_retirees()
         if "couple" in columns:
@@ -83,15 +82,17 @@ class Block(mesa.Agent):
         people, columns, careers = self.people, self.people.columns, self.world.careers
         careers.work(people, self.counts, self.participation)
         earnings = columns.get(f"{GIVEN}earnings_{people.year}") if past else None
+        if earnings is None and "retired" not in columns:
+            return
+        people.worked = worked = people.unpacked(people.worked)
         if earnings is not None:
             np.copyto(columns["wage"], earnings, where=earnings > 0)
-            np.copyto(columns["worked"], earnings > 0, where=earnings >= 0)
+            np.copyto(worked, earnings > 0, where=earnings >= 0)
         if "retired" in columns:
-            careers.stop_work(people)
+            careers.stop_work(people, worked)
         if earnings is not None:  # a year that is known has no invented unemployment
             careers.unemployed(people)[earnings >= 0] = 0
-        if "retired" in columns or earnings is not None:
-            count_work(people.bounds, people.weight, columns["wage"], columns["worked"], self.counts)
+        count_work(people.bounds, people.weight, columns["wage"], worked, self.counts)
 
     def _retire(self, past: bool) -> None:
         people, retirement = self.people, self.world.retirement
@@ -133,8 +134,7 @@ class Block(mesa.Agent):
         if model.in_the_past:
             self._thin(statements)
         elif len(people.leaving):
-            scale_at(people.weight, people.leaving, 0.0)
-            people.gone += len(people.leaving)
+            people.leave(people.leaving)
         if model.emigration is not None:
             self._immigrate()
         self.tidy()
@@ -152,7 +152,7 @@ class Block(mesa.Agent):
         couple, partner = people.columns["couple"], people.columns["partner"]
         claims = {place: own.spouse_base for place, own in enumerate(statements) if own.spouse_base is not None}
         if claims:
-            told = (couple[people.claiming] == PARTNERED) & (people.weight[people.claiming] > 0)
+            told = (couple[people.claiming] == PARTNERED) & people.are_here(people.claiming)
             news.append(
                 News(
                     partner[people.claiming[told]],
@@ -173,10 +173,10 @@ class Block(mesa.Agent):
     def _thin(self, statements: list[Statement]) -> None:
         """In a past year, the weight that is lost stands for the dead, and releases their accounts."""
         people = self.people
-        lost = self.world.deaths.thinning(people)
-        if lost is None:
+        risks = self.world.deaths.thinning(people)
+        if risks is None:
             return
-        lost *= people.weight
+        lost = people.weight_times(risks)
         for scheme, statement, flows in zip(self.schemes, statements, self.flows, strict=True):
             if scheme.account and scheme.inherits and scheme.account in people.rights[scheme.place]:
                 released, unpaid = np.zeros((2, len(flows[0])))
@@ -190,12 +190,13 @@ class Block(mesa.Agent):
                 unpaid *= 1 - self.world.mortality.last_year
                 flows[Flow.RELEASED] = released * scheme.unit(people) - unpaid
                 flows[Flow.CLOSING] -= unpaid
-        people.weight -= lost
+        people.weight = people.weight_times(1 - risks)
 
     def tidy(self) -> None:
         """Frees what the block no longer needs."""
         people, columns = self.people, self.people.columns
         people.returns = people.late_work = people.unemployed = None
+        people.worked = NO_TIME
         if len(people.claiming):
             columns["retired"][people.claiming] = 1
             people.claiming, people.claim_age, people.last_wage = NOBODY, np.empty(0), np.empty(0)

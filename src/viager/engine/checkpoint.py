@@ -16,6 +16,7 @@ from viager.config.files import map_files
 from viager.config.schema import Config
 from viager.engine.model import PensionModel
 from viager.errors import InputError
+from viager.people.packed import Packed
 from viager.results.destination import synced
 from viager.results.folder import read_manifest
 from viager.results.manifest import FORMAT_VERSION, input_hashes
@@ -53,6 +54,7 @@ def _arrays(model: PensionModel) -> Iterator[tuple[str, Column]]:
         yield from ((f"record/{year}/{kind}", values) for year, values in years.items())
     for number, people in enumerate(block.people for block in model.population.blocks):
         yield from ((f"block/{number}/columns/0/{name}", column) for name, column in people.columns.items())
+        yield f"block/{number}/columns/0/weight", people.weights()
         for part, by_scheme in (("rights", people.rights), ("pensions", people.pensions)):
             for place, columns in enumerate(by_scheme):
                 yield from ((f"block/{number}/{part}/{place}/{name}", column) for name, column in columns.items())
@@ -83,7 +85,10 @@ def save(model: PensionModel, folder: Path) -> None:
             }
             for scheme, ledger in zip(model.schemes, model.ledgers, strict=True)
         ],
-        "blocks": [{name: getattr(block.people, name) for name in _PEOPLE} for block in model.population.blocks],
+        "blocks": [
+            {name: getattr(people, name) for name in _PEOPLE} | {"packed": isinstance(people.weight, Packed)}
+            for people in (block.people for block in model.population.blocks)
+        ],
     }
     draft, earlier = folder / "draft", sorted(folder.glob("checkpoint-*"))
     final = folder / f"checkpoint-{model.year - model.config.run.start:04d}"
@@ -174,6 +179,8 @@ def _restore(model: PensionModel, state: dict[str, Any], path: Path) -> None:
         people = model.population.adopt(own["birth_year"], columns.pop(("columns", 0))).people
         for attribute in _PEOPLE:
             setattr(people, attribute, own[attribute])
+        if own["packed"]:  # it fixes the order of sums
+            people.pack_weight()
         people.active = float(people.waiting)
         for (part, place), values_by_name in columns.items():
             (people.rights if part == "rights" else people.pensions)[place].update(values_by_name)

@@ -49,6 +49,9 @@ def _lives(model: "PensionModel", people: People, statements: list[Statement]) -
     for place, name in enumerate(PERSON_FIELDS):
         if name in columns:
             lives[place] = columns[name][rows]
+    lives[PERSON_FIELDS.index("weight")] = people.weights(rows)
+    if "wage" in columns:
+        lives[PERSON_FIELDS.index("worked")] = people.unpacked(people.worked, rows)
     if len(people.leaving):
         for code, leaving in ((EMIGRATES, people.leaving), (DIES, people.dying)):
             lives[len(PERSON_FIELDS), np.searchsorted(rows, leaving[columns["sampled"][leaving]])] = code
@@ -71,10 +74,10 @@ def _lives(model: "PensionModel", people: People, statements: list[Statement]) -
 
 def _claims(model: "PensionModel", people: People, statements: list[Statement], page: Page, every_claim: bool) -> None:
     rows = people.claiming
-    present = people.weight[rows] > 0
+    present = people.are_here(rows)
     sampled = present & people.columns["sampled"][rows] if len(people.sampled) else present & False
     kept = present if every_claim else sampled
-    fields: list[Column | float] = [people.ids[rows], people.weight[rows], people.claim_age, people.last_wage]
+    fields: list[Column | float] = [people.ids[rows], people.weights(rows), people.claim_age, people.last_wage]
     fields.append(people.class_of(rows))
     fields += [statement.claimed.get(name, np.nan) for statement in statements for name in SCHEME_CLAIM_FIELDS]
     page.claims = _pick(fields, np.flatnonzero(kept))

@@ -128,7 +128,7 @@ class PensionModel(mesa.Model):
 
     def ids(self) -> Integers:
         """The ids of the living."""
-        living = [block.people.ids[block.people.weight > 0] for block in self.population.blocks]
+        living = [block.people.ids[block.people.are_here()] for block in self.population.blocks]
         return np.concatenate([np.zeros(0, dtype=np.int64), *living])
 
     def person(self, person: int) -> Person | None:

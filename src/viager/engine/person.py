@@ -34,7 +34,7 @@ class Person:
 
 def find_person(model: "PensionModel", person: int) -> Person | None:
     for people, _, rows in locate(model.population.people, np.array([person])):
-        if len(rows) and people.weight[rows[0]] > 0:
+        if len(rows) and people.are_here(rows)[0]:
             own = {name: column[rows[0]].item() for name, column in people.columns.items()}
             rights = {
                 scheme.name: {
@@ -48,7 +48,7 @@ def find_person(model: "PensionModel", person: int) -> Person | None:
                 people.birth_year,
                 SEXES[sex_of(person)],
                 model.world.group_names[group_of(person)],
-                own["weight"],
+                float(people.weights(rows)[0]),
                 own.get("wage"),
                 bool(own.get("retired")),
                 own["partner"] if own.get("couple") == PARTNERED else None,

@@ -74,7 +74,7 @@ class Population:
         birth_year, parts = self.lexis.birth_year(age, year), -(-len(ids) // self._block_rows)
         for start, stop in pairwise(len(ids) * part // parts for part in range(parts + 1)):
             own = columns if parts == 1 else {name: column[start:stop].copy() for name, column in columns.items()}
-            self.adopt(birth_year, own)
+            self.adopt(birth_year, own).people.pack_weight()
 
     def adopt(self, birth_year: int, columns: dict[str, Column]) -> Block:
         block = Block(self.model, People(birth_year, self.lexis.birthday, len(self.lexis.groups), columns))

@@ -230,7 +230,7 @@ def _population(model: "PensionModel") -> pl.DataFrame:
         columns = people.columns
         table = _identity(model, people.ids) | {
             "age": np.full(people.size, people.age + 1),
-            "weight": people.weight,
+            "weight": people.weights(),
         }
         table["base_year"] = np.full(people.size, model.world.tables.base_year)
         table["retired"] = columns.get("retired", np.zeros(people.size)) > 0

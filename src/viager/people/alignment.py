@@ -44,7 +44,8 @@ class Alignment:
         """By cell, what multiplies the risks of this cohort."""
         if self._counts is None and self.keys.deaths is None:
             return None
-        ids, weight = (np.concatenate([people.columns[name] for people in blocks]) for name in ("id", "weight"))
+        ids = np.concatenate([people.ids for people in blocks])
+        weight = np.concatenate([people.weights() for people in blocks])
         risks = np.concatenate([self.deaths.own_risks(people) for people in blocks])
         draws, factors = uniforms(ids, stream(self.seed, blocks[0].year, "death")), np.ones(2)
         for sex in range(2):
@@ -66,7 +67,7 @@ class Alignment:
         blocks = [people for people in blocks if "job" in people.columns]
         jobs = [self.careers.next_jobs(people) for people in blocks]
         ids = np.concatenate([people.ids for people in blocks])
-        weight = np.concatenate([people.weight * (people.columns.get("retired", 0) == 0) for people in blocks])
+        weight = np.concatenate([people.weights() * (people.columns.get("retired", 0) == 0) for people in blocks])
         draws = uniforms(ids, self.careers.spell(blocks[0], "participation"))
         shares = self.careers.participation[now].reshape(2, -1).copy()
         for sex, rate in enumerate(self._employment[now]):

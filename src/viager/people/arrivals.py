@@ -94,8 +94,8 @@ class Arrivals:
         firsts = first_id_by_cell(people.birth_year, self.groups, people.age + 2)
         starts, stops = np.searchsorted(people.ids, [firsts, firsts + RANKS])
         rows = _runs(starts, stops - starts)
-        people.weight[rows] = np.repeat(counts / np.maximum(self.agents_for(counts), 1), stops - starts)
-        people.to_come -= len(rows)
+        if len(rows):
+            people.join(rows, np.repeat(counts / np.maximum(self.agents_for(counts), 1), stops - starts))
         return rows
 
 

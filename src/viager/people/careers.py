@@ -8,9 +8,10 @@ from viager.chance.draws import FOR_LIFE, stream, uniforms
 from viager.chance.normal import normals
 from viager.config.schema import Config
 from viager.people.columns import EMPLOYED, UNEMPLOYED, People
+from viager.people.packed import Packed
 from viager.people.work import PARTICIPATION, move_jobs, work_a_year
 
-CAREER_COLUMNS = ("job", "wage", "worked", "wage_shock", "wage_level")
+CAREER_COLUMNS = ("job", "wage", "wage_shock", "wage_level")
 _NONE = np.empty(0)
 
 
@@ -48,7 +49,7 @@ class Careers:
     def begin(self, people: People) -> None:
         """Jobs and shocks start from their long-run laws."""
         columns, now = people.columns, self.now(people)
-        columns["wage"], columns["worked"] = np.zeros(people.size), np.zeros(people.size)
+        columns["wage"] = np.zeros(people.size)
         columns["job"] = np.ones(people.size, dtype=np.uint8)
         if self._moves:
             loss, finding = self.loss[now], self.finding[now]
@@ -79,17 +80,18 @@ class Careers:
         yearly = stream(self.seed, people.year, "job"), stream(self.seed, people.year, "wage shock")
         keys = *yearly, self.spell(people, "participation"), self.spell(people, "part time")
         shock, level = columns.get("wage_shock", _NONE), columns.get("wage_level", _NONE)
-        own = columns["job"], shock, level, columns["wage"], columns["worked"]
-        work_a_year(people.bounds, people.ids, people.weight, *own, people.dying, rates, self._laws, keys, out)
+        own = columns["job"], shock, level, columns["wage"]
+        people.worked = Packed(
+            *work_a_year(people.bounds, people.ids, people.weight, *own, people.dying, rates, self._laws, keys, out)
+        )
 
-    def stop_work(self, people: People) -> None:
+    def stop_work(self, people: People, worked: Floats) -> None:
         """Cuts the year short at the claim, unless the person works on."""
-        worked = people.columns["worked"]
         worked *= people.active
         if people.age <= self.last_late_age:
             share = people.per_row(self.after_claim[self.now(people)])
             stays = uniforms(people.ids, self.spell(people, "participation")) < share
-            stays &= (people.columns["job"] == EMPLOYED) & (people.weight > 0)
+            stays &= (people.columns["job"] == EMPLOYED) & people.are_here()
             people.late_work = late = stays * (1 - np.asarray(people.active))
             late[people.dying] *= self.last_year
             worked += late
@@ -98,7 +100,7 @@ class Careers:
         """The share of this year spent looking for a job."""
         if people.unemployed is None:
             people.unemployed = time = people.per_row(self.time[self.now(people)])
-            time *= (people.columns["job"] == UNEMPLOYED) & (people.weight > 0)
+            time *= (people.columns["job"] == UNEMPLOYED) & people.are_here()
             time *= people.active
             time[people.dying] *= self.last_year
         return people.unemployed

@@ -7,9 +7,12 @@ from typing import Any
 import numpy as np
 
 from viager.arrays import Column, Flags, Floats, Integers
+from viager.chance.compiled import brief
 from viager.people.ids import first_id_by_cell, origin_of
+from viager.people.packed import Amounts, Packed, packed_if_even
 
 NOBODY: Integers = np.empty(0, dtype=np.int64)
+NO_TIME: Floats = np.empty(0)
 ALL = slice(None)
 SINGLE, PARTNERED, WIDOWED = 0, 1, 2
 UNEMPLOYED, EMPLOYED, INACTIVE = 0, 1, 2
@@ -30,6 +33,13 @@ class Count(IntEnum):
     PARTNERED = 8
     WIDOWED = 9
     MIGRANTS = 10
+
+
+@brief
+def scale_at(column: Column, rows: Integers, factor: float) -> None:
+    """NumPy would do it, but would give up the interpreter's lock twice."""
+    for row in rows:
+        column[row] *= factor
 
 
 class Rights(dict[str, Floats]):
@@ -56,8 +66,10 @@ class People:
 
     def __init__(self, birth_year: int, birthday: float, groups: int, columns: dict[str, Column]) -> None:
         self.birth_year, self.birthday, self.groups = birth_year, birthday, groups
-        self.columns = columns
-        """`id` and `weight` always; the others only while they matter. They are listed in docs/architecture.md."""
+        self.columns = {name: column for name, column in columns.items() if name != "weight"}
+        """`id` always; the others only while they matter. They are listed in docs/architecture.md."""
+        self.weight: Amounts = columns["weight"]
+        """Kernels read it as it is, and other code through `weights`."""
         self.rights: list[Rights] = []
         self.pensions: list[Rights] = []
         """For each scheme: the accrual's columns, and what is in payment in units of its indexation."""
@@ -76,6 +88,8 @@ class People:
         self.claim_age = self.last_wage = np.empty(0)
         self.active: Floats | float = 1.0
         """The share of the year before the claim."""
+        self.worked: Amounts = NO_TIME
+        """The share of the year in a job, during working life."""
         self.late_work: Floats | None = None
         """The part of `worked` that comes after the claim."""
         self.returns: Floats | None = None
@@ -84,7 +98,6 @@ class People:
 
     def index(self) -> None:
         self.ids: Integers = self.columns["id"]
-        self.weight: Floats = self.columns["weight"]
         self.size = len(self.ids)
         self.bounds: Integers = self.ids.searchsorted(self._limits)
         """Cell c is rows bounds[c] to bounds[c + 1]."""
@@ -107,6 +120,44 @@ class People:
         places = self.bounds if isinstance(rows, slice) else rows.searchsorted(self.bounds)
         return by_cell.repeat(places[1:] - places[:-1])
 
+    def unpacked(self, values: Amounts, rows: Integers | slice = ALL) -> Floats:
+        if not isinstance(values, Packed):
+            return values[rows]
+        unpacked = self.per_row(values.units, rows)
+        unpacked *= values.multiples[rows]
+        return unpacked
+
+    def weights(self, rows: Integers | slice = ALL) -> Floats:
+        """For all the rows, or for some in order."""
+        return self.unpacked(self.weight, rows)
+
+    def are_here(self, rows: Integers | slice = ALL) -> Flags:
+        return self._weight_rows[rows] > 0
+
+    @property
+    def _weight_rows(self) -> Column:
+        return self.weight.multiples if isinstance(self.weight, Packed) else self.weight
+
+    def pack_weight(self) -> None:
+        self.weight = packed_if_even(self.bounds, self.weights())
+
+    def weight_times(self, factors: Floats) -> Amounts:
+        """`factors` is by [cell, class]."""
+        if factors.shape[1] > 1:
+            return self.weights() * factors[self.cell_of(ALL), self.class_of(ALL)]
+        if isinstance(self.weight, Packed):
+            return Packed(self.weight.multiples, self.weight.units * factors[:, 0])
+        return self.weight * self.per_row(factors[:, 0])
+
+    def join(self, rows: Integers, weights: Floats) -> None:
+        self.weight = self.weights()
+        self.weight[rows] = weights
+        self.to_come -= len(rows)
+
+    def leave(self, rows: Integers) -> None:
+        scale_at(self._weight_rows, rows, 0.0)
+        self.gone += len(rows)
+
     def cells(self) -> Iterator[tuple[int, slice]]:
         bounds = self.bounds.tolist()
         return ((cell, slice(bounds[cell], bounds[cell + 1])) for cell in range(2 * self.groups))
@@ -119,10 +170,12 @@ class People:
 
     def compact(self) -> None:
         """Drops the rows of those who are gone for good. Called at the end of a year."""
-        kept = self.weight > 0
+        kept = self.are_here()
         rows = np.flatnonzero(kept | (origin_of(self.ids) > self.age + 2) if self.to_come else kept)
         self.claiming = self.dying = self.leaving = NOBODY
         self.columns = {name: column[rows] for name, column in self.columns.items()}
+        weight = self._weight_rows[rows]
+        self.weight = Packed(weight, self.weight.units) if isinstance(self.weight, Packed) else weight
         self.rights = [rights.take(rows) for rights in self.rights]
         self.pensions = [pensions.take(rows) for pensions in self.pensions]
         self.gone = 0

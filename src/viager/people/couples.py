@@ -71,10 +71,10 @@ class Couples:
         """On 1 January, for the cohort that comes of age."""
         for women in cohorts.get(self.lexis.birth_year(self.woman_age, year), ()):
             ids = women.ids
-            free = (sex_of(ids) == FEMALE) & (origin_of(ids) == 0) & (women.weight > 0) & (women.columns["couple"] == 0)
+            free = (sex_of(ids) == FEMALE) & (origin_of(ids) == 0) & women.are_here() & (women.columns["couple"] == 0)
             hers = np.flatnonzero(free & (uniforms(self.shared_id(ids), self._key) < self.keys.share))
             for men, places, his in locate(cohorts, match_of(ids[hers], self.keys.age_gap)):
-                there = (men.weight[his] > 0) & (men.columns["couple"][his] == 0)
+                there = men.are_here(his) & (men.columns["couple"][his] == 0)
                 his, her = his[there], hers[places[there]]
                 women.columns["couple"][her] = men.columns["couple"][his] = PARTNERED
                 women.columns["partner"][her], men.columns["partner"][his] = men.ids[his], ids[her]

@@ -7,27 +7,28 @@ from viager.arrays import Floats, Integers
 from viager.chance.compiled import kernel, lowest_bit
 from viager.chance.draws import stream, uniform, uniforms
 from viager.people.columns import NOBODY, People
+from viager.people.packed import Amounts, at, span
 
 _BITS = 64
 
 
 @kernel
-def draw_rows(bounds: Integers, ids: Integers, weight: Floats, chance: Floats, key: int) -> Integers:
+def draw_rows(bounds: Integers, ids: Integers, weight: Amounts, chance: Floats, key: int) -> Integers:
     """The rows of those present whose draw falls below their cell's chance."""
     rows, count = np.empty(len(ids), dtype=np.int64), 0
     for cell in range(len(chance)):
-        limit, stop = chance[cell], bounds[cell + 1]
+        limit, stop, before = chance[cell], bounds[cell + 1], count
         for first in range(bounds[cell], stop if limit > 0 else 0, _BITS):
             hits = np.uint64(0)  # they are rare, so a bit is set for each without a branch, and then sought
-            for place in range(np.uint64(min(_BITS, stop - first))):
+            for place in span(0, min(_BITS, stop - first)):
                 hits |= np.uint64(uniform(ids[np.uint64(first) + place], key) < limit) << place
             while hits:
                 rows[count], count = first + lowest_bit(hits), count + 1
                 hits &= hits - np.uint64(1)
-    found, count = rows[:count], 0
-    for row in found:  # without a branch, so that the weights are fetched side by side
-        rows[count] = row
-        count += weight[row] > 0
+        found, count = rows[before:count], before
+        for row in found:  # without a branch, so that the weights are fetched side by side
+            rows[count] = row
+            count += at(weight, cell, row) > 0
     return rows[:count].copy()
 
 
@@ -62,17 +63,13 @@ class Deaths:
         return rows[uniforms(people.ids[rows], key) < own]
 
     def thinning(self, people: People) -> Floats | None:
-        """In a past year nobody dies. Each stands for more people, and loses this share of their weight."""
+        """In a past year nobody dies. Each stands for more people, and loses this share of weight, by [cell, class]."""
         if not self._possible[people.year - self.mortality.lexis.first, people.age + 1]:
             return None
         risks = self.risks(people)
-        risks = np.where(risks < 1, risks, 0)
-        if self.mortality.classes == 1:
-            return people.per_row(risks[:, 0])
-        return risks[people.cell_of(slice(None)), people.class_of(slice(None))]
+        return np.where(risks < 1, risks, 0)
 
     def undo_thinning(self, people: People, year: int, age: int, years: int) -> None:
         """Raises weights from `year` and `age` on, so that `years` of thinning bring them back."""
         risks = self.mortality.path(year, age)[:years]
-        survival = np.where(risks < 1, 1 - risks, 1).prod(axis=0)
-        people.weight /= survival[people.cell_of(slice(None)), people.class_of(slice(None))]
+        people.weight = people.weight_times(1 / np.where(risks < 1, 1 - risks, 1).prod(axis=0))

@@ -56,7 +56,7 @@ class Retirement:
             if len(rows):
                 retired = columns.setdefault("retired", np.zeros(people.size))
                 people.claim_age = np.maximum(ages[rows], now)
-                people.last_wage = columns["wage"][rows] * (people.weight[rows] > 0)
+                people.last_wage = columns["wage"][rows] * people.are_here(rows)
                 retired[rows] = now + 1 - people.claim_age
                 people.waiting = not retired.all()
         people.active = 1 - columns["retired"] if "retired" in columns else 1.0

@@ -3,62 +3,54 @@
 import numpy as np
 
 from viager.arrays import Column, Floats, Integers
-from viager.chance.compiled import brief, inlined, item, kernel, tally
+from viager.chance.compiled import brief, inlined, kernel, tally
+from viager.people.packed import Amounts, at, span
 
 
 @kernel
-def add_column(bounds: Integers, weight: Floats, values: Floats | float, out: Floats) -> None:
+def add_column(bounds: Integers, weight: Amounts, values: Floats | float, out: Floats) -> None:
     for cell in range(len(out)):
-        rows, total = slice(bounds[cell], bounds[cell + 1]), 0.0
-        weights, own = weight[rows], item(values, rows)
-        for row in range(len(weights)):
-            total = tally(total, weights[row] * item(own, row))
+        total = 0.0
+        for row in span(bounds[cell], bounds[cell + 1]):
+            total = tally(total, at(weight, cell, row) * at(values, cell, row))
         out[cell] += total
 
 
 @kernel
-def add_state(bounds: Integers, weight: Floats, states: Column, state: int, out: Floats) -> None:
+def add_state(bounds: Integers, weight: Amounts, states: Column, state: int, out: Floats) -> None:
     for cell in range(len(out)):
-        rows, total = slice(bounds[cell], bounds[cell + 1]), 0.0
-        weights, own = weight[rows], states[rows]
-        for row in range(len(weights)):
-            total = tally(total, weights[row] * (own[row] == state))
+        total = 0.0
+        for row in span(bounds[cell], bounds[cell + 1]):
+            total = tally(total, at(weight, cell, row) * (states[row] == state))
         out[cell] += total
 
 
 @inlined
-def _places(bounds: Integers, rows: Integers, cell: int) -> range:
-    """Unsigned, so that indexing need not allow for counting from the end."""
-    return range(np.uint64(np.searchsorted(rows, bounds[cell])), np.uint64(np.searchsorted(rows, bounds[cell + 1])))
+def places_in(bounds: Integers, cell: int, rows: Integers) -> range:
+    """The places in `rows` of those that are in one cell."""
+    return span(np.searchsorted(rows, bounds[cell]), np.searchsorted(rows, bounds[cell + 1]))
 
 
 @brief
-def add_rows(bounds: Integers, weight: Floats, rows: Integers, values: Floats | float, out: Floats) -> None:
+def add_rows(bounds: Integers, weight: Amounts, rows: Integers, values: Floats | float, out: Floats) -> None:
     """`values` has one item for each of `rows`."""
     for cell in range(len(out)):
         total = 0.0
-        for place in _places(bounds, rows, cell):
-            total = tally(total, weight[np.uint64(rows[place])] * item(values, place))
+        for place in places_in(bounds, cell, rows):
+            total = tally(total, at(weight, cell, np.uint64(rows[place])) * at(values, cell, place))
         out[cell] += total
 
 
 @inlined
-def sum_at(bounds: Integers, weight: Floats, rows: Integers, column: Floats, cell: int) -> float:
+def sum_at(bounds: Integers, weight: Amounts, rows: Integers, column: Floats, cell: int) -> float:
     """Of a whole column, over those of `rows` that are in one cell."""
     total = 0.0
-    for place in _places(bounds, rows, cell):
-        total += weight[rows[place]] * column[rows[place]]
+    for place in places_in(bounds, cell, rows):
+        total += at(weight, cell, rows[place]) * column[rows[place]]
     return total
 
 
 @brief
-def add_column_at(bounds: Integers, weight: Floats, rows: Integers, column: Floats, out: Floats) -> None:
+def add_column_at(bounds: Integers, weight: Amounts, rows: Integers, column: Floats, out: Floats) -> None:
     for cell in range(len(out)):
         out[cell] += sum_at(bounds, weight, rows, column, cell)
-
-
-@brief
-def scale_at(column: Floats, rows: Integers, factor: float) -> None:
-    """NumPy would do it, but would give up the interpreter's lock twice."""
-    for row in rows:
-        column[row] *= factor

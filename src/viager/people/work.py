@@ -9,8 +9,12 @@ from viager.chance.compiled import inlined, kernel, multiply_add, polynomial, ta
 from viager.chance.draws import uniform
 from viager.chance.normal import move_by_normals
 from viager.people.columns import EMPLOYED, INACTIVE, Count
+from viager.people.packed import Amounts, Packed, at, span
+from viager.people.totals import places_in
 
 TILE = 8192
+_WHOLE_YEAR = 2
+"""Time worked is packed in halves, since those who die live half their last year, or all of it."""
 PARTICIPATION = 4
 """Its place among the rates of a cell, which `work_a_year` unpacks."""
 _POPULATION, _WORKERS, _WAGE_BILL = int(Count.POPULATION), int(Count.WORKERS), int(Count.WAGE_BILL)
@@ -40,71 +44,75 @@ def move_jobs(ids: Integers, job: Column, loss: float, finding: float, key: int)
         job[row] = _next_job(ids[row], job[row], loss, finding, key)
 
 
-@kernel
-def _totals(weight: Floats, wage: Floats, worked: Floats) -> tuple[float, float]:
+@inlined
+def _totals(weight: Amounts, wage: Floats, worked: Amounts, cell: int, rows: range) -> tuple[float, float]:
     workers = wage_bill = 0.0
-    for row in range(len(weight)):
-        time = weight[row] * worked[row]
+    for row in rows:
+        time = at(weight, cell, row) * at(worked, cell, row)
         workers, wage_bill = tally(workers, time), tally(wage_bill, time * wage[row])
     return workers, wage_bill
 
 
 @kernel
-def count_work(bounds: Integers, weight: Floats, wage: Floats, worked: Floats, out: Floats) -> None:
+def count_work(bounds: Integers, weight: Amounts, wage: Floats, worked: Floats, out: Floats) -> None:
     for cell in range(len(bounds) - 1):
-        rows = slice(bounds[cell], bounds[cell + 1])
-        out[_WORKERS, cell], out[_WAGE_BILL, cell] = _totals(weight[rows], wage[rows], worked[rows])
+        rows = span(bounds[cell], bounds[cell + 1])
+        out[_WORKERS, cell], out[_WAGE_BILL, cell] = _totals(weight, wage, worked, cell, rows)
 
 
 @kernel
 def work_a_year(
     bounds: Integers,
     ids: Integers,
-    weight: Floats,
+    weight: Amounts,
     job: Column,
     shock: Floats,
     level: Floats,
     wage: Floats,
-    worked: Floats,
     dying: Integers,
     rates: Floats,
     laws: tuple[float, float, float, float],
     keys: tuple[int, int, int, int],
     out: Floats,
-) -> None:
-    """`rates` is by [cell, rate]. `shock` and `level` are empty where the configuration has none."""
+) -> tuple[Column, Floats]:
+    """Moves jobs and wages, adds the year's counts to `out`, and returns the time worked, packed.
+
+    `rates` is by [cell, rate]. `shock` and `level` are empty where the configuration has none.
+    """
     persistence, deviation, part_time_pay, last_year = laws
     job_key, shock_key, participation_key, part_time_key = keys
-    next_death = 0
+    halves, units = np.empty(len(ids), dtype=np.uint8), np.empty(len(rates))
+    worked = Packed(halves, units)
     for cell in range(len(rates)):
         pay, time, loss, finding, participation, part_time = rates[cell]
+        units[cell] = time / _WHOLE_YEAR
         for first in range(bounds[cell], bounds[cell + 1], TILE):
             stop = min(first + TILE, bounds[cell + 1])
-            own, jobs, weights = ids[first:stop], job[first:stop], weight[first:stop]
-            wages, times, shocks, levels = wage[first:stop], worked[first:stop], shock[first:stop], level[first:stop]
             if len(shock):
-                move_by_normals(own, shocks, persistence, deviation, shock_key)
+                move_by_normals(ids[first:stop], shock[first:stop], persistence, deviation, shock_key)
             heads = workers = wage_bill = 0.0
-            for row in range(len(own)):  # the wide columns share a loop, and are fetched while it computes
-                jobs[row] = employed = _next_job(own[row], jobs[row], loss, finding, job_key)
-                times[row] = share = time if employed & (weights[row] > 0) else 0.0
-                wages[row] = paid = pay * _exp(shocks[row]) if len(shock) else pay
-                heads, workers = tally(heads, weights[row]), tally(workers, weights[row] * share)
-                wage_bill = tally(wage_bill, weights[row] * share * paid)
+            for row in span(first, stop):
+                job[row] = employed = _next_job(ids[row], job[row], loss, finding, job_key)
+                wage[row] = paid = pay * _exp(shock[row]) if len(shock) else pay
+                own = at(weight, cell, row)
+                halves[row], at_work = _WHOLE_YEAR * (employed & (own > 0)), own * time if employed else 0.0
+                heads, workers, wage_bill = tally(heads, own), tally(workers, at_work), tally(wage_bill, at_work * paid)
             if participation < 1 or part_time > 0 or len(level):
-                for row in range(len(own) if participation < 1 else 0):
-                    inactive = uniform(own[row], participation_key) >= participation
-                    jobs[row], times[row] = jobs[row] + INACTIVE * inactive, 0.0 if inactive else times[row]
-                for row in range(len(levels)):
-                    wages[row] *= levels[row]
-                for row in range(len(own) if part_time > 0 else 0):
-                    wages[row] *= part_time_pay if uniform(own[row], part_time_key) < part_time else 1.0
-                workers, wage_bill = _totals(weights, wages, times)
-            while next_death < len(dying) and dying[next_death] < stop:
-                row = dying[next_death]
-                lost = weight[row] * worked[row] * (1 - last_year)
-                workers, wage_bill, next_death = workers - lost, wage_bill - lost * wage[row], next_death + 1
-                worked[row] *= last_year
+                for row in span(first, stop if participation < 1 else first):
+                    inactive = uniform(ids[row], participation_key) >= participation
+                    job[row], halves[row] = job[row] + INACTIVE * inactive, 0 if inactive else halves[row]
+                for row in span(first, stop if len(level) else first):
+                    wage[row] *= level[row]
+                for row in span(first, stop if part_time > 0 else first):
+                    wage[row] *= part_time_pay if uniform(ids[row], part_time_key) < part_time else 1.0
+                workers, wage_bill = _totals(weight, wage, worked, cell, span(first, stop))
             out[_POPULATION, cell] += heads
             out[_WORKERS, cell] += workers
             out[_WAGE_BILL, cell] += wage_bill
+        for place in places_in(bounds, cell, dying):
+            dead = dying[place]
+            lost = at(weight, cell, dead) * at(worked, cell, dead) * (1 - last_year)
+            out[_WORKERS, cell] -= lost
+            out[_WAGE_BILL, cell] -= lost * wage[dead]
+            halves[dead] *= last_year
+    return halves, units

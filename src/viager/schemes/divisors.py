@@ -71,7 +71,7 @@ class Divisors:
         )
         if scheme.keys.survivor and "partner_pension" in pensions:
             values += scheme.keys.survivor.rate.at(year) * pensions["partner_pension"] * factors
-        return float((people.weight * values).sum()) * self._first_payment
+        return float((people.weights() * values).sum()) * self._first_payment
 
     def _weights(self, people: People) -> Floats:
         """By [cell, class]. Income classes count as expected, since totals are kept by cell only."""

@@ -6,6 +6,7 @@ import numpy as np
 
 from viager.arrays import Floats, Integers
 from viager.people.columns import People
+from viager.people.packed import Amounts
 from viager.schemes.kernels import contribute
 
 
@@ -15,7 +16,7 @@ class Dues:
 
     people: People
     wage: Floats
-    time: Floats
+    time: Amounts
     bands: Floats
     sums: Floats | None = None
     """By cell, once some pass over the rows has given them."""
@@ -27,9 +28,10 @@ class Dues:
     def of(self, rows: Integers) -> Floats:
         """For some rows, in order."""
         wage, unused = self.wage[rows], np.zeros(2 * self.people.groups)
-        return contribute(rows.searchsorted(self.people.bounds), wage, wage, self.time[rows], self.bands, unused)
+        time = self.people.unpacked(self.time, rows)
+        return contribute(rows.searchsorted(self.people.bounds), wage, wage, time, self.bands, unused)
 
-    def as_one_band(self) -> tuple[Floats, Floats | float, Floats]:
+    def as_one_band(self) -> tuple[Floats, Amounts | float, Floats]:
         """A wage, a time and a single band that give the same contributions."""
         if len(self.bands) == 1:
             return self.wage, self.time, self.bands[0]

@@ -8,6 +8,7 @@ import numpy as np
 from viager.arrays import Floats, Integers
 from viager.errors import SimulationError
 from viager.people.columns import ALL, PARTNERED, WIDOWED, People, Rights
+from viager.people.packed import Amounts
 from viager.people.totals import add_column, add_column_at, add_rows
 from viager.schemes.dues import Dues
 from viager.schemes.kernels import pay
@@ -69,16 +70,16 @@ def settle(scheme: Scheme, people: People, out: Floats, rehearsal: bool = False)
     return statement
 
 
-def _dues(scheme: Scheme, people: People) -> tuple[Floats, Dues, Dues]:
+def _dues(scheme: Scheme, people: People) -> tuple[Amounts, Dues, Dues]:
     """The time worked before the claim, the contributions that earn rights, and those that are paid."""
     if "wage" not in people.columns:
         nothing = Dues(people, np.zeros(people.size), np.zeros(people.size), scheme.bands[:0])
         return nothing.time, nothing, nothing
-    worked, bands = people.columns["worked"], scheme.bands if scheme.collects(people) else scheme.bands[:0]
+    worked, bands = people.worked, scheme.bands if scheme.collects(people) else scheme.bands[:0]
     paid = Dues(people, people.columns["wage"], worked, bands)
-    time = worked = worked if people.late_work is None else worked - people.late_work
+    time = worked = worked if people.late_work is None else people.unpacked(worked) - people.late_work
     if len(bands) and (share := scheme.credit_share(people)):
-        time = worked + share * scheme.world.careers.unemployed(people)
+        time = people.unpacked(worked) + share * scheme.world.careers.unemployed(people)
     return worked, paid if time is paid.time else Dues(people, paid.wage, time, bands), paid
 
 

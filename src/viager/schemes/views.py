@@ -10,6 +10,7 @@ from viager.chance.draws import FOR_LIFE, stream, uniforms
 from viager.config.schedule import Schedule
 from viager.people.columns import EMPLOYED, UNEMPLOYED, People
 from viager.people.ids import group_of, sex_of
+from viager.people.packed import Amounts
 from viager.schemes.dues import Dues
 from viager.schemes.kernels import deposit
 
@@ -98,16 +99,19 @@ class View:
 class Work(View):
     """A year of working life, up to the claim or to death."""
 
-    def __init__(self, scheme: "Scheme", people: People, worked: Floats, dues: Dues) -> None:
+    def __init__(self, scheme: "Scheme", people: People, worked: Amounts, dues: Dues) -> None:
         super().__init__(scheme, people)
-        self._dues = dues
+        self._worked, self._dues = worked, dues
         self.wage = dues.wage
         """Pay for a whole year, whether or not it was earned."""
-        self.worked = worked
-        """The share of the year in a job."""
         self.active = people.active
         """The share of the year before the claim."""
         self.deposited: Floats | None = None
+
+    @lazy
+    def worked(self) -> Floats:
+        """The share of the year in a job."""
+        return self._people.unpacked(self._worked)
 
     @lazy
     def contribution(self) -> Floats:

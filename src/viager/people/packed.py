@@ -1,0 +1,49 @@
+"""Columns that take a byte a row, and how a kernel reads any column. Most passes wait on memory, so bytes are time."""
+
+from typing import Any, NamedTuple
+
+import numba
+import numpy as np
+from numba.extending import overload
+
+from viager.arrays import Column, Floats, Integers
+from viager.chance.compiled import inlined
+
+
+class Packed(NamedTuple):
+    """Each value is a small whole number of its cell's unit."""
+
+    multiples: Column
+    units: Floats
+
+
+Amounts = Floats | Packed
+
+
+def packed_if_even(bounds: Integers, weight: Floats) -> Amounts:
+    """Packed, if all those present in each cell have one weight."""
+    present, sizes = weight > 0, bounds[1:] - bounds[:-1]
+    units = np.zeros(len(sizes))
+    units[sizes > 0] = np.maximum.reduceat(weight, bounds[:-1][sizes > 0])
+    even = np.array_equal(weight == units.repeat(sizes), present | (units == 0).repeat(sizes))
+    return Packed(present.view(np.uint8), units) if even else weight
+
+
+@inlined
+def span(first: int, stop: int) -> range:
+    """Unsigned rows: allowing for an index that counts from the end would stop a loop being vectorised."""
+    return range(np.uint64(first), np.uint64(stop))
+
+
+def at(values: Amounts | float, cell: int, row: int | np.uint64) -> float:
+    """Inside a kernel: a row of a column, packed or not, or the one number that stands for a whole column."""
+    raise NotImplementedError
+
+
+@overload(at, strict=False)
+def _at(values: Any, cell: Any, row: Any) -> Any:
+    if isinstance(values, numba.types.Array):
+        return lambda values, cell, row: values[row]
+    if isinstance(values, numba.types.NamedTuple):
+        return lambda values, cell, row: values.multiples[row] * values.units[cell]
+    return lambda values, cell, row: values
