@@ -31,14 +31,14 @@ def inlined(function: Function) -> Function:
     return cast(Function, numba.njit(forceinline=True, error_model="numpy")(function))
 
 
-@numba.njit(fastmath={"reassoc"})
-def tally(total: float, term: float) -> float:
-    """Adds to a loop's sum. It is the only arithmetic that the compiler may reorder.
+@numba.njit(fastmath={"reassoc", "contract"})
+def tally(total: float, weight: float, value: float = 1.0) -> float:
+    """Adds to a loop's weighted sum. It is the only arithmetic that the compiler may reorder.
 
     The order must not depend on where arrays lie in memory. It can in a loop that fills one array from others, so
     tally only in loops that store nothing, or that update a column in place.
     """
-    return total + term
+    return total + weight * value
 
 
 @numba.njit(fastmath={"contract"})

@@ -15,6 +15,7 @@ from viager.chance.compiled import inlined, kernel
 FOR_LIFE = 0
 """The year under which lifelong traits are drawn."""
 
+STEPS = 2.0**53
 _GOLDEN = np.uint64(0x9E3779B97F4A7C15)
 
 
@@ -32,15 +33,20 @@ def _mix(state: np.uint64) -> np.uint64:
 
 
 @inlined
-def uniform(person: int, key: int) -> float:
-    """On [0, 1). For use inside kernels."""
-    bits = _mix(np.uint64(person) * _GOLDEN + np.uint64(key))
-    return float(np.int64(bits >> np.uint64(11))) * 2.0**-53
+def step_of(person: int, key: int) -> np.int64:
+    """A uniform draw as a whole number of steps, each of 1 / STEPS."""
+    return np.int64(_mix(np.uint64(person) * _GOLDEN + np.uint64(key)) >> np.uint64(11))
+
+
+@inlined
+def steps_below(chance: float) -> np.int64:
+    """A draw is below `chance` exactly when its step is below this, which is quicker to test."""
+    return np.int64(np.ceil(min(chance, 1.0) * STEPS))
 
 
 @kernel
 def uniforms(ids: Integers, key: int) -> Floats:
     draws = np.empty(len(ids))
     for row in range(len(ids)):
-        draws[row] = uniform(ids[row], key)
+        draws[row] = step_of(ids[row], key) / STEPS
     return draws

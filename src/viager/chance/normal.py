@@ -11,9 +11,10 @@ import numpy as np
 
 from viager.arrays import Floats, Integers
 from viager.chance.compiled import inlined, kernel, multiply_add, polynomial
-from viager.chance.draws import uniform
+from viager.chance.draws import STEPS, step_of
 
-_EDGE = 0.4995
+_EDGE = 0.0005 * 0.9995
+"""Where the tails begin, as u (1 - u) for a uniform draw u."""
 _TILE = 512
 # fmt: off
 _BODY_ABOVE = (
@@ -32,23 +33,19 @@ _TAIL_BELOW = (1.0, 9.414634725993738, 14.256945609590327, 3.732009800548001)
 
 
 @inlined
-def _centred(person: int, key: int) -> float:
-    """The uniform draw less a half. Moved to the middle of its step, it is never 0, nor at either end."""
-    return uniform(person, key) - (0.5 - 2.0**-54)
+def _centred(person: int, key: int) -> tuple[float, float]:
+    """u - 1/2, and u (1 - u). The uniform u is moved to the middle of its step, and so is never at either end."""
+    centred = multiply_add(float(step_of(person, key)), 1 / STEPS, 0.5 / STEPS - 0.5)
+    return centred, multiply_add(centred, -centred, 0.25)
 
 
 @inlined
-def _body(person: int, key: int) -> float:
-    """The draw, or 0 if it is in the tails."""
-    centred = _centred(person, key)
-    x = multiply_add(centred, -centred, 0.25)
-    draw = centred * polynomial(x, _BODY_ABOVE) / polynomial(x, _BODY_BELOW)
-    return draw if abs(centred) < _EDGE else 0.0
+def _body(centred: float, product: float) -> float:
+    return centred * polynomial(product, _BODY_ABOVE) / polynomial(product, _BODY_BELOW)
 
 
-@kernel
-def _tail(person: int, key: int) -> float:
-    centred = _centred(person, key)
+@inlined
+def _tail(centred: float) -> float:
     x = math.sqrt(-math.log(0.5 - abs(centred)))
     return math.copysign(polynomial(x, _TAIL_ABOVE) / polynomial(x, _TAIL_BELOW), centred)
 
@@ -60,12 +57,14 @@ def move_by_normals(ids: Integers, values: Floats, persistence: float, deviation
         own, moved = ids[start : start + _TILE], values[start : start + _TILE]
         first_tail, last_tail = _TILE, -1
         for row in range(len(own)):
-            draw = _body(own[row], key)
-            moved[row] = multiply_add(deviation, draw, persistence * moved[row])
-            first_tail, last_tail = min(first_tail, _TILE if draw else row), max(last_tail, -1 if draw else row)
+            centred, product = _centred(own[row], key)
+            moved[row] = multiply_add(deviation, _body(centred, product), persistence * moved[row])
+            far = product < _EDGE
+            first_tail, last_tail = min(first_tail, row if far else _TILE), max(last_tail, row if far else -1)
         for row in range(first_tail, last_tail + 1):
-            if abs(_centred(own[row], key)) >= _EDGE:
-                moved[row] += deviation * _tail(own[row], key)
+            centred, product = _centred(own[row], key)
+            if product < _EDGE:
+                moved[row] += deviation * (_tail(centred) - _body(centred, product))
 
 
 def normals(ids: Integers, key: int) -> Floats:

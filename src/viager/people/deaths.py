@@ -5,9 +5,9 @@ import numpy as np
 from viager.actuarial.mortality import Mortality
 from viager.arrays import Floats, Integers
 from viager.chance.compiled import kernel, lowest_bit
-from viager.chance.draws import stream, uniform, uniforms
+from viager.chance.draws import step_of, steps_below, stream, uniforms
 from viager.people.columns import NOBODY, People
-from viager.people.packed import Amounts, at, span
+from viager.people.packed import Amounts, span, stored
 
 _BITS = 64
 
@@ -17,18 +17,18 @@ def draw_rows(bounds: Integers, ids: Integers, weight: Amounts, chance: Floats, 
     """The rows of those present whose draw falls below their cell's chance."""
     rows, count = np.empty(len(ids), dtype=np.int64), 0
     for cell in range(len(chance)):
-        limit, stop, before = chance[cell], bounds[cell + 1], count
+        limit, stop = steps_below(chance[cell]), bounds[cell + 1]
         for first in range(bounds[cell], stop if limit > 0 else 0, _BITS):
             hits = np.uint64(0)  # they are rare, so a bit is set for each without a branch, and then sought
             for place in span(0, min(_BITS, stop - first)):
-                hits |= np.uint64(uniform(ids[np.uint64(first) + place], key) < limit) << place
+                hits |= np.uint64(step_of(ids[np.uint64(first) + place], key) < limit) << place
             while hits:
                 rows[count], count = first + lowest_bit(hits), count + 1
                 hits &= hits - np.uint64(1)
-        found, count = rows[before:count], before
-        for row in found:  # without a branch, so that the weights are fetched side by side
-            rows[count] = row
-            count += at(weight, cell, row) > 0
+    found, count = rows[:count], 0
+    for row in found:  # without a branch, so that the weights are fetched side by side
+        rows[count] = row
+        count += stored(weight, row) > 0
     return rows[:count].copy()
 
 

@@ -35,15 +35,24 @@ def span(first: int, stop: int) -> range:
     return range(np.uint64(first), np.uint64(stop))
 
 
-def at(values: Amounts | float, cell: int, row: int | np.uint64) -> float:
-    """Inside a kernel: a row of a column, packed or not, or the one number that stands for a whole column."""
+def stored(values: Amounts | float, row: int | np.uint64) -> float:
+    """Inside a kernel: a row of a column, in the units of its cell. One number may stand for a whole column."""
     raise NotImplementedError
 
 
-@overload(at, strict=False)
-def _at(values: Any, cell: Any, row: Any) -> Any:
-    if isinstance(values, numba.types.Array):
-        return lambda values, cell, row: values[row]
+def unit(values: Amounts | float, cell: int) -> float:
+    """Inside a kernel: what `stored` is to be multiplied by. It is best applied once, to a sum."""
+    raise NotImplementedError
+
+
+@overload(stored, strict=False)
+def _stored(values: Any, row: Any) -> Any:
     if isinstance(values, numba.types.NamedTuple):
-        return lambda values, cell, row: values.multiples[row] * values.units[cell]
-    return lambda values, cell, row: values
+        return lambda values, row: float(values.multiples[row])
+    return (lambda values, row: values[row]) if isinstance(values, numba.types.Array) else lambda values, row: values
+
+
+@overload(unit, strict=False)
+def _unit(values: Any, cell: Any) -> Any:
+    packed = isinstance(values, numba.types.NamedTuple)
+    return (lambda values, cell: values.units[cell]) if packed else lambda values, cell: 1.0

@@ -4,7 +4,7 @@ import numpy as np
 
 from viager.arrays import Column, Floats, Integers
 from viager.chance.compiled import brief, inlined, kernel, tally
-from viager.people.packed import Amounts, at, span
+from viager.people.packed import Amounts, span, stored, unit
 
 
 @kernel
@@ -12,8 +12,8 @@ def add_column(bounds: Integers, weight: Amounts, values: Floats | float, out: F
     for cell in range(len(out)):
         total = 0.0
         for row in span(bounds[cell], bounds[cell + 1]):
-            total = tally(total, at(weight, cell, row) * at(values, cell, row))
-        out[cell] += total
+            total = tally(total, stored(weight, row), stored(values, row))
+        out[cell] += total * unit(weight, cell)
 
 
 @kernel
@@ -21,8 +21,8 @@ def add_state(bounds: Integers, weight: Amounts, states: Column, state: int, out
     for cell in range(len(out)):
         total = 0.0
         for row in span(bounds[cell], bounds[cell + 1]):
-            total = tally(total, at(weight, cell, row) * (states[row] == state))
-        out[cell] += total
+            total = tally(total, stored(weight, row), states[row] == state)
+        out[cell] += total * unit(weight, cell)
 
 
 @inlined
@@ -37,8 +37,8 @@ def add_rows(bounds: Integers, weight: Amounts, rows: Integers, values: Floats |
     for cell in range(len(out)):
         total = 0.0
         for place in places_in(bounds, cell, rows):
-            total = tally(total, at(weight, cell, np.uint64(rows[place])) * at(values, cell, place))
-        out[cell] += total
+            total = tally(total, stored(weight, np.uint64(rows[place])), stored(values, place))
+        out[cell] += total * unit(weight, cell)
 
 
 @inlined
@@ -46,8 +46,8 @@ def sum_at(bounds: Integers, weight: Amounts, rows: Integers, column: Floats, ce
     """Of a whole column, over those of `rows` that are in one cell."""
     total = 0.0
     for place in places_in(bounds, cell, rows):
-        total += at(weight, cell, rows[place]) * column[rows[place]]
-    return total
+        total += stored(weight, rows[place]) * column[rows[place]]
+    return total * unit(weight, cell)
 
 
 @brief

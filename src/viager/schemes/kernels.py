@@ -6,8 +6,8 @@
 import numpy as np
 
 from viager.arrays import Floats, Integers
-from viager.chance.compiled import inlined, kernel, tally
-from viager.people.packed import Amounts, at, span
+from viager.chance.compiled import inlined, kernel, multiply_add, tally
+from viager.people.packed import Amounts, span, stored, unit
 from viager.people.totals import sum_at
 from viager.schemes.terms import Flow
 
@@ -15,8 +15,8 @@ _IN_PAYMENT, _PENSIONS, _CEASED = int(Flow.IN_PAYMENT), int(Flow.PENSIONS), int(
 
 
 @inlined
-def _due(wage: float, time: float, lower: float, upper: float, rate: float) -> float:
-    return rate * max(min(wage, upper) - lower, 0.0) * time
+def _in_band(wage: float, lower: float, upper: float) -> float:
+    return max(min(wage, upper) - lower, 0.0)
 
 
 @kernel
@@ -25,12 +25,12 @@ def contribute(bounds: Integers, weight: Amounts, wage: Floats, time: Amounts, b
     dues = np.zeros(len(wage))
     for cell in range(len(out)):
         for band in range(len(bands)):
-            lower, upper, rate, total = bands[band, 0], bands[band, 1], bands[band, 2 + cell], 0.0
+            lower, upper, rate, total = bands[band, 0], bands[band, 1], bands[band, 2 + cell] * unit(time, cell), 0.0
             for row in span(bounds[cell], bounds[cell + 1] if rate else 0):
-                due = _due(wage[row], at(time, cell, row), lower, upper, rate)
+                due = rate * _in_band(wage[row], lower, upper) * stored(time, row)
                 dues[row] += due
-                total = tally(total, at(weight, cell, row) * due)
-            out[cell] += total
+                total = tally(total, stored(weight, row), due)
+            out[cell] += total * unit(weight, cell)
     return dues
 
 
@@ -56,17 +56,18 @@ def deposit(
     """
     sums, lower, upper = np.empty((3, len(bounds) - 1)), band[0], band[1]
     for cell in range(len(bounds) - 1):
-        rate, before, paid, after = band[2 + cell], 0.0, 0.0, 0.0
+        rate, before, base, after = band[2 + cell] * unit(time, cell), 0.0, 0.0, 0.0
         for row in span(bounds[cell], bounds[cell + 1]):
-            growth = at(mix_growth, cell, row)
-            growth += at(own_share, cell, row) * (at(own_growth, cell, row) - growth)
-            growth = 1 + (growth - 1) * at(active, cell, row)
+            mix = stored(mix_growth, row)
+            growth = multiply_add(stored(own_share, row), stored(own_growth, row) - mix, mix)
+            growth = multiply_add(growth, stored(active, row), 1 - stored(active, row))
             earned = np.sqrt(growth) if earning_share is None else growth if earning_share else 1.0
-            own, held = at(weight, cell, row), account[row]
-            due = _due(wage[row], at(time, cell, row), lower, upper, rate)
-            account[row] = grown = held * growth + due * units_per_amount * earned
-            before, paid, after = tally(before, own * held), tally(paid, own * due), tally(after, own * grown)
-        sums[0, cell], sums[1, cell], sums[2, cell] = before, paid, after
+            own, held = stored(weight, row), account[row]
+            counted = _in_band(wage[row], lower, upper) * stored(time, row)
+            account[row] = grown = multiply_add(counted, rate * units_per_amount * earned, held * growth)
+            before, base, after = tally(before, own, held), tally(base, own, counted), tally(after, own, grown)
+        for place, total in enumerate((before, base * rate, after)):
+            sums[place, cell] = total * unit(weight, cell)
     return sums
 
 
@@ -89,8 +90,8 @@ def pay(
     for cell in range(len(level)):
         yearly = paid = 0.0
         for row in span(bounds[cell], bounds[cell + 1]):
-            own = at(weight, cell, row) * pension[row]
-            yearly, paid = tally(yearly, own), tally(paid, own * at(retired, cell, row))
-        paid -= unpaid * sum_at(bounds, weight, dying, pension, cell)
-        out[_IN_PAYMENT, cell], out[_PENSIONS, cell] = yearly, paid * level[cell]
+            own = stored(weight, row) * pension[row]
+            yearly, paid = tally(yearly, own), tally(paid, own, stored(retired, row))
+        paid = paid * unit(weight, cell) - unpaid * sum_at(bounds, weight, dying, pension, cell)
+        out[_IN_PAYMENT, cell], out[_PENSIONS, cell] = yearly * unit(weight, cell), paid * level[cell]
         out[_CEASED, cell] += sum_at(bounds, weight, leaving, pension, cell)
