@@ -198,7 +198,7 @@ class Block(mesa.Agent):
         people.returns = people.late_work = people.unemployed = None
         people.worked = NO_TIME
         if len(people.claiming):
-            columns["retired"][people.claiming] = 1
+            columns["retired"][people.claimants] = 1
             people.claiming, people.claim_age, people.last_wage = NOBODY, np.empty(0), np.empty(0)
         if not people.waiting and "wage" in columns:
             for scheme, rights in zip(self.schemes, people.rights, strict=True):

@@ -1,8 +1,9 @@
-"""Refuses a run that would not fit in memory, before it starts."""
+"""Memory: a run that would not fit is refused before it starts."""
 
 from collections.abc import Sequence
 from pathlib import Path
 
+import numpy as np
 import psutil
 
 from viager.actuarial.lexis import AGES
@@ -13,6 +14,11 @@ from viager.people.demography import Demography
 from viager.schemes.scheme import Scheme
 
 _GIGABYTE = 2**30
+
+
+def keep_freed_pages() -> None:
+    """glibc gives freed memory back, to be faulted in again, once it exceeds twice the largest array yet freed."""
+    np.empty(2**24, dtype=np.uint8)
 
 
 def available() -> int:
@@ -44,7 +50,7 @@ def require_room_for_agents(config: Config, demography: Demography, schemes: Seq
         17 + 9 * bool(config.couples) + 8 * sum(bool(scheme.keys.survivor or scheme.keys.spouse) for scheme in schemes)
     )
     worker = (
-        25 + 8 * bool(config.careers.permanent_deviation) + 8 * sum(0.75 * len(scheme.columns) for scheme in schemes)
+        18 + 8 * bool(config.careers.permanent_deviation) + 8 * sum(0.75 * len(scheme.columns) for scheme in schemes)
     )
     retiree = 8 + 8 * len(schemes)
     each = 1.1 * (everyone + 0.65 * worker + 0.35 * retiree + (32 + 16 * len(schemes)) * 3 * bool(config.risk))

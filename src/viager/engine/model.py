@@ -70,6 +70,7 @@ class PensionModel(mesa.Model):
             config = changed(config, {"run.seed": seed})
         super().__init__(rng=config.run.seed)
         memory.require_room_for_tables(config)
+        memory.keep_freed_pages()
         self.config, self.watching, self.scheduler = config, tuple(_watch), Scheduler(threads)
         self.world = world = World(config)
         self.schemes = [Scheme(name, world) for name in config.schemes]
@@ -214,7 +215,8 @@ class PensionModel(mesa.Model):
         """Counts by [slot, count, cell] and flows by [slot, scheme, flow, cell], summed in block order."""
         totals = np.zeros((len(AGES), len(Count) + len(self.schemes) * len(Flow), self.world.lexis.cells))
         for block in blocks:
-            totals[block.people.age + 1] += block.totals
+            of_age = totals[block.people.age + 1]
+            of_age += block.totals
         return totals[:, : len(Count)], totals[:, len(Count) :].reshape(len(AGES), len(self.schemes), len(Flow), -1)
 
 

@@ -55,9 +55,9 @@ class Rights(dict[str, Floats]):
         return column
 
     def take(self, rows: Integers) -> "Rights":
-        """A copy of some rows."""
-        taken = Rights(len(rows), self.declared)
-        taken.update({name: column[rows] for name, column in self.items()})
+        """A copy of some rows, in order."""
+        taken, whole = Rights(len(rows), self.declared), len(rows) == self.size
+        taken.update({name: column.copy() if whole else column[rows] for name, column in self.items()})
         return taken
 
 
@@ -108,6 +108,11 @@ class People:
     def long_retired(self) -> bool:
         """Whether all had claimed before this year. Only the dying then have a `retired` below 1."""
         return not (self.waiting or len(self.claiming))
+
+    @property
+    def claimants(self) -> Integers | slice:
+        """`claiming`, as the quickest index: with one retirement age, a whole block claims at once."""
+        return ALL if len(self.claiming) == self.size else self.claiming
 
     def cell_of(self, rows: Integers | slice) -> Integers:
         return self.per_row(np.arange(2 * self.groups), rows)

@@ -52,9 +52,9 @@ class Retirement:
             due = ages < now + 1 - 1e-9
             if "retired" in columns:
                 due &= columns["retired"] == 0
-            people.claiming = rows = np.flatnonzero(due)
-            if len(rows):
-                retired = columns.setdefault("retired", np.zeros(people.size))
+            people.claiming = np.flatnonzero(due)
+            if len(people.claiming):
+                rows, retired = people.claimants, columns.setdefault("retired", np.zeros(people.size))
                 people.claim_age = np.maximum(ages[rows], now)
                 people.last_wage = columns["wage"][rows] * people.are_here(rows)
                 retired[rows] = now + 1 - people.claim_age

@@ -48,9 +48,3 @@ def sum_at(bounds: Integers, weight: Amounts, rows: Integers, column: Floats, ce
     for place in places_in(bounds, cell, rows):
         total += stored(weight, rows[place]) * column[rows[place]]
     return total * unit(weight, cell)
-
-
-@brief
-def add_column_at(bounds: Integers, weight: Amounts, rows: Integers, column: Floats, out: Floats) -> None:
-    for cell in range(len(out)):
-        out[cell] += sum_at(bounds, weight, rows, column, cell)

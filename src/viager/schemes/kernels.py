@@ -6,12 +6,13 @@
 import numpy as np
 
 from viager.arrays import Floats, Integers
-from viager.chance.compiled import inlined, kernel, multiply_add, tally
+from viager.chance.compiled import brief, inlined, kernel, multiply_add, tally
 from viager.people.packed import Amounts, span, stored, unit
 from viager.people.totals import sum_at
 from viager.schemes.terms import Flow
 
 _IN_PAYMENT, _PENSIONS, _CEASED = int(Flow.IN_PAYMENT), int(Flow.PENSIONS), int(Flow.CEASED)
+_OPENING, _CLOSING, _RELEASED = int(Flow.OPENING), int(Flow.CLOSING), int(Flow.RELEASED)
 
 
 @inlined
@@ -71,6 +72,23 @@ def deposit(
     return sums
 
 
+@brief
+def book_accounts(
+    bounds: Integers,
+    weight: Amounts,
+    account: Floats,
+    leaving: Integers,
+    opening: Floats,
+    closing: Floats,
+    money: float,
+    out: Floats,
+) -> None:
+    """Sets the sums of accounts in money, given the `money` that one unit is worth."""
+    for cell in range(len(opening)):
+        out[_OPENING, cell], out[_CLOSING, cell] = opening[cell] * money, closing[cell] * money
+        out[_RELEASED, cell] = sum_at(bounds, weight, leaving, account, cell) * money
+
+
 @kernel
 def pay(
     bounds: Integers,
@@ -80,18 +98,19 @@ def pay(
     dying: Integers,
     unpaid: float,
     leaving: Integers,
-    level: Floats,
+    covered: Floats,
+    level: float,
     out: Floats,
 ) -> None:
-    """Sets the pensions in payment, those that cease, and what is paid at each cell's `level`.
+    """Sets the pensions in payment, those that cease, and what is paid to the cells that are `covered`.
 
     A pension is paid for the share of the year that is `retired`, less a share `unpaid` for the dying.
     """
-    for cell in range(len(level)):
+    for cell in range(len(covered)):
         yearly = paid = 0.0
         for row in span(bounds[cell], bounds[cell + 1]):
             own = stored(weight, row) * pension[row]
             yearly, paid = tally(yearly, own), tally(paid, own, stored(retired, row))
         paid = paid * unit(weight, cell) - unpaid * sum_at(bounds, weight, dying, pension, cell)
-        out[_IN_PAYMENT, cell], out[_PENSIONS, cell] = yearly * unit(weight, cell), paid * level[cell]
+        out[_IN_PAYMENT, cell], out[_PENSIONS, cell] = yearly * unit(weight, cell), paid * covered[cell] * level
         out[_CEASED, cell] += sum_at(bounds, weight, leaving, pension, cell)

@@ -45,6 +45,8 @@ class Ledger:
     def covered_total(self, counts: Floats, count: Count) -> float:
         """One of this year's counts, over the people whom the scheme covers."""
         scheme, lexis, values = self.scheme, self.scheme.world.lexis, counts[:, count]
+        if scheme.keys.cohorts is None:  # all cohorts are alike
+            return float((values * scheme.drawing(0, 0)).sum())
         slots = np.flatnonzero(values.any(axis=1))
         covered = [
             scheme.drawing(lexis.birth_year(slot - 1, scheme.terms.year), lexis.birthday) for slot in slots.tolist()

@@ -19,6 +19,7 @@ from viager.schemes.world import World
 
 EARNING_SHARE = {"start": 1.0, "middle": 0.5, "end": 0.0}
 """The share of the year for which a flow earns interest."""
+_APPLIED = [field.name for field in fields(Terms) if field.name not in ("year", "memory", "retirement_delay")]
 
 
 class Scheme:
@@ -124,7 +125,7 @@ class Scheme:
 
     def adopt(self, terms: Terms) -> None:
         """Makes `terms` the ones that blocks settle by."""
-        for name in (field.name for field in fields(terms) if field.name not in ("year", "memory", "retirement_delay")):
+        for name in _APPLIED:
             value, positive = getattr(terms, name), name in ("revaluation", "indexation", "divisor")
             if value is not None and not (1e-200 if positive else 0) <= value < 1e200:
                 raise SimulationError(

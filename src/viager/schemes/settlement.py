@@ -9,9 +9,9 @@ from viager.arrays import Floats, Integers
 from viager.errors import SimulationError
 from viager.people.columns import ALL, PARTNERED, WIDOWED, People, Rights
 from viager.people.packed import Amounts
-from viager.people.totals import add_column, add_column_at, add_rows
+from viager.people.totals import add_column, add_rows
 from viager.schemes.dues import Dues
-from viager.schemes.kernels import pay
+from viager.schemes.kernels import book_accounts, pay
 from viager.schemes.scheme import Scheme
 from viager.schemes.terms import Flow
 from viager.schemes.views import Claim, View, Work
@@ -85,17 +85,12 @@ def _dues(scheme: Scheme, people: People) -> tuple[Amounts, Dues, Dues]:
 
 def _count_accounts(scheme: Scheme, people: People, account: Floats, deposited: Floats | None, out: Floats) -> None:
     """Turns the sums of accounts into money, taking from the deposit those that it gave."""
-    if deposited is not None:
-        out[Flow.OPENING] = deposited[0]
+    opening = out[Flow.OPENING] if deposited is None else deposited[0]
     if deposited is None or len(people.claiming):
-        add_column(people.bounds, people.weight, account, out[Flow.CLOSING])
+        add_column(people.bounds, people.weight, account, closing := out[Flow.CLOSING])
     else:
-        out[Flow.CLOSING] = deposited[2]
-    if len(people.leaving):
-        add_column_at(people.bounds, people.weight, people.leaving, account, out[Flow.RELEASED])
-    if (unit := scheme.unit(people)) != 1:
-        for flow in (Flow.OPENING, Flow.CLOSING, Flow.RELEASED):
-            out[flow] *= unit
+        closing = deposited[2]
+    book_accounts(people.bounds, people.weight, account, people.leaving, opening, closing, scheme.unit(people), out)
 
 
 def entitlement(scheme: Scheme, rights: Rights, claim: Claim) -> Floats:
@@ -128,9 +123,9 @@ def _award(scheme: Scheme, people: People, rights: Rights, pensions: Rights, sta
         add_rows(bounds, weight, rows, capital, out[Flow.CONVERTED])
         left = people.age + people.birthday + 1 - people.claim_age
         add_rows(bounds, weight, rows, capital * left, out[Flow.CONVERTED_FOR_THE_YEAR])
-        rights[scheme.account][rows] = 0
+        rights[scheme.account][people.claimants] = 0
     pension = entitlement(scheme, own, claim)
-    pensions["pension"][rows] = units = pension / scheme.terms.indexation
+    pensions["pension"][people.claimants] = units = pension / scheme.terms.indexation
     add_rows(bounds, weight, rows, units, out[Flow.AWARDED])
     _note_first_pensions(scheme, people, pension, claim.workings, statement, out)
 
@@ -175,12 +170,12 @@ def _draw_down(
 
 def _pay_pensions(scheme: Scheme, people: People, pensions: Rights, statement: Statement, out: Floats) -> None:
     terms, pension, retired = scheme.terms, pensions["pension"], people.columns["retired"]
-    level = scheme.drawing(people.birth_year, people.birthday) * (terms.indexation * terms.pension_scale)
+    covered, level = scheme.drawing(people.birth_year, people.birthday), terms.indexation * terms.pension_scale
     share, unpaid = (1.0, 1 - scheme.world.mortality.last_year) if people.long_retired else (retired, 0.0)
-    pay(people.bounds, people.weight, pension, share, people.dying, unpaid, people.leaving, level, out)
+    pay(people.bounds, people.weight, pension, share, people.dying, unpaid, people.leaving, covered, level, out)
 
     def due(rows: Integers | slice) -> Floats:
-        return pension[rows] * retired[rows] * people.per_row(level, rows)
+        return pension[rows] * retired[rows] * people.per_row(covered * level, rows)
 
     statement.pension = due
     if (test := scheme.keys.earnings_test) is not None and people.late_work is not None:
