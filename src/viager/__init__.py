@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from viager.running.compare import compare
     from viager.running.run import run
 
-# Imported on first use, so that `viager --help` does not wait for Mesa and numba.
+# Imported on first use, so that `viager --help` does not wait for numba and Polars.
 _HOMES = {
     "check": "viager.running.check",
     "compare": "viager.running.compare",

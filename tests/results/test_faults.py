@@ -16,7 +16,8 @@ from helpers import RICH, ROOT, SMALL, assert_same_tables, cli, rich, small
 
 import viager
 from viager.engine import checkpoint
-from viager.engine.simulate import new_model, run_to_the_end, simulate
+from viager.engine.simulate import run_to_the_end, simulate
+from viager.engine.simulation import Simulation
 from viager.results.destination import Destination
 
 FIXTURES = ROOT / "tests" / "fixtures" / "format-1"
@@ -90,11 +91,11 @@ def test_a_model_restored_after_each_year_ends_the_same(tmp_path):
     while model.running:
         model.step()
         checkpoint.save(model, tmp_path)
-        model = new_model(config)
+        model = Simulation(config)
         checkpoint.restore(model, checkpoint.latest(tmp_path))
     assert_same_tables(model.result(), simulate(config))
     with pytest.raises(viager.InputError, match="another configuration"):
-        checkpoint.restore(new_model(rich()), checkpoint.latest(tmp_path))
+        checkpoint.restore(Simulation(rich()), checkpoint.latest(tmp_path))
 
 
 # Imports once, then forks a real run for each line of its input, so that twenty kills take seconds.
@@ -211,7 +212,7 @@ def test_a_folder_of_format_1_opens_whole():
 def test_a_checkpoint_of_format_1_goes_on_to_the_stored_result(tmp_path):
     stored = viager.read(FIXTURES / "run")
     shutil.copytree(FIXTURES / "checkpoint-0001", tmp_path / "checkpoint-0001")
-    model = new_model(stored.config)
+    model = Simulation(stored.config)
     checkpoint.restore(model, tmp_path / "checkpoint-0001")
     assert model.year == 2026
     assert run_to_the_end(model).schemes["pensions"].to_list() == pytest.approx(

@@ -11,8 +11,7 @@ from viager.analysis.measures import persons_of
 from viager.arrays import SEXES
 from viager.config.keys import MAX_AGE
 from viager.engine import lives
-from viager.engine.model import PensionModel
-from viager.engine.simulate import new_model
+from viager.engine.simulation import Simulation
 from viager.errors import InputError
 from viager.people.ids import RANKS, birth_year_of, first_id, group_of, sex_of
 from viager.results.manifest import input_hashes
@@ -106,7 +105,7 @@ def _refuse_to_run(result: Result, person: int, trust: bool) -> None:
 def _live_again(result: Result, person: int, trust: bool, threads: int | None, progress: bool) -> Result:
     """Everyone is simulated, since a pension depends on everyone's totals, but only until this person has gone."""
     _refuse_to_run(result, person, trust)
-    model = new_model(result.config, threads, watch=[person])
+    model = Simulation(result.config, threads, watch=[person])
     try:
         with tqdm(desc="Living the run again", unit="year", leave=False, disable=None if progress else True) as bar:
             model.live_the_past(bar.update)
@@ -125,16 +124,16 @@ def _live_again(result: Result, person: int, trust: bool, threads: int | None, p
     return again
 
 
-def _is_recorded(model: PensionModel) -> bool:
+def _is_recorded(model: Simulation) -> bool:
     return any(page.size for page in model.record.arrays["lives"].values())
 
 
-def _is_held(model: PensionModel, person: int) -> bool:
+def _is_held(model: Simulation, person: int) -> bool:
     """Future immigrants are held with their cohort from its start."""
     return any(person in block.people.ids for block in model.population.cohorts.get(birth_year_of(person), ()))
 
 
-def _is_over(model: PensionModel, person: int) -> bool:
+def _is_over(model: Simulation, person: int) -> bool:
     page = model.record.arrays["lives"].get(model.year - 1)
     if page is not None and page.size:
         return bool(page[lives.FIELDS.index("leaves")].any())

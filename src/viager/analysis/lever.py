@@ -16,7 +16,7 @@ from viager.config.loading import changed
 from viager.config.merging import split_key, value_at
 from viager.config.schedule import Schedule, is_schedule
 from viager.config.schema import Config
-from viager.engine.simulate import new_model
+from viager.engine.simulation import Simulation
 from viager.errors import InputError
 
 INDICES = ("revaluation", "indexation", "interest", "compounding")
@@ -108,7 +108,7 @@ def _default_index(config: Config, parts: list[str]) -> Index | None:
         return config.redistribution.compounding
     if parts[1] not in config.schemes:
         return None
-    model = new_model(config, threads=1)
+    model = Simulation(config, threads=1)
     scheme = model.schemes[list(config.schemes).index(parts[1])]
     model.release()
     if parts[2] == "indexation" and scheme.keys.accrual.kind == "points":

@@ -1,8 +1,7 @@
-"""A block of people born in the same year: the Mesa agent, and its two stages."""
+"""A block of people born in the same year, and its two stages."""
 
 from typing import TYPE_CHECKING
 
-import mesa
 import numpy as np
 
 from viager.arrays import Floats
@@ -19,15 +18,12 @@ from viager.schemes.valuation import survivor_base, value_rights
 from viager.schemes.views import View
 
 if TYPE_CHECKING:
-    from viager.engine.model import PensionModel
+    from viager.engine.simulation import Simulation
 
 
-class Block(mesa.Agent):
-    model: "PensionModel"
-
-    def __init__(self, model: "PensionModel", people: People) -> None:
-        super().__init__(model)
-        self.people, self.world, self.schemes = people, model.world, model.schemes
+class Block:
+    def __init__(self, model: "Simulation", people: People) -> None:
+        self.model, self.people, self.world, self.schemes = model, people, model.world, model.schemes
         people.rights = [Rights(people.size, scheme.columns) for scheme in self.schemes]
         people.pensions = [Rights(people.size, PENSION_COLUMNS) for _ in self.schemes]
         self.totals = np.zeros((len(Count) + len(self.schemes) * len(Flow), self.world.lexis.cells))
@@ -39,6 +35,9 @@ class Block(mesa.Agent):
         self.mortality_factor: Floats | None = None
         self.participation: Floats | None = None
         """These two are set by alignment."""
+
+    def remove(self) -> None:
+        """Called when its last person has gone."""
 
     def begin_career(self) -> None:
         """If it is time to."""

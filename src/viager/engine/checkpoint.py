@@ -14,7 +14,7 @@ import pyarrow.parquet as pq
 from viager.arrays import Column
 from viager.config.files import map_files
 from viager.config.schema import Config
-from viager.engine.model import PensionModel
+from viager.engine.simulation import Simulation
 from viager.errors import InputError
 from viager.people.packed import Packed
 from viager.results.destination import synced
@@ -42,7 +42,7 @@ def _identity(config: Config) -> dict[str, Any]:
     }
 
 
-def _arrays(model: PensionModel) -> Iterator[tuple[str, Column]]:
+def _arrays(model: Simulation) -> Iterator[tuple[str, Column]]:
     for name in ("wage_bill", "mean_wage"):
         yield f"index/{name}", model.world.indices.chains[name].levels
     for place, (scheme, ledger) in enumerate(zip(model.schemes, model.ledgers, strict=True)):
@@ -60,11 +60,11 @@ def _arrays(model: PensionModel) -> Iterator[tuple[str, Column]]:
                 yield from ((f"block/{number}/{part}/{place}/{name}", column) for name, column in columns.items())
 
 
-def size_in_bytes(model: PensionModel) -> int:
+def size_in_bytes(model: Simulation) -> int:
     return sum(values.nbytes for _, values in _arrays(model))
 
 
-def save(model: PensionModel, folder: Path) -> None:
+def save(model: Simulation, folder: Path) -> None:
     """The earlier checkpoint goes only when the new one is whole."""
     state = {
         "format_version": FORMAT_VERSION,
@@ -107,7 +107,7 @@ def save(model: PensionModel, folder: Path) -> None:
         shutil.rmtree(path)
 
 
-def _write_arrays(model: PensionModel, file: Any) -> None:
+def _write_arrays(model: Simulation, file: Any) -> None:
     """A row for each array, in groups of about 32 MB."""
     with pq.ParquetWriter(
         file, _SCHEMA, use_dictionary=False, write_statistics=False, write_page_checksum=True
@@ -126,7 +126,7 @@ def belongs_to(checkpoint: Path, config: Config) -> bool:
     return all(state.get(name) == value for name, value in _identity(config).items())
 
 
-def restore(model: PensionModel, checkpoint: Path) -> None:
+def restore(model: Simulation, checkpoint: Path) -> None:
     """`model` is new, and has not lived its past."""
     if not belongs_to(checkpoint, model.config):
         raise InputError(
@@ -151,7 +151,7 @@ def _read_arrays(path: Path) -> Iterator[tuple[list[str], Column]]:
                 )
 
 
-def _restore(model: PensionModel, state: dict[str, Any], path: Path) -> None:
+def _restore(model: Simulation, state: dict[str, Any], path: Path) -> None:
     model.year, model.agent_years = state["year"], state["agent_years"]
     model.world.retirement.delay = state["retirement_delay"]
     model.world.warnings, model.running = state["warnings"], model.year <= model.config.run.end

@@ -8,12 +8,12 @@ from viager.people.columns import Count
 from viager.schemes.ledger import ratio, reconcile
 
 if TYPE_CHECKING:
-    from viager.engine.model import PensionModel
+    from viager.engine.simulation import Simulation
 
 _CARRIED = ((Count.POPULATION, 1), (Count.DEATHS, -1), (Count.MIGRANTS, 1))
 
 
-def close(model: "PensionModel", counts: Floats, flows: Floats, arrivals: float) -> None:
+def close(model: "Simulation", counts: Floats, flows: Floats, arrivals: float) -> None:
     year, total = model.year, counts.sum(axis=(0, 2)).tolist()
     last = model.record.arrays["counts"].get(year - 1) if model.record.years else None
     if last is None:

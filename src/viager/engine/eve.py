@@ -15,7 +15,7 @@ from viager.schemes.settlement import PENSION_COLUMNS
 from viager.schemes.valuation import survivor_base
 
 if TYPE_CHECKING:
-    from viager.engine.model import PensionModel
+    from viager.engine.simulation import Simulation
 
 
 def stored_columns(scheme: Scheme) -> dict[str, str]:
@@ -86,7 +86,7 @@ def take_the_rest(block: Block) -> None:
     block.tidy()
 
 
-def pension_the_widowed(model: "PensionModel") -> None:
+def pension_the_widowed(model: "Simulation") -> None:
     """Those widowed before the first year get a share of the rights of someone like their partner."""
     schemes, cohorts = [scheme for scheme in model.schemes if scheme.keys.survivor], model.population.people
     if model.couples is None or not schemes:
@@ -98,7 +98,7 @@ def pension_the_widowed(model: "PensionModel") -> None:
                 people.pensions[scheme.place]["partner_pension"][rows[places]] = survivor_base(scheme, others, theirs)
 
 
-def open_the_books(model: "PensionModel") -> None:
+def open_the_books(model: "Simulation") -> None:
     """A funded scheme starts with what its annuities are worth."""
     start = model.config.run.start
     for ledger in model.ledgers:

@@ -10,7 +10,7 @@ from viager.people.columns import People
 from viager.schemes.settlement import Statement
 
 if TYPE_CHECKING:
-    from viager.engine.model import PensionModel
+    from viager.engine.simulation import Simulation
 
 PERSON_FIELDS = ("id", "weight", "wage", "worked", "retired", "job", "couple", "partner")
 FIELDS = (*PERSON_FIELDS, "leaves")
@@ -31,7 +31,7 @@ class Page:
     """Each is named "scheme.step", and has two fields: the id and the value."""
 
 
-def observe(model: "PensionModel", people: People, statements: list[Statement]) -> Page | None:
+def observe(model: "Simulation", people: People, statements: list[Statement]) -> Page | None:
     rows, every_claim = people.sampled, model.config.risk is not None
     if not (len(rows) or (every_claim and len(people.claiming))):
         return None
@@ -43,7 +43,7 @@ def observe(model: "PensionModel", people: People, statements: list[Statement]) 
     return page
 
 
-def _lives(model: "PensionModel", people: People, statements: list[Statement]) -> Floats:
+def _lives(model: "Simulation", people: People, statements: list[Statement]) -> Floats:
     rows, columns = people.sampled, people.columns
     lives = np.zeros((len(FIELDS) + len(statements) * len(SCHEME_FIELDS), len(rows)))
     for place, name in enumerate(PERSON_FIELDS):
@@ -72,7 +72,7 @@ def _lives(model: "PensionModel", people: People, statements: list[Statement]) -
     return lives
 
 
-def _claims(model: "PensionModel", people: People, statements: list[Statement], page: Page, every_claim: bool) -> None:
+def _claims(model: "Simulation", people: People, statements: list[Statement], page: Page, every_claim: bool) -> None:
     rows = people.claiming
     present = people.are_here(rows)
     sampled = present & people.columns["sampled"][rows] if len(people.sampled) else present & False

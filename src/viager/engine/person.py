@@ -12,7 +12,7 @@ from viager.people.couples import locate
 from viager.people.ids import group_of, sex_of
 
 if TYPE_CHECKING:
-    from viager.engine.model import PensionModel
+    from viager.engine.simulation import Simulation
 
 
 @dataclass(frozen=True)
@@ -32,7 +32,7 @@ class Person:
     """By scheme: the accrual's columns and the yearly pension, in money where they are money."""
 
 
-def find_person(model: "PensionModel", person: int) -> Person | None:
+def find_person(model: "Simulation", person: int) -> Person | None:
     for people, _, rows in locate(model.population.people, np.array([person])):
         if len(rows) and people.are_here(rows)[0]:
             own = {name: column[rows[0]].item() for name, column in people.columns.items()}

@@ -13,7 +13,7 @@ from viager.people.ids import sex_of
 from viager.people.microdata import GIVEN
 
 if TYPE_CHECKING:
-    from viager.engine.model import PensionModel
+    from viager.engine.simulation import Simulation
 
 BLOCK_ROWS = (50_000, 262_144)
 """The most rows of a block in a small run, where threads need several to share, and in a large one, where they
@@ -22,7 +22,7 @@ ADULT_YEARS = 60
 
 
 class Population:
-    def __init__(self, model: "PensionModel") -> None:
+    def __init__(self, model: "Simulation") -> None:
         self.model, self.lexis = model, model.world.lexis
         self.cohorts: dict[int, list[Block]] = {}
         """Oldest first, which fixes the order of every sum."""
@@ -77,7 +77,8 @@ class Population:
             self.adopt(birth_year, own).people.pack_weight()
 
     def adopt(self, birth_year: int, columns: dict[str, Column]) -> Block:
-        block = Block(self.model, People(birth_year, self.lexis.birthday, len(self.lexis.groups), columns))
+        people = People(birth_year, self.lexis.birthday, len(self.lexis.groups), columns)
+        block = self.model.block_class(self.model, people)
         self.cohorts.setdefault(birth_year, []).append(block)
         return block
 

@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 from tqdm import tqdm
 
 from viager.config.schema import Config
-from viager.engine.model import PensionModel
+from viager.engine.simulation import Simulation
 from viager.results.result import Result
 
 
@@ -18,14 +18,7 @@ class _Bar(tqdm):
 _Bar.set_lock(threading.RLock())
 
 
-def new_model(config: Config, threads: int | None = None, watch: Sequence[int] = ()) -> PensionModel:
-    """A model whose inputs have all been checked, and which has no agents yet."""
-    return PensionModel(config, threads=threads, _watch=watch, _defer=True)
-
-
-def run_to_the_end(
-    model: PensionModel, progress: bool = False, each_year: Callable[[], object] = lambda: None
-) -> Result:
+def run_to_the_end(model: Simulation, progress: bool = False, each_year: Callable[[], object] = lambda: None) -> Result:
     """The engine's own tables. The bar shows only on a terminal; `each_year` follows each year of the run."""
     started, run = time.perf_counter(), model.config.run
     with _Bar(total=run.end + 1 - model.year, unit="year", leave=False, disable=None if progress else True) as bar:
@@ -46,4 +39,4 @@ def run_to_the_end(
 
 def simulate(config: Config, threads: int | None = None, progress: bool = False, watch: Sequence[int] = ()) -> Result:
     """`watch` lists the ids to record, in place of the sample."""
-    return run_to_the_end(new_model(config, threads, watch), progress)
+    return run_to_the_end(Simulation(config, threads, watch), progress)

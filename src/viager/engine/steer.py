@@ -16,10 +16,10 @@ from viager.schemes.terms import Flow, Terms
 from viager.schemes.totals import Totals
 
 if TYPE_CHECKING:
-    from viager.engine.model import PensionModel
+    from viager.engine.simulation import Simulation
 
 
-def steer(model: "PensionModel", blocks: Sequence[Block], counts: Floats) -> None:
+def steer(model: "Simulation", blocks: Sequence[Block], counts: Floats) -> None:
     year, past, indices = model.year, model.in_the_past, model.world.indices
     model.rehearsed, model.valuing = False, year in model.config.valuation.years
     workers, wage_bill = (float(counts[:, count].sum()) for count in (Count.WORKERS, Count.WAGE_BILL))
@@ -47,7 +47,7 @@ def steer(model: "PensionModel", blocks: Sequence[Block], counts: Floats) -> Non
         scheme.adopt(terms)
 
 
-def _rehearse(model: "PensionModel", scheme: Scheme, blocks: Sequence[Block], terms: Terms) -> Floats:
+def _rehearse(model: "Simulation", scheme: Scheme, blocks: Sequence[Block], terms: Terms) -> Floats:
     actual = scheme.terms
     scheme.adopt(copy.copy(terms))
     model.rehearsed = True

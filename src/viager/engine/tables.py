@@ -16,12 +16,12 @@ from viager.results.result import Result
 from viager.schemes.terms import RECORDED_FLOWS, Flow
 
 if TYPE_CHECKING:
-    from viager.engine.model import PensionModel
+    from viager.engine.simulation import Simulation
 
 _CELL_FLOWS = tuple(Flow)[: Flow.RELEASED]
 
 
-def result_of(model: "PensionModel") -> Result:
+def result_of(model: "Simulation") -> Result:
     economy = _economy(model)
     cells, flows = _cells(model)
     years = _years(model, economy)
@@ -60,7 +60,7 @@ def _rows(rows: list[dict[str, float | None]]) -> pl.DataFrame:
     )
 
 
-def _economy(model: "PensionModel") -> pl.DataFrame:
+def _economy(model: "Simulation") -> pl.DataFrame:
     outlook, indices = model.world.outlook, model.world.indices
     compounding = indices.forecast(model.config.redistribution.compounding, "redistribution.compounding")
     columns = {
@@ -74,7 +74,7 @@ def _economy(model: "PensionModel") -> pl.DataFrame:
     return pl.DataFrame(columns).filter(pl.col("year").is_between(first, model.year - 1))
 
 
-def _years(model: "PensionModel", economy: pl.DataFrame) -> pl.DataFrame:
+def _years(model: "Simulation", economy: pl.DataFrame) -> pl.DataFrame:
     keys = model.config.economy
     years = _rows(model.record.years or [{"year": None, "agents": None, "wage_bill": None}]).drop_nulls("year")
     years = years.with_columns(pl.col("year", "agents").cast(pl.Int64))
@@ -92,7 +92,7 @@ def _years(model: "PensionModel", economy: pl.DataFrame) -> pl.DataFrame:
     return years.with_columns(gdp=pl.Series(gdp, nan_to_null=True))
 
 
-def _schemes(model: "PensionModel", years: pl.DataFrame) -> pl.DataFrame:
+def _schemes(model: "Simulation", years: pl.DataFrame) -> pl.DataFrame:
     names = list(model.config.schemes)
     table = _rows([row for rows in model.record.schemes for row in rows])
     dates, wage_bill = (np.repeat(years[name].to_numpy(), len(names)) for name in ("year", "wage_bill"))
@@ -103,7 +103,7 @@ def _schemes(model: "PensionModel", years: pl.DataFrame) -> pl.DataFrame:
     return table
 
 
-def _cells(model: "PensionModel") -> tuple[pl.DataFrame, pl.DataFrame]:
+def _cells(model: "Simulation") -> tuple[pl.DataFrame, pl.DataFrame]:
     """Totals by year, cohort, sex and group, from the first past career on."""
     arrays, lexis, groups = model.record.arrays, model.world.lexis, model.world.group_names
     dates = np.array(list(arrays["counts"]), dtype=np.int64)
@@ -149,13 +149,13 @@ def _ages(cells: pl.DataFrame, flows: pl.DataFrame, start: int) -> pl.DataFrame:
     return cells.select("year", "age", "sex")[first].with_columns(sums)
 
 
-def _stack(model: "PensionModel", kind: str, fields: int) -> tuple[Integers, Floats]:
+def _stack(model: "Simulation", kind: str, fields: int) -> tuple[Integers, Floats]:
     arrays = model.record.arrays.get(kind, {})
     years = np.repeat(np.array(list(arrays), dtype=np.int64), [values.shape[1] for values in arrays.values()])
     return years, np.concatenate([np.zeros((fields, 0)), *arrays.values()], axis=1)
 
 
-def _identity(model: "PensionModel", ids: Integers) -> dict[str, Column | pl.Series]:
+def _identity(model: "Simulation", ids: Integers) -> dict[str, Column | pl.Series]:
     return {
         "id": ids,
         "birth_year": birth_year_of(ids),
@@ -164,7 +164,7 @@ def _identity(model: "PensionModel", ids: Integers) -> dict[str, Column | pl.Ser
     }
 
 
-def _lives(model: "PensionModel") -> pl.DataFrame:
+def _lives(model: "Simulation") -> pl.DataFrame:
     names = [
         *lives.FIELDS,
         *(f"{scheme.name}.{field}" for scheme in model.schemes for field in lives.SCHEME_FIELDS),
@@ -197,7 +197,7 @@ def _lives(model: "PensionModel") -> pl.DataFrame:
     )
 
 
-def _claims(model: "PensionModel") -> pl.DataFrame:
+def _claims(model: "Simulation") -> pl.DataFrame:
     names = [
         *lives.CLAIM_FIELDS,
         *(f"{scheme.name}.{field}" for scheme in model.schemes for field in lives.SCHEME_CLAIM_FIELDS),
@@ -210,7 +210,7 @@ def _claims(model: "PensionModel") -> pl.DataFrame:
     return pl.DataFrame({**_identity(model, own.pop("id").astype(np.int64)), "year": years, **own}, nan_to_null=True)
 
 
-def _workings(model: "PensionModel") -> pl.DataFrame:
+def _workings(model: "Simulation") -> pl.DataFrame:
     parts = [pl.DataFrame(schema={"id": pl.Int64, "scheme": pl.String, "step": pl.String, "value": pl.Float64})]
     for kind in [kind for kind in model.record.arrays if "." in kind]:
         scheme, step = kind.split(".", 1)
@@ -223,7 +223,7 @@ def _workings(model: "PensionModel") -> pl.DataFrame:
     return pl.concat(parts)
 
 
-def _population(model: "PensionModel") -> pl.DataFrame:
+def _population(model: "Simulation") -> pl.DataFrame:
     """Everyone on the next 1 January, in the columns that micro-data may have."""
     parts = []
     for people in (block.people for block in model.population.blocks):

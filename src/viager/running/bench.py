@@ -48,11 +48,12 @@ def peak_bytes() -> int:
 
 
 def speed_here(config: Config, threads: int) -> Speed:
-    from viager.engine.model import PensionModel
+    from viager.engine.simulation import Simulation
 
     for agents in (100, config.run.agents):  # the first run loads the compiled kernels
         before, started = peak_bytes(), time.perf_counter()
-        model = PensionModel(changed(config, {"run.agents": agents}), threads=threads)
+        model = Simulation(changed(config, {"run.agents": agents}), threads)
+        model.live_the_past()
         past, rates = time.perf_counter() - started, []
         while model.running:
             done, started = model.agent_years, time.perf_counter()

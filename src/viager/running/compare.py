@@ -16,7 +16,8 @@ from viager.analysis.pairing import Side, are_paired, load_sides, pairing_warnin
 from viager.analysis.winners import UNCHANGED, cohort_gains, person_gains, winners
 from viager.config.loading import Overrides, changed, validate
 from viager.config.schema import Config
-from viager.engine.simulate import new_model, run_to_the_end, simulate
+from viager.engine.simulate import run_to_the_end, simulate
+from viager.engine.simulation import Simulation
 from viager.errors import InputError
 from viager.report import write_report
 from viager.results.destination import Destination
@@ -93,7 +94,7 @@ def compare_configs(
             f"--replications {replications} cannot give a standard error: ask for 2 or more, or 0 for none"
         )
     started, warnings = time.perf_counter(), pairing_warnings(baseline, reform)
-    models = [new_model(config, threads) for config in (baseline, reform)]
+    models = [Simulation(config, threads) for config in (baseline, reform)]
     before, after = (_measured(run_to_the_end(model, progress)) for model in models)
     del models
     if time.perf_counter() - started < WORTH_A_PROCESS:

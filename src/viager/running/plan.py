@@ -18,7 +18,8 @@ from viager.config.files import files_of, map_files
 from viager.config.loading import changed, parse_value, validate
 from viager.config.merging import split_key
 from viager.config.schema import Config
-from viager.engine.simulate import new_model, simulate
+from viager.engine.simulate import simulate
+from viager.engine.simulation import Simulation
 from viager.errors import InputError, ViagerError
 from viager.results.manifest import PACKAGES, versions
 
@@ -91,7 +92,7 @@ def make_plan(config: Config, vary: dict[str, list[Any]], replications: int) -> 
         labels = [f"{key}={text_of(value)}" for key, value in values.items()]
         try:
             varied = changed(config, values)
-            new_model(varied, threads=1).release()
+            Simulation(varied, threads=1).release()
         except InputError as error:
             problem = str(error).replace("--set: ", "") if values else error
             raise InputError(f"With {', '.join(labels)}: {problem}" if values else problem) from None

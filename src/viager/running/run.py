@@ -10,7 +10,8 @@ from viager.analysis.published import require_valid_figures
 from viager.config.loading import as_config
 from viager.config.schema import Config
 from viager.engine import checkpoint
-from viager.engine.simulate import new_model, run_to_the_end
+from viager.engine.simulate import run_to_the_end
+from viager.engine.simulation import Simulation
 from viager.report import write_report
 from viager.results.destination import Destination, default_folders, work_folder
 from viager.results.folder import read, write_files
@@ -33,7 +34,7 @@ def run(
     if out is not None:
         return run_into(config, Path(out), threads, progress, force, resume)
     require_valid_figures(config)
-    return finish(run_to_the_end(new_model(config, threads), progress))
+    return finish(run_to_the_end(Simulation(config, threads), progress))
 
 
 def finish(result: Result) -> Result:
@@ -62,7 +63,7 @@ def run_into(
 ) -> Result:
     """Without `out`, the folder is the first free one named after the run."""
     require_valid_figures(config)
-    model, name = new_model(config, threads), config.run.name or "run"
+    model, name = Simulation(config, threads), config.run.name or "run"
     if resume:
         out = out or _interrupted(config, name)
         if out is not None and _is_finished(config, out):
