@@ -79,7 +79,7 @@ def test_every_column_has_a_unit_and_no_nan(result):
 @pytest.mark.parametrize(
     ("book", "damage"),
     [
-        ("the people", lambda people: people.weight.units.__imul__(1 + 1e-6)),
+        ("the people", lambda people: setattr(people, "weight", people.weights() * (1 + 1e-6))),
         ("the accounts", lambda people: people.rights[0]["account"].__imul__(1 + 1e-6)),
         ("the pensions in payment", lambda people: people.pensions[0]["pension"].__imul__(1 + 1e-6)),
     ],

@@ -16,7 +16,6 @@ from viager.config.files import map_files
 from viager.config.schema import Config
 from viager.engine.simulation import Simulation
 from viager.errors import InputError
-from viager.people.packed import Packed
 from viager.results.destination import synced
 from viager.results.folder import read_manifest
 from viager.results.manifest import FORMAT_VERSION, input_hashes
@@ -86,7 +85,7 @@ def save(model: Simulation, folder: Path) -> None:
             for scheme, ledger in zip(model.schemes, model.ledgers, strict=True)
         ],
         "blocks": [
-            {name: getattr(people, name) for name in _PEOPLE} | {"packed": isinstance(people.weight, Packed)}
+            {name: getattr(people, name) for name in _PEOPLE} | {"packed": isinstance(people.weight, tuple)}
             for people in (block.people for block in model.population.blocks)
         ],
     }

@@ -151,8 +151,8 @@ class Simulation:
         if (entrants := demography.entrants(year)) is not None:
             self.population.add(year, self.world.lexis.adult_age, entrants)
             arrivals += entrants.sum()
-        if (births := demography.births(year, self._first_of_january())) is not None:
-            self.population.add(year, -1, births)
+        if demography.has_births:
+            self.population.add(year, -1, births := demography.births(year, self._first_of_january()))
             arrivals += births.sum()
         if self.couples is not None:
             self.couples.pair(self.population.people, year)

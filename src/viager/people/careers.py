@@ -8,7 +8,6 @@ from viager.chance.draws import FOR_LIFE, stream, uniforms
 from viager.chance.normal import normals
 from viager.config.schema import Config
 from viager.people.columns import EMPLOYED, UNEMPLOYED, People
-from viager.people.packed import Packed
 from viager.people.work import PARTICIPATION, move_jobs, work_a_year
 
 CAREER_COLUMNS = ("job", "wage", "wage_shock", "wage_level")
@@ -80,10 +79,9 @@ class Careers:
         yearly = stream(self.seed, people.year, "job"), stream(self.seed, people.year, "wage shock")
         keys = *yearly, self.spell(people, "participation"), self.spell(people, "part time")
         shock, level = columns.get("wage_shock", _NONE), columns.get("wage_level", _NONE)
-        own = columns["job"], shock, level, columns["wage"]
-        people.worked = Packed(
-            *work_a_year(people.bounds, people.ids, people.weight, *own, people.dying, rates, self._laws, keys, out)
-        )
+        people.worked = worked = np.empty(people.size, dtype=np.uint8), np.empty(len(rates))
+        own = columns["job"], shock, level, columns["wage"], *worked
+        work_a_year(people.bounds, people.ids, people.weight, *own, people.dying, rates, self._laws, keys, out)
 
     def stop_work(self, people: People, worked: Floats) -> None:
         """Cuts the year short at the claim, unless the person works on."""

@@ -9,7 +9,7 @@ import numpy as np
 from viager.arrays import Column, Flags, Floats, Integers
 from viager.chance.compiled import brief
 from viager.people.ids import first_id_by_cell, origin_of
-from viager.people.packed import Amounts, Packed, packed_if_even
+from viager.people.packed import Amounts, packed_if_even, unpack
 
 NOBODY: Integers = np.empty(0, dtype=np.int64)
 NO_TIME: Floats = np.empty(0)
@@ -120,16 +120,19 @@ class People:
     def class_of(self, rows: Integers | slice) -> Any:
         return self.columns["income_class"][rows] if "income_class" in self.columns else 0
 
+    def _bounds_in(self, rows: Integers | slice) -> Integers:
+        return self.bounds if isinstance(rows, slice) else rows.searchsorted(self.bounds)
+
     def per_row(self, by_cell: Column, rows: Integers | slice = ALL) -> Column:
         """For all the rows, or for some in order."""
-        places = self.bounds if isinstance(rows, slice) else rows.searchsorted(self.bounds)
+        places = self._bounds_in(rows)
         return by_cell.repeat(places[1:] - places[:-1])
 
     def unpacked(self, values: Amounts, rows: Integers | slice = ALL) -> Floats:
-        if not isinstance(values, Packed):
+        if not isinstance(values, tuple):
             return values[rows]
-        unpacked = self.per_row(values.units, rows)
-        unpacked *= values.multiples[rows]
+        multiples, units = values[0][rows], values[1]
+        unpack(self._bounds_in(rows), multiples, units, unpacked := np.empty(len(multiples)))
         return unpacked
 
     def weights(self, rows: Integers | slice = ALL) -> Floats:
@@ -141,7 +144,7 @@ class People:
 
     @property
     def _weight_rows(self) -> Column:
-        return self.weight.multiples if isinstance(self.weight, Packed) else self.weight
+        return self.weight[0] if isinstance(self.weight, tuple) else self.weight
 
     def pack_weight(self) -> None:
         self.weight = packed_if_even(self.bounds, self.weights())
@@ -150,8 +153,9 @@ class People:
         """`factors` is by [cell, class]."""
         if factors.shape[1] > 1:
             return self.weights() * factors[self.cell_of(ALL), self.class_of(ALL)]
-        if isinstance(self.weight, Packed):
-            return Packed(self.weight.multiples, self.weight.units * factors[:, 0])
+        if isinstance(self.weight, tuple):
+            present, units = self.weight
+            return present, units * factors[:, 0]
         return self.weight * self.per_row(factors[:, 0])
 
     def join(self, rows: Integers, weights: Floats) -> None:
@@ -180,7 +184,7 @@ class People:
         self.claiming = self.dying = self.leaving = NOBODY
         self.columns = {name: column[rows] for name, column in self.columns.items()}
         weight = self._weight_rows[rows]
-        self.weight = Packed(weight, self.weight.units) if isinstance(self.weight, Packed) else weight
+        self.weight = (weight, self.weight[1]) if isinstance(self.weight, tuple) else weight
         self.rights = [rights.take(rows) for rights in self.rights]
         self.pensions = [pensions.take(rows) for pensions in self.pensions]
         self.gone = 0

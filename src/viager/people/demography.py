@@ -81,10 +81,15 @@ class Demography:
             return None
         return self._entrants[year - self.lexis.first] * self._sexes(year) * self.mix(year)[age + 1]
 
-    def births(self, year: int, population: Floats) -> Floats | None:
+    @property
+    def has_births(self) -> bool:
+        """With migration alone, an empty cohort is born, for those who will join it."""
+        return self._fertility is not None or self.migration is not None
+
+    def births(self, year: int, population: Floats) -> Floats:
         """By cell, from the women expected in mid-year. `population` is 1 January's, by [slot, cell]."""
-        if self._fertility is None:  # with migration, an empty cohort is made for those who will join it
-            return None if self.migration is None else np.zeros(self.lexis.cells)
+        if self._fertility is None:
+            return np.zeros(self.lexis.cells)
         now, women = year - self.lexis.first, slice(len(self.lexis.groups))
         risk = self.mortality.cell_mean(self.mortality.q[now], year)
         mothers = (population * (1 - risk / 2))[:, women].sum(axis=1)
@@ -108,8 +113,8 @@ class Demography:
             now = year - self.lexis.first
             if (entrants := self.entrants(year)) is not None:
                 counts[self.lexis.adult_age + 1] += entrants
-            if (births := self.births(year, counts)) is not None:
-                counts[0] = births
+            if self.has_births:
+                counts[0] = self.births(year, counts)
             coming = 0.0 if self.migration is None else np.maximum(self.migration[now], 0).sum()
             most = max(most, counts.sum() + coming * min(end - year, 30))
             counts *= 1 - self.mortality.q[now, :, :, 0]

@@ -75,19 +75,20 @@ def work_a_year(
     shock: Floats,
     level: Floats,
     wage: Floats,
+    halves: Column,
+    units: Floats,
     dying: Integers,
     rates: Floats,
     laws: tuple[float, float, float, float],
     keys: tuple[int, int, int, int],
     out: Floats,
-) -> tuple[Column, Floats]:
-    """Moves jobs and wages, sets the year's counts in `out`, and returns the time worked, packed.
+) -> None:
+    """Moves jobs and wages, packs the time worked into `halves` and `units`, and sets the year's counts in `out`.
 
     `rates` is by [cell, rate]. `shock` and `level` are empty where the configuration has none.
     """
     persistence, deviation, part_time_pay, last_year = laws
     job_key, shock_key, participation_key, part_time_key = keys
-    halves, units = np.empty(len(ids), dtype=np.uint8), np.empty(len(rates))
     for cell in range(len(rates)):
         pay, time, loss, finding, participation, part_time = rates[cell]
         losing, finds = steps_below(loss), steps_below(finding)
@@ -123,4 +124,3 @@ def work_a_year(
         out[_POPULATION, cell] = heads * unit(weight, cell)
         out[_WORKERS, cell] = workers * unit(weight, cell) * units[cell]
         out[_WAGE_BILL, cell] = wage_bill * unit(weight, cell) * units[cell]
-    return halves, units

@@ -22,14 +22,19 @@ class Dues:
     """By cell, once some pass over the rows has given them."""
 
     def each(self) -> Floats:
+        self._sum(dues := np.zeros(self.people.size))
+        return dues
+
+    def _sum(self, dues: Floats | None) -> None:
         self.sums = np.zeros(2 * self.people.groups)
-        return contribute(self.people.bounds, self.people.weight, self.wage, self.time, self.bands, self.sums)
+        contribute(self.people.bounds, self.people.weight, self.wage, self.time, self.bands, dues, self.sums)
 
     def of(self, rows: Integers) -> Floats:
         """For some rows, in order."""
-        wage, unused = self.wage[rows], np.zeros(2 * self.people.groups)
-        time = self.people.unpacked(self.time, rows)
-        return contribute(rows.searchsorted(self.people.bounds), wage, wage, time, self.bands, unused)
+        wage, time, dues = self.wage[rows], self.people.unpacked(self.time, rows), np.zeros(len(rows))
+        unused = np.zeros(2 * self.people.groups)
+        contribute(rows.searchsorted(self.people.bounds), wage, wage, time, self.bands, dues, unused)
+        return dues
 
     def as_one_band(self) -> tuple[Floats, Amounts | float, Floats]:
         """A wage, a time and a single band that give the same contributions."""
@@ -39,5 +44,5 @@ class Dues:
 
     def total(self) -> Floats | float:
         if self.sums is None and len(self.bands):
-            self.each()
+            self._sum(None)
         return 0.0 if self.sums is None else self.sums

@@ -21,18 +21,19 @@ def _in_band(wage: float, lower: float, upper: float) -> float:
 
 
 @kernel
-def contribute(bounds: Integers, weight: Amounts, wage: Floats, time: Amounts, bands: Floats, out: Floats) -> Floats:
-    """Each person's contribution. Their weighted sums are added to `out`."""
-    dues = np.zeros(len(wage))
+def contribute(
+    bounds: Integers, weight: Amounts, wage: Floats, time: Amounts, bands: Floats, dues: Floats | None, out: Floats
+) -> None:
+    """Adds the sums of contributions to `out`, and each person's to `dues` if they are wanted."""
     for cell in range(len(out)):
         for band in range(len(bands)):
             lower, upper, rate, total = bands[band, 0], bands[band, 1], bands[band, 2 + cell] * unit(time, cell), 0.0
             for row in span(bounds[cell], bounds[cell + 1] if rate else 0):
                 due = rate * _in_band(wage[row], lower, upper) * stored(time, row)
-                dues[row] += due
+                if dues is not None:
+                    dues[row] += due
                 total = tally(total, stored(weight, row), due)
             out[cell] += total * unit(weight, cell)
-    return dues
 
 
 @kernel

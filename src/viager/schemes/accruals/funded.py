@@ -50,13 +50,16 @@ class Funded(FundedKeys, Accrual):
         else:
             growth = self._growth(self.mix, returns, work)
         personal = ((1 + returns[work.assets.index(own.asset)]) * kept, rights["own_share"]) if own else ()
-        work.deposit(rights["account"], 1 - work.value(self.entry_fee), growth * kept, *personal)
+        growth *= kept
+        work.deposit(rights["account"], 1 - work.value(self.entry_fee), growth, *personal)
 
     def _growth(self, mix: dict[str, Schedule], returns: Floats, work: Work) -> Any:
         rest = returns[work.assets.index(self.rest) if self.rest else 0]
-        return (
-            1 + rest + sum(work.value(share) * (returns[work.assets.index(name)] - rest) for name, share in mix.items())
-        )
+        growth = 1 + rest
+        for name, schedule in mix.items():
+            if share := work.value(schedule):
+                growth += share * (returns[work.assets.index(name)] - rest)
+        return growth
 
     def claim(self, rights: Rights, claim: Claim) -> Floats:
         return rights["account"] * claim.revaluation / claim.divisor
