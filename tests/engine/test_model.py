@@ -96,7 +96,7 @@ def test_a_run_whose_books_do_not_close_stops(book, damage):
 def test_it_is_a_mesa_model_that_batch_run_can_drive():
     model = viager.PensionModel(small())
     assert isinstance(model, mesa.Model)
-    assert all(isinstance(block, Block) for block in model.agents)
+    assert all(isinstance(block, Block) and isinstance(block, mesa.Agent) for block in model.agents)
     rows = mesa.batch_run(
         viager.PensionModel,
         {"config": small(run__years=3), "overrides": ["run.seed=1", "run.seed=2"]},
@@ -112,6 +112,7 @@ def test_stepping_by_hand_gives_the_same_run_and_ends():
     while model.running:
         model.step()
     assert_same_tables(model.result(), simulate(small()))
+    assert set(model.agents) == set(model.population.blocks)
     with pytest.raises(viager.InputError, match=r"raise run\.years"):
         model.step()
 
