@@ -57,7 +57,7 @@ def test_one_persons_draws_are_uniform_and_unrelated(varied):
 
 def test_a_normal_is_the_quantile_of_the_uniform():
     middles = uniforms(IDS, KEY) - 0.5 + 2.0**-54
-    np.testing.assert_allclose(normals(IDS, KEY), np.sqrt(2) * special.erfinv(2 * middles), rtol=2e-10)
+    np.testing.assert_allclose(normals(IDS, KEY), np.sqrt(2) * special.erfinv(2 * middles), rtol=2e-8)
 
 
 def key_that_draws(step):
@@ -73,8 +73,8 @@ def test_normals_are_right_out_to_the_last_uniform():
     for step in [0, *np.geomspace(1, 2**52 - 1, 400).astype(int).tolist(), round(0.0005 * 2**53)]:
         assert uniforms(nobody, key_that_draws(step))[0] == step / 2**53
         expected = stats.norm.ppf((step + 0.5) / 2**53)
-        assert normals(nobody, key_that_draws(step))[0] == pytest.approx(expected, rel=2e-10)
-        assert normals(nobody, key_that_draws(2**53 - 1 - step))[0] == pytest.approx(-expected, rel=2e-10)
+        assert normals(nobody, key_that_draws(step))[0] == pytest.approx(expected, rel=2e-8)
+        assert normals(nobody, key_that_draws(2**53 - 1 - step))[0] == pytest.approx(-expected, rel=2e-8)
 
 
 def test_normals_are_right_far_into_the_tails():

@@ -1,4 +1,4 @@
-"""A normal draw is the normal quantile of a person's uniform draw, to a relative error below 2e-10.
+"""A normal draw is the normal quantile of a person's uniform draw, to a relative error below 2e-8.
 
 The quantile is a ratio of polynomials, fitted here to 100-digit values by reweighted least squares. One ratio serves
 all but the outer thousandth of draws, so a loop over people has no branch and is vectorised. Another serves the tails,
@@ -16,16 +16,16 @@ from viager.chance.draws import STEPS, step_of
 _EDGE = 0.0005 * 0.9995
 """Where the tails begin, as u (1 - u) for a uniform draw u."""
 _TILE = 512
+_BEFORE, _AFTER = np.int16(-1), np.int16(_TILE)
+"""Rows outside a tile. Short integers leave the registers to the coefficients."""
 # fmt: off
 _BODY_ABOVE = (
-    0.6673552773514604, 3.6954234039192575, 2.4763797180892655, 0.43877205214536313, 0.026099114704942604,
-    0.0005736915685123004, 4.802473181213809e-06, 1.5052149348266254e-08, 1.642196867879612e-11,
-    5.218370363040926e-15, 2.9582988420965115e-19,
+    0.7858580516092942, 2.785336948330863, 1.0777040306211552, 0.09697290171928757, 0.002501798450659978,
+    1.960419174353886e-05, 4.5194139986651144e-08, 2.6415879385475882e-11, 2.4606478430899037e-15,
 )
 _BODY_BELOW = (
-    1.0, 2.2303408213046287, 0.9866192402113094, 0.13385154770003813, 0.006550224384602254,
-    0.0001234929077308575, 9.099870826716896e-07, 2.5505195342130833e-09, 2.506058070049327e-12,
-    7.140274665401942e-16, 3.5030575764412444e-20,
+    1.0, 1.4337803134343508, 0.3672817660697643, 0.025366559929591425, 0.0005392083287153655, 3.6213819818239944e-06,
+    7.307868276377974e-09, 3.755094450538007e-12, 2.982834060756844e-16,
 )
 # fmt: on
 _TAIL_ABOVE = (1.4145163298761134, 13.287782543936915, 16.90538218168565, -11.732264513094345, -10.282881975335377)
@@ -55,12 +55,12 @@ def move_by_normals(ids: Integers, values: Floats, persistence: float, deviation
     """One step of an autoregression: each value becomes `persistence` times itself, plus `deviation` times a draw."""
     for start in range(0, len(ids), _TILE):
         own, moved = ids[start : start + _TILE], values[start : start + _TILE]
-        first_tail, last_tail = _TILE, -1
+        first_tail, last_tail = _AFTER, _BEFORE
         for row in range(len(own)):
             centred, product = _centred(own[row], key)
             moved[row] = multiply_add(deviation, _body(centred, product), persistence * moved[row])
-            far = product < _EDGE
-            first_tail, last_tail = min(first_tail, row if far else _TILE), max(last_tail, row if far else -1)
+            first_tail = min(first_tail, np.int16(row) if product < _EDGE else _AFTER)
+            last_tail = max(last_tail, np.int16(row) if product < _EDGE else _BEFORE)
         for row in range(first_tail, last_tail + 1):
             centred, product = _centred(own[row], key)
             if product < _EDGE:

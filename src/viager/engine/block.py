@@ -10,7 +10,7 @@ from viager.people.careers import CAREER_COLUMNS
 from viager.people.columns import ALL, NO_TIME, NOBODY, PARTNERED, SINGLE, WIDOWED, Count, People, Rights, scale_at
 from viager.people.couples import News
 from viager.people.microdata import GIVEN
-from viager.people.totals import add_column, add_rows, add_state
+from viager.people.totals import add_claims, add_column, add_rows, add_state, count_without_work
 from viager.people.work import count_work
 from viager.schemes.settlement import PENSION_COLUMNS, Statement, settle
 from viager.schemes.terms import Flow
@@ -55,27 +55,20 @@ class Block:
         self.totals.fill(0)
         people.present = people.size - people.gone - people.to_come
         people.leaving = people.dying = dying = NOBODY if past else world.deaths.draw(people, self.mortality_factor)
-        if len(dying):
-            add_rows(bounds, weight, dying, 1.0, counts[Count.DEATHS])
+        last_year = world.mortality.last_year
         if "wage" in columns:
+            if len(dying):
+                add_rows(bounds, weight, dying, 1.0, counts[Count.DEATHS])
             self._retire(past)
             self._work(past)
+            if "retired" in columns:
+                scale_at(columns["retired"], dying, last_year)
+                add_column(bounds, weight, columns["retired"], counts[Count.RETIREES])
         else:
-            add_column(bounds, weight, 1.0, counts[Count.POPULATION])
-        if "retired" in columns:
-            self._count_retirees()
+            count_without_work(bounds, weight, columns.get("retired", NO_TIME), dying, last_year, counts)
         if "couple" in columns:
             add_state(bounds, weight, columns["couple"], PARTNERED, counts[Count.PARTNERED])
             add_state(bounds, weight, columns["couple"], WIDOWED, counts[Count.WIDOWED])
-
-    def _count_retirees(self) -> None:
-        people, counts, last_year = self.people, self.counts, self.world.mortality.last_year
-        if len(people.dying):
-            scale_at(people.columns["retired"], people.dying, last_year)
-        if people.long_retired:
-            counts[Count.RETIREES] = counts[Count.POPULATION] - (1 - last_year) * counts[Count.DEATHS]
-        else:
-            add_column(people.bounds, people.weight, people.columns["retired"], counts[Count.RETIREES])
 
     def _work(self, past: bool) -> None:
         people, columns, careers = self.people, self.people.columns, self.world.careers
@@ -102,13 +95,13 @@ class Block:
             latest = self.world.config.run.start - 1 - people.birth_year - people.birthday
             ages = np.where(retired == 0, np.inf, np.where(retired == 1, np.minimum(ages, latest), ages))
         retirement.claim(people, ages)
-        if len(rows := people.claiming):
+        if len(people.claiming):
             for count, values in (
                 (Count.CLAIMS, 1.0),
                 (Count.CLAIM_AGES, people.claim_age),
                 (Count.LAST_WAGES, people.last_wage),
             ):
-                add_rows(people.bounds, people.weight, rows, values, self.counts[count])
+                add_claims(people, values, self.counts[count])
 
     def rehearse(self, place: int) -> None:
         self.flows[place].fill(0)

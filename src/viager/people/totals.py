@@ -4,7 +4,10 @@ import numpy as np
 
 from viager.arrays import Column, Floats, Integers
 from viager.chance.compiled import brief, inlined, kernel, tally
+from viager.people.columns import Count, People
 from viager.people.packed import Amounts, span, stored, unit
+
+_POPULATION, _DEATHS, _RETIREES = int(Count.POPULATION), int(Count.DEATHS), int(Count.RETIREES)
 
 
 @kernel
@@ -39,6 +42,28 @@ def add_rows(bounds: Integers, weight: Amounts, rows: Integers, values: Floats |
         for place in places_in(bounds, cell, rows):
             total = tally(total, stored(weight, np.uint64(rows[place])), stored(values, place))
         out[cell] += total * unit(weight, cell)
+
+
+def add_claims(people: People, values: Floats | float, out: Floats) -> None:
+    """`values` has one item for each of those who claim."""
+    if len(people.claiming) == people.size:
+        add_column(people.bounds, people.weight, values, out)
+    else:
+        add_rows(people.bounds, people.weight, people.claiming, values, out)
+
+
+@kernel
+def count_without_work(
+    bounds: Integers, weight: Amounts, retired: Floats, dying: Integers, last_year: float, out: Floats
+) -> None:
+    """Sets the counts of a block that is long retired, or of children, whose `retired` is empty."""
+    add_column(bounds, weight, 1.0, out[_POPULATION])
+    add_rows(bounds, weight, dying, 1.0, out[_DEATHS])
+    if len(retired):
+        for row in dying:
+            retired[row] = last_year
+        for cell in range(len(bounds) - 1):
+            out[_RETIREES, cell] = out[_POPULATION, cell] - (1 - last_year) * out[_DEATHS, cell]
 
 
 @inlined

@@ -9,7 +9,7 @@ from viager.arrays import Floats, Integers
 from viager.errors import SimulationError
 from viager.people.columns import ALL, PARTNERED, WIDOWED, People, Rights
 from viager.people.packed import Amounts
-from viager.people.totals import add_column, add_rows
+from viager.people.totals import add_claims, add_column
 from viager.schemes.dues import Dues
 from viager.schemes.kernels import book_accounts, pay
 from viager.schemes.scheme import Scheme
@@ -95,8 +95,7 @@ def _count_accounts(scheme: Scheme, people: People, account: Floats, deposited: 
 
 def entitlement(scheme: Scheme, rights: Rights, claim: Claim) -> Floats:
     """The accrual's pension, with what the scheme does to every first pension."""
-    pension = np.full(len(claim.age), scheme.terms.award)
-    pension *= scheme.accrual.claim(rights, claim)
+    pension = np.multiply(scheme.accrual.claim(rights, claim), scheme.terms.award, out=np.empty(len(claim.age)))
     if scheme.conversion.reference_divisor is not None:
         pension *= scheme.conversion.reference_divisor / claim.divisor
     if scheme.keys.minimum_pension is not None:
@@ -112,7 +111,7 @@ def entitlement(scheme: Scheme, rights: Rights, claim: Claim) -> Floats:
 
 
 def _award(scheme: Scheme, people: People, rights: Rights, pensions: Rights, statement: Statement, out: Floats) -> None:
-    rows, bounds, weight = people.claiming, people.bounds, people.weight
+    rows = people.claiming
     claim, own = Claim(scheme, people, rows, people.claim_age, people.last_wage), rights.take(rows)
     if scheme.keys.spouse:
         full = Claim(scheme, people, rows, people.claim_age, people.last_wage, unreduced=True)
@@ -120,13 +119,13 @@ def _award(scheme: Scheme, people: People, rights: Rights, pensions: Rights, sta
         statement.spouse_base = entitlement(scheme, rights.take(rows), full) * covered / scheme.terms.indexation
     if scheme.account:
         claim.workings["capital"] = capital = own[scheme.account] * claim.revaluation
-        add_rows(bounds, weight, rows, capital, out[Flow.CONVERTED])
+        add_claims(people, capital, out[Flow.CONVERTED])
         left = people.age + people.birthday + 1 - people.claim_age
-        add_rows(bounds, weight, rows, capital * left, out[Flow.CONVERTED_FOR_THE_YEAR])
+        add_claims(people, capital * left, out[Flow.CONVERTED_FOR_THE_YEAR])
         rights[scheme.account][people.claimants] = 0
     pension = entitlement(scheme, own, claim)
     pensions["pension"][people.claimants] = units = pension / scheme.terms.indexation
-    add_rows(bounds, weight, rows, units, out[Flow.AWARDED])
+    add_claims(people, units, out[Flow.AWARDED])
     _note_first_pensions(scheme, people, pension, claim.workings, statement, out)
 
 
@@ -139,8 +138,9 @@ def _note_first_pensions(
     out: Floats,
 ) -> None:
     level = scheme.drawing(people.birth_year, people.birthday) * scheme.terms.pension_scale
-    first = pension * people.per_row(level, people.claiming)
-    add_rows(people.bounds, people.weight, people.claiming, first, out[Flow.FIRST_PENSIONS])
+    first = people.per_row(level, people.claiming)
+    first *= pension
+    add_claims(people, first, out[Flow.FIRST_PENSIONS])
     statement.claimed = {**workings, "first_pension": first}
 
 
