@@ -97,6 +97,17 @@ def test_the_smallest_runs_pass_and_hold_no_nan(keys):
         assert table.select(pl.all_horizontal(pl.col(pl.Float64).is_finite()).all()).item()
 
 
+def test_people_older_than_the_life_table_keep_its_last_mix_of_incomes():
+    keys = {
+        "run": {"years": 2, "agents": 20_000, "sample": 0},
+        "population": {"kind": "pyramid", "ages": {"40..50": [1, 3]}},
+        "mortality": {"max_age": 45, "a": 0.08, "by_income": [3, 1]},
+        "careers.permanent_deviation": 0.5,
+        "retirement.age": 28,
+    }
+    assert not failures(keys)
+
+
 def cite(figure, value, tolerance=0.0, **keys):
     return {"figure": figure, "value": value, "tolerance": tolerance, "source": "A paper", **keys}
 

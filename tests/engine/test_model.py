@@ -93,6 +93,16 @@ def test_a_run_whose_books_do_not_close_stops(book, damage):
         model.step()
 
 
+@pytest.mark.parametrize("seed", range(5))
+def test_when_everyone_emigrates_no_trace_of_their_accounts_stops_the_run(seed):
+    people = {"kind": "pyramid", "ages": {"22..24": [5, 4]}, "migration": {"total": -400}, "past_careers": False}
+    funded = {"accrual": {"kind": "funded"}, "steering": {"kind": "capitalisation"}}
+    keys = {"population": people, "schemes.main": funded, "careers.permanent_deviation": 0.5}
+    result = simulate(small(keys, run__years=3, run__seed=seed))
+    assert result.schemes["contributions"][0] > 0
+    assert result.schemes["accounts"].to_list() == [0, 0, 0]
+
+
 def test_it_is_a_mesa_model_that_batch_run_can_drive():
     model = viager.PensionModel(small())
     assert isinstance(model, mesa.Model)

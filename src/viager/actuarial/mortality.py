@@ -58,6 +58,8 @@ class Mortality:
             if self.arrival_slot <= slot < len(AGES) - 1:
                 left = survivors[:, slot] * (1 - q[:, slot])
                 survivors[1:, slot + 1], survivors[0, slot + 1] = left[:-1], left[0]
+                # It stands if none are left, for a pyramid that holds people older than the life table does.
+                mix[1:, slot + 1], mix[0, slot + 1] = mix[:-1, slot], mix[0, slot]
         return q.reshape(shape), survivors.reshape(shape), mix.reshape(shape)
 
     def path(self, year: int, age: int) -> Floats:

@@ -61,7 +61,7 @@ class Ledger:
             return 0.0
         held = flows[:, Flow.CLOSING] - flows[:, Flow.RELEASED]
         kept, released = held.sum(axis=-1), flows[:, Flow.RELEASED].sum(axis=-1)
-        # Where all are gone, rounding can leave a trace in `kept`.
+        kept[np.abs(kept) < 1e-12 * released] = 0  # where all are gone, rounding can leave a trace
         heirs = (kept > 1e-9 * released) & (released > 0) & scheme.inherits
         for slot in np.flatnonzero(heirs).tolist():
             birth_year = lexis.birth_year(slot - 1, year)

@@ -79,7 +79,13 @@ class Mortality:
     def mix(self, year: int) -> Floats:
         """The share of each class and group in each age and sex."""
         alive = self.now(self.alive, year)
-        alive = np.where(alive.sum((0, 3), keepdims=True) > 0, alive, self.alive[:, year - self.first, :1])
+        alive = alive.copy()
+        for back in range(1, alive.shape[1]):  # those older than the table allows are like the last who were not
+            nobody = alive[:, back:].sum((0, 3), keepdims=True) <= 0
+            if not nobody.any():
+                break
+            earlier = self.alive[:, max(year - back - self.first, 0), : alive.shape[1] - back]
+            alive[:, back:] = np.where(nobody, earlier, alive[:, back:])
         return alive / alive.sum((0, 3), keepdims=True)
 
     def payments(self, outlook: Outlook, discount: float) -> tuple[Floats, Floats]:
