@@ -306,3 +306,24 @@ def test_a_saved_population_without_couples_starts_a_run(tmp_path):
     rest, whole = simulate(small(keys, population=people, run__start=2029, run__years=6)), simulate(small(keys))
     for name in ("contributions", "pensions"):
         np.testing.assert_allclose(rest.schemes[name], whole.schemes[name][4:], rtol=1e-9)
+
+
+def test_a_child_with_a_pension_is_the_only_retiree_of_their_cohort(tmp_path):
+    text = "sex,age,main.pension\nfemale,10,0.3\n" + "female,10,\n" * 4 + "male,40,\n"
+    assert from_rows(tmp_path, text, {"run.years": 3}).years["retirees"].to_list() == [1, 1, 1]
+
+
+def test_those_said_to_be_widowed_are_given_no_partner(tmp_path):
+    text = "sex,age,widowed\nfemale,60,1\nfemale,60,0\nmale,62,0\nmale,62,0\n"
+    first = from_rows(tmp_path, text, {"couples": {"age_gap": 2, "share": 1}}).years.row(0, named=True)
+    assert (first["widowed"], first["partnered"]) == pytest.approx((1, 2))
+
+
+def test_widows_who_share_a_stand_in_draw_on_his_rights_alone(tmp_path):
+    text = "sex,age,widowed,wage\nfemale,60,1,1\nfemale,60,1,1\nmale,62,0,3\nfemale,62,0,0.2\n"
+    keys = {"run.years": 1, "couples.age_gap": 2, "schemes.main.survivor": {"rate": 0.5}}
+    few, more = (
+        from_rows(tmp_path, text + "female,62,0,0.2\n" * others, keys, {"run.agents": 4 + others}) for others in (0, 1)
+    )
+    assert few.schemes["survivor_pensions"][0] == pytest.approx(more.schemes["survivor_pensions"][0])
+    assert few.schemes["survivor_pensions"][0] > 0

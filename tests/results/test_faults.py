@@ -10,6 +10,7 @@ import subprocess
 import sys
 import time
 
+import polars as pl
 import pyarrow.parquet as pq
 import pytest
 from helpers import RICH, ROOT, SMALL, assert_same_tables, cli, rich, small
@@ -209,12 +210,23 @@ def test_a_folder_of_format_1_opens_whole():
     assert list(stored.config.schemes) == ["base", "notional", "funded"]
 
 
-def test_a_checkpoint_of_format_1_goes_on_to_the_stored_result(tmp_path):
-    stored = viager.read(FIXTURES / "run")
-    shutil.copytree(FIXTURES / "checkpoint-0001", tmp_path / "checkpoint-0001")
-    model = Simulation(stored.config)
-    checkpoint.restore(model, tmp_path / "checkpoint-0001")
+def resumed(fixture, folder):
+    shutil.copytree(fixture / "checkpoint-0001", folder / "checkpoint-0001")
+    model = Simulation(viager.read(FIXTURES / "run").config)
+    checkpoint.restore(model, folder / "checkpoint-0001")
     assert model.year == 2026
-    assert run_to_the_end(model).schemes["pensions"].to_list() == pytest.approx(
-        stored.schemes["pensions"].to_list(), rel=1e-9
-    )
+    return run_to_the_end(model)
+
+
+def test_a_checkpoint_of_format_1_goes_on_to_the_stored_result(tmp_path):
+    stored, result = pl.read_parquet(FIXTURES / "draws-2" / "schemes.parquet"), resumed(FIXTURES / "draws-2", tmp_path)
+    assert result.schemes["pensions"].to_list() == pytest.approx(stored["pensions"].to_list(), rel=1e-9)
+    assert checkpoint.OTHER_DRAWS not in " ".join(result.manifest["warnings"])
+
+
+def test_a_checkpoint_made_with_other_draws_goes_on_and_says_so(tmp_path):
+    stored, result = viager.read(FIXTURES / "run"), resumed(FIXTURES, tmp_path)
+    assert checkpoint.OTHER_DRAWS in " ".join(result.manifest["warnings"])
+    assert result.years.row(0) == stored.years.row(0)
+    for name in ("population", "workers", "retirees", "deaths"):  # these follow from uniform draws, which are the same
+        assert result.years[name].to_list() == pytest.approx(stored.years[name].to_list(), rel=1e-9)

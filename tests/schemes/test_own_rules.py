@@ -53,6 +53,15 @@ def test_a_pension_that_is_not_a_number_stops_the_run(folder):
         )
 
 
+@pytest.mark.parametrize("name", ["wage", "worked", "returns"])
+def test_a_rule_cannot_write_to_what_schemes_share(folder, name):
+    head = "def accrue(self, rights, work):\n"
+    (folder / "writes.py").write_text(CODE.replace(head, f"{head}        work.{name}[0] = 0\n"))
+    keys = {"accrual": {"kind": f"{folder}/writes.py:BestWage"}, "steering": {"kind": "db"}}
+    with pytest.raises(ValueError, match="read-only"):
+        simulate(small({"schemes.main": keys}))
+
+
 def test_reading_a_folder_does_not_run_its_rules(folder):
     viager.run(viager.load(folder / "mine.toml", overrides={"run.years": 2}), out=folder / "out")
     (folder / "my_rules.py").write_text("raise SystemExit('ran')")

@@ -15,6 +15,8 @@ from viager.chance.compiled import inlined, kernel
 FOR_LIFE = 0
 """The year under which lifelong traits are drawn."""
 
+EDITION = 2
+"""Raised when a seed comes to give other draws. In the first, normal draws were not quantiles."""
 STEPS = 2.0**53
 _GOLDEN = np.uint64(0x9E3779B97F4A7C15)
 

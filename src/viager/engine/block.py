@@ -10,7 +10,7 @@ from viager.people.careers import CAREER_COLUMNS
 from viager.people.columns import ALL, NO_TIME, NOBODY, PARTNERED, SINGLE, WIDOWED, Count, People, Rights, scale_at
 from viager.people.couples import News
 from viager.people.microdata import GIVEN
-from viager.people.totals import add_claims, add_column, add_rows, add_state, count_without_work
+from viager.people.totals import add_claims, add_column, add_rows, add_state, count_long_retired
 from viager.people.work import count_work
 from viager.schemes.settlement import PENSION_COLUMNS, Statement, settle
 from viager.schemes.terms import Flow
@@ -37,10 +37,9 @@ class Block:
         """These two are set by alignment."""
 
     def remove(self) -> None:
-        """Called when its last person has gone."""
+        """Called when it leaves the population."""
 
-    def begin_career(self) -> None:
-        """If it is time to."""
+    def begin_career_if_due(self) -> None:
         people = self.people
         if "wage" not in people.columns and people.waiting and people.age >= self.world.lexis.adult_age:
             self.world.careers.begin(people)
@@ -51,21 +50,24 @@ class Block:
         """Deaths are drawn, those who are due claim, and the rest work or not."""
         people, counts, world, past = self.people, self.counts, self.world, self.model.in_the_past
         columns, bounds, weight = people.columns, people.bounds, people.weight
-        self.begin_career()
+        self.begin_career_if_due()
         self.totals.fill(0)
         people.present = people.size - people.gone - people.to_come
         people.leaving = people.dying = dying = NOBODY if past else world.deaths.draw(people, self.mortality_factor)
         last_year = world.mortality.last_year
-        if "wage" in columns:
+        if people.waiting or "wage" in columns:
             if len(dying):
                 add_rows(bounds, weight, dying, 1.0, counts[Count.DEATHS])
-            self._retire(past)
-            self._work(past)
+            if "wage" in columns:
+                self._retire(past)
+                self._work(past)
+            else:
+                add_column(bounds, weight, 1.0, counts[Count.POPULATION])
             if "retired" in columns:
                 scale_at(columns["retired"], dying, last_year)
                 add_column(bounds, weight, columns["retired"], counts[Count.RETIREES])
         else:
-            count_without_work(bounds, weight, columns.get("retired", NO_TIME), dying, last_year, counts)
+            count_long_retired(bounds, weight, columns["retired"], dying, last_year, counts)
         if "couple" in columns:
             add_state(bounds, weight, columns["couple"], PARTNERED, counts[Count.PARTNERED])
             add_state(bounds, weight, columns["couple"], WIDOWED, counts[Count.WIDOWED])

@@ -12,6 +12,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from viager.arrays import Column
+from viager.chance.draws import EDITION
 from viager.config.files import map_files
 from viager.config.schema import Config
 from viager.engine.simulation import Simulation
@@ -26,6 +27,10 @@ _SCHEMA = pa.schema(
 )
 _TYPES = ("<f8", "<i8", "|u1", "|b1")
 _PEOPLE = ("birth_year", "year", "age", "waiting", "gone", "to_come")
+OTHER_DRAWS = (
+    "The run went on from a checkpoint of an earlier viager, whose draws differ. It is sound, but its configuration "
+    "will not repeat it: for that, start again with --force"
+)
 
 
 def latest(folder: Path) -> Path | None:
@@ -68,6 +73,7 @@ def save(model: Simulation, folder: Path) -> None:
     state = {
         "format_version": FORMAT_VERSION,
         **_identity(model.config),
+        "draws": EDITION,
         "year": model.year,
         "agent_years": model.agent_years,
         "retirement_delay": model.world.retirement.delay,
@@ -154,6 +160,8 @@ def _restore(model: Simulation, state: dict[str, Any], path: Path) -> None:
     model.year, model.agent_years = state["year"], state["agent_years"]
     model.world.retirement.delay = state["retirement_delay"]
     model.world.warnings, model.running = state["warnings"], model.year <= model.config.run.end
+    if state.get("draws", 1) != EDITION:
+        model.world.warnings.setdefault(OTHER_DRAWS, model.year)
     model.record.years, model.record.schemes = state["years"], state["scheme_years"]
     held: list[dict[tuple[str, int], dict[str, Column]]] = [{} for _ in state["blocks"]]
     of_schemes: list[dict[str, Column]] = [{} for _ in model.schemes]
@@ -175,10 +183,11 @@ def _restore(model: Simulation, state: dict[str, Any], path: Path) -> None:
         scheme.divisors.accounts, ledger.flows = arrays["accounts"], arrays["flows"]
         ledger.pool, ledger.accounts, ledger.last_row = own["pool"], own["accounts"], own["last_row"]
     for own, columns in zip(state["blocks"], held, strict=True):
+        columns["columns", 0].pop("worked", None)  # older checkpoints hold it, though no year needs the last one's
         people = model.population.adopt(own["birth_year"], columns.pop(("columns", 0))).people
         for attribute in _PEOPLE:
             setattr(people, attribute, own[attribute])
-        if own["packed"]:  # it fixes the order of sums
+        if own.get("packed"):  # it fixes the order of sums
             people.pack_weight()
         people.active = float(people.waiting)
         for (part, place), values_by_name in columns.items():

@@ -8,9 +8,9 @@ import numpy as np
 from viager.arrays import FEMALE, Column, Floats
 from viager.chance.draws import FOR_LIFE, stream, uniforms
 from viager.engine.block import Block
-from viager.people.columns import PARTNERED, WIDOWED, People
+from viager.people.columns import NOBODY, PARTNERED, WIDOWED, People
 from viager.people.ids import sex_of
-from viager.people.microdata import GIVEN
+from viager.people.microdata import GIVEN, Survey
 
 if TYPE_CHECKING:
     from viager.engine.simulation import Simulation
@@ -44,10 +44,9 @@ class Population:
         youngest = self.lexis.birth_year(self.lexis.adult_age, year)
         return [block for block in self.blocks if block.people.birth_year <= youngest]
 
-    def add(
-        self, year: int, age: int, counts: Floats, given: dict[str, Column] | None = None, first: bool = False
-    ) -> None:
+    def add(self, year: int, age: int, counts: Floats, survey: Survey | None = None, first: bool = False) -> None:
         model = self.model
+        given = None if survey is None else survey.cohort(age, model.demography.factor)
         columns = model.arrivals.cohort(year, age, counts, given)
         if not len(ids := columns["id"]):
             return
@@ -57,7 +56,7 @@ class Population:
                 columns["partner"][:] = np.nan_to_num(columns.pop(GIVEN + "partner"))
                 columns["couple"][columns["partner"] > 0] = PARTNERED
             elif first:
-                model.couples.pair_in_the_past(columns, age)
+                model.couples.pair_in_the_past(columns, age, NOBODY if survey is None else survey.widowed)
             if (widowed := columns.get(GIVEN + "widowed")) is not None:
                 couple = columns["couple"]
                 couple[(widowed == 0) & (couple == WIDOWED)] = 0

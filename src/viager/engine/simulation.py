@@ -66,8 +66,7 @@ class Simulation:
         """Makes the first population, and takes it through its past careers to the first 1 January."""
         start, lexis, survey = self.config.run.start, self.world.lexis, self._survey
         for age in reversed(range(AGES[-1] + 1)):
-            given = None if survey is None else survey.cohort(age, self.demography.factor)
-            self.population.add(start, age, self.demography.first[age + 1], given, first=True)
+            self.population.add(start, age, self.demography.first[age + 1], survey, first=True)
         self._survey = None
         for block in self.population.blocks:
             eve.take_wage_levels(block)
@@ -81,7 +80,7 @@ class Simulation:
             if scheme.terms.year != start - 1:
                 scheme.open_year(start - 1)
         self._set_clocks(start - 1, self.population.blocks)
-        self.scheduler.activate(self.population.blocks, Block.begin_career)
+        self.scheduler.activate(self.population.blocks, Block.begin_career_if_due)
         eve.pension_the_widowed(self)
         for block in self.population.blocks:
             eve.take_the_rest(block)
@@ -110,6 +109,8 @@ class Simulation:
 
     def release(self) -> None:
         """Frees the agents now. They refer to the simulation, so would otherwise wait for the garbage collector."""
+        for block in self.population.blocks:
+            block.remove()
         self.population.cohorts.clear()
         self.record.arrays.clear()
         self.scheduler.close()
@@ -168,7 +169,7 @@ class Simulation:
     def _align(self) -> None:
         misses: list[str] = []
         for blocks in self.population.cohorts.values() if self.alignment.wanted and not self.in_the_past else ():
-            self.scheduler.activate(blocks, Block.begin_career)
+            self.scheduler.activate(blocks, Block.begin_career_if_due)
             people = [block.people for block in blocks]
             factors = self.alignment.mortality(people, misses), self.alignment.participation(people, misses)
             for block in blocks:

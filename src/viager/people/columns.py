@@ -54,10 +54,11 @@ class Rights(dict[str, Floats]):
         self[name] = column = np.zeros(self.size)
         return column
 
-    def take(self, rows: Integers) -> "Rights":
-        """A copy of some rows, in order."""
-        taken, whole = Rights(len(rows), self.declared), len(rows) == self.size
-        taken.update({name: column.copy() if whole else column[rows] for name, column in self.items()})
+    def take(self, rows: Integers | slice) -> "Rights":
+        """A copy of some rows, or of `ALL`."""
+        taken = Rights(self.size if isinstance(rows, slice) else len(rows), self.declared)
+        for name, column in self.items():
+            taken[name] = column.copy() if isinstance(rows, slice) else column[rows]
         return taken
 
 

@@ -79,8 +79,11 @@ class Couples:
                 women.columns["couple"][her] = men.columns["couple"][his] = PARTNERED
                 women.columns["partner"][her], men.columns["partner"][his] = men.ids[his], ids[her]
 
-    def pair_in_the_past(self, columns: dict[str, Column], age: int) -> None:
-        """Makes the couples and the widowed of the first population, from each side's survival since pairing."""
+    def pair_in_the_past(self, columns: dict[str, Column], age: int, alone: Integers) -> None:
+        """Makes the couples and the widowed of the first population, from each side's survival since pairing.
+
+        `alone` has the ids, in any cohort, of those who are known to have no partner.
+        """
         ids = columns["id"]
         sexes, groups, mates = sex_of(ids), group_of(ids), match_of(ids, self.keys.age_gap)
         draws = uniforms(self.shared_id(ids), self._key)
@@ -94,6 +97,8 @@ class Couples:
             widowed = self.keys.share * agents[sex] * (1 - survival[1 - sex]) / np.maximum(agents[sex] - couples, 1e-9)
             own = (sexes == sex) & (origin_of(ids) == 0)
             paired = own & (rank_of(ids) < pairs[groups]) & (draws * pairs[groups] < couples[groups])
+            if len(alone):
+                paired &= ~(np.isin(ids, alone) | np.isin(mates, alone))
             columns["couple"][own & (widowing < widowed[groups])] = WIDOWED
             columns["couple"][paired], columns["partner"][paired] = PARTNERED, mates[paired]
 

@@ -13,6 +13,7 @@ from viager.config.keys import MAX_AGE
 from viager.config.schema import Config
 from viager.errors import InputError
 from viager.inputs import Microdata
+from viager.people.columns import NOBODY
 from viager.people.ids import birth_year_of, first_id, group_of, sex_of
 
 GIVEN = "given "
@@ -59,6 +60,9 @@ class Survey:
         copy = np.tile(np.arange(self.copies), rows)
         self._columns = {name: np.repeat(values, self.copies) for name, values in columns.items()}
         self._columns["id"] = np.repeat(ids, self.copies) + copy
+        widowed = self._columns.get(GIVEN + "widowed")
+        self.widowed: Integers = NOBODY if widowed is None else self._columns["id"][widowed == 1]
+        """The ids of those who are said to be."""
         if "partner" in data.columns and config.couples:
             partners = np.repeat(self._partners(ids), self.copies)
             self._columns[GIVEN + "partner"] = np.where(partners > 0, partners + copy, 0).astype(float)

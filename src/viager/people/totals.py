@@ -53,17 +53,16 @@ def add_claims(people: People, values: Floats | float, out: Floats) -> None:
 
 
 @kernel
-def count_without_work(
+def count_long_retired(
     bounds: Integers, weight: Amounts, retired: Floats, dying: Integers, last_year: float, out: Floats
 ) -> None:
-    """Sets the counts of a block that is long retired, or of children, whose `retired` is empty."""
+    """For a block where all have claimed and none works. `out` comes in at 0. One kernel, since such rows are cheap."""
     add_column(bounds, weight, 1.0, out[_POPULATION])
     add_rows(bounds, weight, dying, 1.0, out[_DEATHS])
-    if len(retired):
-        for row in dying:
-            retired[row] = last_year
-        for cell in range(len(bounds) - 1):
-            out[_RETIREES, cell] = out[_POPULATION, cell] - (1 - last_year) * out[_DEATHS, cell]
+    for row in dying:
+        retired[row] = last_year
+    for cell in range(len(bounds) - 1):
+        out[_RETIREES, cell] = out[_POPULATION, cell] - (1 - last_year) * out[_DEATHS, cell]
 
 
 @inlined

@@ -39,7 +39,7 @@ def settle(scheme: Scheme, people: People, out: Floats, rehearsal: bool = False)
     statement, working, retired = Statement(), "wage" in people.columns, "retired" in people.columns
     claims, drawdown = len(people.claiming) > 0, scheme.draws_down and retired
     if rehearsal and (claims or drawdown):
-        rights, pensions = (columns.take(np.arange(people.size)) for columns in (rights, pensions))
+        rights, pensions = (columns.take(ALL) for columns in (rights, pensions))
     accruing = (
         (people.waiting or claims or drawdown) and (working or drawdown) and (claims or drawdown or not rehearsal)
     )
@@ -112,11 +112,12 @@ def entitlement(scheme: Scheme, rights: Rights, claim: Claim) -> Floats:
 
 def _award(scheme: Scheme, people: People, rights: Rights, pensions: Rights, statement: Statement, out: Floats) -> None:
     rows = people.claiming
-    claim, own = Claim(scheme, people, rows, people.claim_age, people.last_wage), rights.take(rows)
+    claim, own = Claim(scheme, people, rows, people.claim_age, people.last_wage), rights.take(people.claimants)
     if scheme.keys.spouse:
         full = Claim(scheme, people, rows, people.claim_age, people.last_wage, unreduced=True)
         covered = people.per_row(scheme.drawing(people.birth_year, people.birthday, opened=True), rows)
-        statement.spouse_base = entitlement(scheme, rights.take(rows), full) * covered / scheme.terms.indexation
+        unreduced = entitlement(scheme, rights.take(people.claimants), full)
+        statement.spouse_base = unreduced * covered / scheme.terms.indexation
     if scheme.account:
         claim.workings["capital"] = capital = own[scheme.account] * claim.revaluation
         add_claims(people, capital, out[Flow.CONVERTED])

@@ -31,6 +31,15 @@ class lazy(Generic[Value]):
         return value
 
 
+def _read_only(values: Value) -> Value:
+    """The books and the other schemes read the same array, so a rule that wrote to it would change them unseen."""
+    if not isinstance(values, np.ndarray):
+        return values
+    view = values.view()
+    view.setflags(write=False)
+    return view
+
+
 class View:
     """Arrays have an item for each person. Money is this year's."""
 
@@ -102,16 +111,19 @@ class Work(View):
     def __init__(self, scheme: "Scheme", people: People, worked: Amounts, dues: Dues) -> None:
         super().__init__(scheme, people)
         self._worked, self._dues = worked, dues
-        self.wage = dues.wage
-        """Pay for a whole year, whether or not it was earned."""
-        self.active = people.active
+        self.active = _read_only(people.active)
         """The share of the year before the claim."""
         self.deposited: Floats | None = None
 
     @lazy
+    def wage(self) -> Floats:
+        """Pay for a whole year, whether or not it was earned."""
+        return _read_only(self._dues.wage)
+
+    @lazy
     def worked(self) -> Floats:
         """The share of the year in a job."""
-        return self._people.unpacked(self._worked)
+        return _read_only(self._people.unpacked(self._worked))
 
     @lazy
     def contribution(self) -> Floats:
@@ -152,7 +164,7 @@ class Work(View):
         return (
             0.0
             if self._scheme.keys.unemployment_credit is None
-            else self._scheme.world.careers.unemployed(self._people)
+            else _read_only(self._scheme.world.careers.unemployed(self._people))
         )
 
     @property
@@ -185,7 +197,7 @@ class Work(View):
         """Nominal returns by asset, or by [asset, person] where each has their own market path."""
         if self._people.returns is None:
             self._people.returns = self._scheme.world.outlook.own_returns(self._people.ids, self.year)
-        return self._people.returns
+        return _read_only(self._people.returns)
 
 
 class Claim(View):
