@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from viager.arrays import Floats
+from viager.arrays import Floats, by_measure
 from viager.engine.record import Row
 from viager.people.columns import Count
 from viager.schemes.ledger import ratio, reconcile
@@ -14,7 +14,7 @@ _CARRIED = ((Count.POPULATION, 1), (Count.DEATHS, -1), (Count.MIGRANTS, 1))
 
 
 def close(model: "Simulation", counts: Floats, flows: Floats, arrivals: float) -> None:
-    year, total = model.year, counts.sum(axis=(0, 2)).tolist()
+    year, total = model.year, by_measure(counts).tolist()
     last = model.record.arrays["counts"].get(year - 1) if model.record.years else None
     if last is None:
         carried = [float(model.demography.first.sum())]

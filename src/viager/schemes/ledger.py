@@ -3,7 +3,7 @@
 import numpy as np
 
 from viager.actuarial.lexis import AGES
-from viager.arrays import Floats
+from viager.arrays import Floats, by_measure
 from viager.errors import SimulationError
 from viager.people.columns import Count
 from viager.schemes.scheme import Scheme
@@ -73,7 +73,7 @@ class Ledger:
     def close(self, year: int, counts: Floats, flows: Floats) -> dict[str, float | None]:
         """Moves the reserves, checks the books, and returns the year's row."""
         scheme, terms = self.scheme, self.scheme.terms
-        total = flows.sum(axis=(0, 2)).tolist()
+        total = by_measure(flows).tolist()
         if not all(abs(value) < EXPLODED for value in (*total, self.pool)):
             raise SimulationError(
                 f"In {year} the amounts of scheme {scheme.name} are no longer numbers that can be computed. If its "
@@ -96,7 +96,7 @@ class Ledger:
             interest += total[Flow.CLOSING] + total[Flow.CONVERTED] - total[Flow.OPENING] - total[Flow.CREDITED]
         parts = before, interest, contributions, -pensions, -bequests
         reconcile(year, f"the reserves of scheme {scheme.name}", self.reserves, *parts, scale=total[Flow.CLOSING])
-        people = counts.sum(axis=(0, 2))
+        people = by_measure(counts)
         retirees, last_wages = (self.covered_total(counts, count) for count in (Count.RETIREES, Count.LAST_WAGES))
         mean_pension, wage_bill = ratio(pensions, retirees), float(people[Count.WAGE_BILL])
         self.last_row = {
@@ -124,7 +124,7 @@ class Ledger:
 
     def _check_stocks(self, year: int, total: list[float]) -> None:
         """What people hold, summed afresh this year, against last year's stock and flows."""
-        scheme, last = self.scheme, self.flows.sum(axis=(0, 2)).tolist()
+        scheme, last = self.scheme, by_measure(self.flows).tolist()
         if not scheme.draws_down:
             parts = last[Flow.IN_PAYMENT], -last[Flow.CEASED], total[Flow.AWARDED]
             reconcile(year, f"the pensions in payment of scheme {scheme.name}", total[Flow.IN_PAYMENT], *parts)

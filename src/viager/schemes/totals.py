@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from viager.actuarial.lexis import AGES
-from viager.arrays import Floats
+from viager.arrays import Floats, by_measure
 from viager.people.columns import Count
 from viager.schemes.terms import Flow, Terms
 
@@ -21,7 +21,7 @@ class Totals:
         scheme, indices = ledger.scheme, ledger.scheme.world.indices
         self._ledger, self._counts, self._rehearse = ledger, counts, rehearse
         self.year = scheme.terms.year
-        totals = counts.sum(axis=(0, 2))
+        totals = by_measure(counts)
         self.population = float(counts[1:, Count.POPULATION].sum())
         self.workers, self.retirees, self.wage_bill = totals[[Count.WORKERS, Count.RETIREES, Count.WAGE_BILL]].tolist()
         self.wage_bill_growth = indices.chains["wage_bill"].growth(self.year) - 1
