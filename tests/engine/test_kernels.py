@@ -13,7 +13,7 @@ from numba.core.dispatcher import Dispatcher
 from polars.testing import assert_frame_equal
 
 import viager
-from viager.chance import compiled
+from viager.chance.cache import SHARED_FILES
 from viager.engine.simulate import simulate
 from viager.people.columns import Count, People
 from viager.people.packed import packed_if_even
@@ -79,7 +79,7 @@ def test_every_file_that_kernels_share_is_in_the_name_of_their_cache():
                 for callee in (kernel.__globals__.get(name) for name in kernel.__code__.co_names):
                     home = getattr(callee, "__module__", "")
                     if home.startswith("viager.") and home != kernel.__module__:
-                        assert Path(sys.modules[home].__file__) in compiled._FILES, (kernel, callee)
+                        assert Path(sys.modules[home].__file__) in SHARED_FILES, (kernel, callee)
 
 
 def test_a_kernel_is_compiled_again_when_one_that_it_calls_changes(tmp_path):

@@ -1,37 +1,23 @@
 """How kernels are compiled, and the arithmetic that lets their loops be vectorised."""
 
-import zlib
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
 
+from viager.chance.cache import cached
+
 Function = TypeVar("Function", bound=Callable[..., Any])
-_SHARED = ("chance/*.py", "people/columns.py", "people/packed.py", "people/totals.py", "schemes/terms.py")
-"""What kernels take from other files. numba's cache follows a kernel's own file only, so these go into its name."""
-_FILES = sorted(path for pattern in _SHARED for path in Path(__file__).parents[1].glob(pattern))
-_EDITION = zlib.crc32(b"".join(path.read_bytes() for path in _FILES))
-
-
-def _compile(function: Function, **options: Any) -> Function:
-    function.__qualname__ += f"_{_EDITION:08x}"
-    options.setdefault("nogil", True)
-    options["error_model"] = "numpy"
-    try:
-        return cast(Function, numba.njit(cache=True, **options)(function))
-    except RuntimeError:  # neither the installation nor the user's cache folder is writable
-        return cast(Function, numba.njit(**options)(function))
 
 
 def kernel(function: Function) -> Function:
-    return _compile(function)
+    return cast(Function, cached(function, nogil=True, error_model="numpy"))
 
 
 def brief(function: Function) -> Function:
     """A kernel that keeps the interpreter's lock, since winning it back would take longer than the work."""
-    return _compile(function, nogil=False)
+    return cast(Function, cached(function, error_model="numpy"))
 
 
 def inlined(function: Function) -> Function:

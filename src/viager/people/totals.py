@@ -29,9 +29,19 @@ def add_state(bounds: Integers, weight: Amounts, states: Column, state: int, out
 
 
 @inlined
+def _bisect(rows: Integers, row: int) -> int:
+    """Loading a kernel that calls np.searchsorted would import SciPy."""
+    low, high = 0, len(rows)
+    while low < high:
+        middle = (low + high) // 2
+        low, high = (middle + 1, high) if rows[middle] < row else (low, middle)
+    return low
+
+
+@inlined
 def places_in(bounds: Integers, cell: int, rows: Integers) -> range:
     """The places in `rows` of those that are in one cell."""
-    return span(np.searchsorted(rows, bounds[cell]), np.searchsorted(rows, bounds[cell + 1]))
+    return span(_bisect(rows, bounds[cell]), _bisect(rows, bounds[cell + 1]))
 
 
 @brief
