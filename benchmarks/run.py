@@ -23,7 +23,7 @@ from viager.running.bench import in_new_process, peak_bytes, speed
 
 HERE = Path(__file__).parent
 OUT = HERE.parent / "outputs" / "bench"
-LARGE, YEARS, ROUNDS = 10_000_000, 8, 3
+LARGE, YEARS, ROUNDS = 10_000_000, 8, 5
 PEERS = {
     "limit": "limit",
     "Polars": "with_polars",
