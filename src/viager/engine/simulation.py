@@ -122,13 +122,15 @@ class Simulation:
             arrivals = 0.0 if past else self._arrive()
             blocks = self.population.adults(year) if past else self.population.blocks
             self._set_clocks(year, blocks)
+        # Threads change ends each year: memory that one has freed is not lent to another.
+        turned = blocks[:: 1 if year % 2 else -1]
         with scheduler.stage(when + "live"):
             self._align()
-            scheduler.activate(blocks, Block.live)
+            scheduler.activate(turned, Block.live)
         with scheduler.stage(when + "steer"):
             steer(self, blocks, self._gather(blocks)[0])
         with scheduler.stage(when + "settle"):
-            scheduler.activate(blocks, Block.settle)
+            scheduler.activate(turned, Block.settle)
         with scheduler.stage(when + "close"):
             counts, flows = self._gather(blocks)
             if self.couples is not None:
