@@ -11,7 +11,7 @@ from viager.config.schedule import date_as_year
 from viager.config.schema import Config
 from viager.errors import InputError
 from viager.inputs import Career
-from viager.people.columns import People, Rights
+from viager.people.columns import ALL, People, Rights
 from viager.people.ids import first_id
 from viager.schemes.scheme import Scheme
 from viager.schemes.settlement import PENSION_COLUMNS, settle
@@ -66,7 +66,7 @@ def benefit(
                 f"{config.place(f'schemes.{scheme.name}.steering')} scales pensions by everyone's claims, which one "
                 "career cannot give: run the population, and use `viager explain`"
             )
-    cell = people.cell_of(slice(None))[0]
+    cell = people.cell_of(ALL)[0]
     workings = {
         scheme.name: {step: float(np.ravel(value)[0]) for step, value in statements[scheme.name].claimed.items()}
         for scheme in schemes

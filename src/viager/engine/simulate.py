@@ -12,7 +12,7 @@ from viager.results.result import Result
 
 
 class _Bar(tqdm):
-    """tqdm's own lock is shared between processes, and would start one to look after it."""
+    """tqdm's own lock is a semaphore, which takes a process to look after it, and which a killed worker would leak."""
 
 
 _Bar.set_lock(threading.RLock())

@@ -6,7 +6,7 @@ from viager.actuarial.mortality import Mortality
 from viager.arrays import Floats, Integers
 from viager.chance.compiled import kernel, lowest_bit
 from viager.chance.draws import step_of, steps_below, stream, uniforms
-from viager.people.columns import NOBODY, People
+from viager.people.columns import ALL, NOBODY, People
 from viager.people.packed import Amounts, span, stored
 
 _BITS = 64
@@ -43,7 +43,7 @@ class Deaths:
         return self.mortality.q[people.year - self.mortality.lexis.first, people.age + 1]
 
     def own_risks(self, people: People) -> Floats:
-        return self.risks(people)[people.cell_of(slice(None)), people.class_of(slice(None))]
+        return self.risks(people)[people.cell_of(ALL), people.class_of(ALL)]
 
     def draw(self, people: People, alignment: Floats | None = None) -> Integers:
         """`alignment` multiplies each cell's risks."""

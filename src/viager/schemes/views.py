@@ -8,7 +8,7 @@ import numpy as np
 from viager.arrays import Flags, Floats, Integers
 from viager.chance.draws import FOR_LIFE, stream, uniforms
 from viager.config.schedule import Schedule
-from viager.people.columns import EMPLOYED, UNEMPLOYED, People
+from viager.people.columns import ALL, EMPLOYED, UNEMPLOYED, People
 from viager.people.ids import group_of, sex_of
 from viager.people.packed import Amounts
 from viager.schemes.dues import Dues
@@ -43,7 +43,7 @@ def _read_only(values: Value) -> Value:
 class View:
     """Arrays have an item for each person. Money is this year's."""
 
-    def __init__(self, scheme: "Scheme", people: People, rows: Integers | slice = slice(None)) -> None:
+    def __init__(self, scheme: "Scheme", people: People, rows: Integers | slice = ALL) -> None:
         self._scheme, self._people, self._rows = scheme, people, rows
         self.terms = scheme.terms
         self.year = self.terms.year if people is scheme.anyone else people.year
