@@ -239,7 +239,11 @@ CASES = [
     ),
     (
         {S + "indexation": {"on": "wage_bill"}},
-        under(S + "indexation.", {"on": "nothing", "share": 0.5, "plus": 0.01, "lag": 1, "given": 0.1}),
+        under(S + "indexation.", {"on": "nothing", "share": 0.5, "plus": 0.01, "lag": 1, "given": 0.1, "frozen": 2026}),
+    ),
+    (
+        {S + "indexation": {"on": "wage_bill", "given": 0.1}},
+        {S + "indexation.given_plus": 0.01},
     ),
     ({S + "interest": {"asset": "bonds"}}, {S + "interest.asset": "equities"}),
     (

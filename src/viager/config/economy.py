@@ -3,12 +3,12 @@
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
-from pydantic import model_validator
+from pydantic import field_validator, model_validator
 
 from viager.arrays import Floats
-from viager.config.keys import REQUIRED, Growth, KeyProblem, Keys, Money, Rate, Ratio, Varies, key
+from viager.config.keys import REQUIRED, Growth, KeyProblem, Keys, Money, Rate, Ratio, Varies, Years, key
 from viager.config.population import FileKeys
-from viager.config.schedule import Schedule, is_schedule
+from viager.config.schedule import Schedule, is_schedule, leaves_gaps
 
 
 class Economy(Keys):
@@ -46,28 +46,83 @@ def long_index(raw: Any) -> Any:
     return {"on": "prices", "plus": raw} if isinstance(raw, int | float) or is_schedule(raw) else raw
 
 
+DatedGrowth = Annotated[Schedule, Varies(-0.5, 0.99, partial=True)]
+LASTING_YEARS = 20
+"""About as long as an annuity is paid. A change for fewer years does not enter its price."""
+DATED_INDEX = (
+    'say what changes in those years: plus = { "2030..2032" = -0.01 } for less growth, given = { "2030" = 0.02 } '
+    'for a nominal rate, or frozen = "2030..2032"'
+)
+
+
 class Index(Keys):
     """What an amount grows with. Short forms: the name of `on`, or a real rate."""
 
     on: Literal["wage_bill", "mean_wage", "wages", "prices", "nothing"] = key(
-        "prices", "The simulated wage bill or mean wage, the wage level, prices, or nothing. Give it, or `asset`."
+        "prices",
+        "The simulated wage bill or mean wage, the wage level, prices, or nothing. Without it or `asset`, the index "
+        "follows what it would if it were not written.",
     )
     asset: str | None = key(None, "In place of `on`: the total return of this asset.")
     share: Rate = key(1, "Weight of `on`; the rest follows prices.")
-    plus: Growth = key(0, "Further growth on top.")
+    plus: DatedGrowth = key(0, "Further growth on top.")
     lag: int = key(0, "Years by which it follows late.", ge=0, le=5)
-    given: Growth | None = key(None, "Nominal growth that replaces all this from its first to its last date.")
+    given: DatedGrowth | None = key(None, "Nominal growth that replaces all this in the years that it gives.")
+    given_plus: Growth = key(0, "Further growth on top of `given`. A dated `plus` in a later file sets it.")
+    frozen: list[Years] = key([], 'Years without nominal growth, whatever else is written, such as "2026..2028".')
 
     @property
     def base(self) -> str:
         return self.on if self.asset is None else f"asset {self.asset}"
 
+    @property
+    def names_base(self) -> bool:
+        return bool(self.model_fields_set & {"on", "asset"})
+
+    def is_frozen(self, year: int) -> bool:
+        return any(first <= year < stop for first, stop in self.frozen)
+
+    def fixed_growth(self, year: int) -> float | None:
+        """The growth factor of a year that is frozen or given. None in a year that follows the base."""
+        if self.is_frozen(year):
+            return 1.0
+        if self.given is not None and self.given.states(year):
+            return (1 + self.given.at(year)) * (1 + self.given_plus.at(year))
+        return None
+
+    def changed_by(self, written: "Index | None") -> "Index":
+        """The index in force, when this one is the key's default."""
+        if written is None or written.names_base:
+            return written or self
+        changes = {name: getattr(written, name) for name in written.model_fields_set}
+        if "plus" in changes:
+            changes["plus"] = written.plus.laid_over(self.plus)
+        return self.model_copy(update=changes)
+
+    def lasting(self) -> "Index":
+        """Without the changes that hold for a few years only."""
+        dated = {"plus": self.plus, "given": self.given, "given_plus": self.given_plus}
+        return self.model_copy(
+            update={name: value.without_ranges_shorter_than(LASTING_YEARS) for name, value in dated.items() if value}
+            | {"frozen": [(first, stop) for first, stop in self.frozen if stop - first >= LASTING_YEARS]}
+        )
+
     @model_validator(mode="before")
     @classmethod
     def _short_forms(cls, raw: Any) -> Any:
-        if isinstance(raw, dict) and not is_schedule(raw) and not raw.keys() & {"on", "asset"}:
+        if leaves_gaps(raw):
+            raise ValueError(DATED_INDEX)
+        if isinstance(raw, dict) and not raw.keys() & {"on", "asset"} and (not raw or raw.keys() & {"share", "lag"}):
             raise KeyProblem("on", 'is missing: say what it follows, such as on = "prices" or on = "wage_bill"')
+        if is_schedule(raw) and _holds_an_index(raw):
+            raise ValueError(DATED_INDEX)
         return long_index(raw)
+
+    @field_validator("frozen", mode="before")
+    @classmethod
+    def _ranges_of_years(cls, raw: Any) -> Any:
+        ranges = raw if isinstance(raw, list) else [raw]
+        return [str(years) if type(years) is int else years for years in ranges]
 
     @model_validator(mode="after")
     def _used(self) -> Self:
@@ -75,7 +130,15 @@ class Index(Keys):
             self.refuse_unused(("on",), "beside asset")
         elif self.on == "prices":
             self.refuse_unused(("share",), "on prices")
+        if self.given is None:
+            self.refuse_unused(("given_plus",), "without given")
         return self
+
+
+def _holds_an_index(schedule: dict[str, Any]) -> bool:
+    """Whether an overlay has laid real rates over an index that is not a real rate."""
+    below = schedule.get("default", 0)
+    return _holds_an_index(below) if is_schedule(below) else isinstance(below, str | dict)
 
 
 Return = Annotated[Schedule, Varies(-0.99, 0.99)]

@@ -7,7 +7,7 @@ from pydantic import BaseModel, ConfigDict, Field, PlainValidator, model_validat
 from pydantic_core import core_schema
 
 from viager.arrays import SEXES
-from viager.config.schedule import Schedule, parse_range, parse_schedule
+from viager.config.schedule import Schedule, is_schedule, leaves_gaps, parse_range, parse_schedule
 
 MAX_AGE = 120
 REQUIRED: Any = ...
@@ -32,11 +32,39 @@ class Keys(BaseModel):
             for name, value in raw.items()
         }
 
+    @model_validator(mode="before")
+    @classmethod
+    def _ranges_over_defaults(cls, raw: Any) -> Any:
+        """Ranges that have nothing under them change the key's default."""
+        if not isinstance(raw, dict):
+            return raw
+        defaults = {
+            name: field.default
+            for name, field in cls.model_fields.items()
+            if not field.is_required() and not any(isinstance(mark, Varies) and mark.partial for mark in field.metadata)
+        }
+        return {name: _over_default(value, defaults.get(name)) for name, value in raw.items()}
+
     def refuse_unused(self, names: tuple[str, ...], reason: str) -> None:
         """A key that would be ignored is an error."""
         for name in names:
             if name in self.model_fields_set:
                 raise KeyProblem(name, f"has no effect {reason}: remove it")
+
+
+def _over_default(raw: Any, default: Any) -> Any:
+    if default is None or not isinstance(raw, dict):
+        return raw
+    is_value = isinstance(default, int | float) or is_schedule(default)
+    if is_schedule(raw):
+        # `nominal` and `follows` hold for all years, so they would give the default another meaning.
+        if not is_value or not leaves_gaps(raw) or raw.keys() & {"nominal", "follows"}:
+            return raw
+        return {**raw, "default": _over_default(raw["default"], default) if "default" in raw else default}
+    entries = dict.fromkeys(SEXES, default) if is_value else default
+    if isinstance(entries, dict) and any(leaves_gaps(raw[name]) for name in raw.keys() & entries.keys()):
+        return entries | {name: _over_default(value, entries.get(name)) for name, value in raw.items()}
+    return raw
 
 
 class KeyProblem(ValueError):
@@ -65,6 +93,7 @@ class Varies:
     axes: tuple[str, ...] = ("year",)
     money: bool = False
     by_sex: bool = False
+    partial: bool = False
 
     def __get_pydantic_core_schema__(self, source: Any, handler: Any) -> core_schema.CoreSchema:
         return core_schema.no_info_plain_validator_function(self.parse)
@@ -81,7 +110,7 @@ class Varies:
         return BySex(*[self._schedule(raw)] * 2)
 
     def _schedule(self, raw: Any) -> Schedule:
-        schedule = parse_schedule(raw, self.axes, self.money)
+        schedule = parse_schedule(raw, self.axes, self.money, self.partial)
         for value in schedule.values():
             if not self.low <= value <= self.high:
                 raise ValueError(out_of_range(value, self.low, self.high))

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from viager.config.economy import Index
 from viager.config.keys import REQUIRED, KeyProblem, Keys, Years, key
@@ -48,6 +48,11 @@ class Redistribution(Keys):
     ages: list[Years] = key([], 'Ranges of ages to tabulate as well, such as "72..75".')
     classes: int = key(5, "How many equal classes of income.", ge=1, le=100)
     permanent_years: int = key(10, "The years before the claim that make permanent income.", ge=1, le=60)
+
+    @field_validator("compounding")
+    @classmethod
+    def _over_its_default(cls, written: Index) -> Index:
+        return Index.model_validate(cls.model_fields["compounding"].default).changed_by(written)
 
     @model_validator(mode="after")
     def _used(self) -> Self:

@@ -7,7 +7,7 @@ from typing import Any
 
 from viager.arrays import SEXES
 from viager.config.economy import long_index
-from viager.config.schedule import FORMS, is_schedule
+from viager.config.schedule import FORMS, is_range, is_schedule, parse_point
 from viager.errors import InputError
 
 Table = dict[str, Any]
@@ -45,6 +45,8 @@ def _merge(base: Table, overlay: Table, top: bool = False) -> Table:
         old = merged.get(name)
         if name in INDICES and isinstance(value, dict) and not is_schedule(value) and old != long_index(old):
             old = None if value.keys() & {"on", "asset"} else long_index(old)  # a new base replaces a short form
+        if name in INDICES and isinstance(value, dict) and isinstance(old, dict) and "given" in old:
+            value = _over_given(old, value)
         if value == REMOVE and name != "kind":
             merged.pop(name, None)
         elif not isinstance(value, dict) or (name in WHOLE and not (name == "file" and isinstance(old, dict))):
@@ -64,6 +66,54 @@ def _merge(base: Table, overlay: Table, top: bool = False) -> Table:
     return merged
 
 
+def _over_given(index: Table, change: Table) -> Table:
+    """A change to an index that has given rates, made so that in each year the later file has the last word."""
+    if is_schedule(change) or "given_plus" in change:
+        return change
+    on_top = index.get("given_plus", 0)
+    given, plus = change.get("given"), change.get("plus")
+    if given is not None:
+        if not _covers(given):
+            return {**change, "given_plus": REMOVE}
+        if "given_plus" in index:
+            on_top = {**dict.fromkeys(filter(is_range, given), 0), "default": on_top}
+    if plus is not None:
+        dated = _dated_part(plus, index.get("plus")) if is_schedule(plus) else {}
+        keeps_earlier = _covers(plus) or (is_schedule(plus) and _builds_on(plus, index.get("plus")))
+        on_top = on_top if keeps_earlier else 0
+        if dated:
+            on_top = {**dated, "default": on_top}
+    return {**change, "given_plus": on_top or REMOVE}
+
+
+def _dated_part(new: Table, old: Any) -> Table:
+    """A schedule less its default, and less what it only repeats of `old`, as `--set` does to change one date."""
+    earlier = old if isinstance(old, dict) else {}
+    dated = {name: value for name, value in new.items() if name != "default"}
+    for form in ("steps", "linear"):
+        points, before = dated.get(form), earlier.get(form)
+        if isinstance(points, dict) and isinstance(before, dict):
+            try:
+                first = min((parse_point(at) for at in points if points[at] != before.get(at)), default=None)
+                kept = {at: value for at, value in points.items() if first is not None and parse_point(at) >= first}
+            except ValueError:
+                return {}  # reading `plus` says what is wrong
+            return {form: kept} if kept else {}
+    if _covers(new) or any(form in new for form in FORMS):
+        return dated
+    return {name: value for name, value in dated.items() if is_range(name) and value != earlier.get(name)}
+
+
+def _builds_on(new: Table, old: Any) -> bool:
+    """Whether a schedule keeps `old` under it, or restates all its dates."""
+    return old is not None and (new.get("default") == old or (isinstance(old, dict) and new.keys() == old.keys()))
+
+
+def _covers(new: Any) -> bool:
+    """Whether a value is ranges without a default."""
+    return is_schedule(new) and "default" not in new and not any(form in new for form in FORMS)
+
+
 def _kept(name: str, kind: Any) -> tuple[str, ...]:
     """A new kind replaces a table, but for these keys: they are not the kind's, and would quietly be reset."""
     if name == "population":
@@ -80,7 +130,7 @@ def _other_kind(old: Table, new: Table, default: str | None) -> bool:
 
 def _cover(old: Any, new: Table) -> Table:
     """Ranges without a default change only the years that they name."""
-    if old is None or "default" in new or any(form in new for form in FORMS):
+    if old is None or not _covers(new):
         return copy.deepcopy(new)
     if isinstance(old, dict) and old.keys() == set(SEXES):
         return {sex: _cover(old[sex], new) for sex in SEXES}

@@ -1,4 +1,4 @@
-"""Rates that are allowed, but are more likely a percentage written without its division by 100."""
+"""Rates that are allowed, but are probably not what was meant."""
 
 from collections.abc import Iterator
 
@@ -10,6 +10,24 @@ from viager.config.schema import Config
 
 def implausible_rates(config: Config) -> Iterator[tuple[str, int]]:
     """A warning for each, with the first year of the run that it concerns."""
+    yield from _percentages(config)
+    yield from _hidden_margins(config)
+
+
+def _hidden_margins(config: Config) -> Iterator[tuple[str, int]]:
+    """A `plus` for a few years, written beside the `given` rates that replace it."""
+    for place, index in config.indices():
+        usual = index.lasting().plus
+        for year in range(config.run.start, config.run.end + 1):
+            is_given = index.given is not None and index.given.states(year)
+            if is_given and index.plus.at(year) not in (usual.at(year), index.given_plus.at(year)):
+                cure = "to change that rate, write given_plus, or put plus in a later file"
+                yield f"{place}.plus has no effect in {year}, whose rate is given: {cure}", year
+                break
+
+
+def _percentages(config: Config) -> Iterator[tuple[str, int]]:
+    """Rates that are more likely a percentage written without its division by 100."""
     rates = [
         ("economy.wage_growth", config.economy.wage_growth, 0.1),
         ("economy.gdp_growth", config.economy.gdp_growth, 0.1),

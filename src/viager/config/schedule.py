@@ -4,7 +4,7 @@ import datetime
 import math
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import pairwise
 from typing import Any
@@ -44,6 +44,8 @@ class Schedule:
     nominal: bool = False
     follows: str | None = None
     notes: tuple[str, ...] = ()
+    partial: bool = False
+    """Only the ranges were written: the default of 0 stands for the years that they leave unsaid."""
     _known: dict[tuple[float, ...], float] = field(default_factory=dict, repr=False)
 
     @cached_property
@@ -62,7 +64,27 @@ class Schedule:
         """Whether a value is written for `year`, and not just carried on from the first or last date."""
         if isinstance(self.default, Schedule) and not self._covers(year):
             return self.default.states(year)
+        if self.partial:
+            return self._covers(year)
         return self.ranged or self.nearest_stated(year) == year
+
+    def laid_over(self, below: "Schedule") -> "Schedule":
+        """The same, with the values of `below` in the years that it leaves unsaid."""
+        if self.partial:
+            return replace(self, default=below, partial=False, _known={})
+        if isinstance(self.default, Schedule):
+            return replace(self, default=self.default.laid_over(below), _known={})
+        return self
+
+    def without_ranges_shorter_than(self, length: float) -> "Schedule":
+        """The same, with the default in the place of each short range."""
+        if not self.ranged or self.default is None:
+            return self
+        below = self.default.without_ranges_shorter_than(length) if isinstance(self.default, Schedule) else self.default
+        kept = tuple(span for span in self.spans if span.stop - span.first >= length)
+        if not kept and isinstance(below, Schedule):
+            return below
+        return replace(self, spans=kept, default=below, _known={})
 
     def _covers(self, year: int) -> bool:
         return any(span.first <= year < span.stop for span in reversed(self.spans))
@@ -166,6 +188,24 @@ def is_schedule(raw: Any) -> bool:
     )
 
 
+def leaves_gaps(raw: Any) -> bool:
+    """Whether a TOML table spells ranges that leave some values unsaid, even through its defaults."""
+    if not is_schedule(raw) or any(form in raw for form in FORMS):
+        return False
+    if "default" in raw:
+        return leaves_gaps(raw["default"])
+    try:
+        return _has_gaps(_ranges({text: 0 for text in raw if is_range(text)}))
+    except ValueError:
+        return False  # parsing it says what is wrong
+
+
+def _has_gaps(spans: list[Span]) -> bool:
+    ends = [-math.inf, *(span.stop for span in spans)]
+    starts = [*(span.first for span in spans), math.inf]
+    return any(start > end for start, end in zip(starts, ends, strict=True))
+
+
 def _number(raw: Any) -> float:
     if isinstance(raw, bool) or not isinstance(raw, int | float | np.number) or not -1e300 < raw < 1e300:
         cure = ". Rates are fractions, such as 0.25" if "%" in str(raw) else ""
@@ -212,8 +252,11 @@ def _spans(raw: dict[str, Any], by: str) -> tuple[list[Span], tuple[str, ...]]:
     return _ranges({text: raw.pop(text) for text in list(raw) if is_range(text)}), ()
 
 
-def parse_schedule(raw: Any, axes: tuple[str, ...], money: bool = False) -> Schedule:
-    """Reads one of the forms of docs/configuration.md. The first of `axes` is the one assumed."""
+def parse_schedule(raw: Any, axes: tuple[str, ...], money: bool = False, partial: bool = False) -> Schedule:
+    """Reads one of the forms of docs/configuration.md. The first of `axes` is the one assumed.
+
+    With `partial`, ranges may leave some values unsaid.
+    """
     if isinstance(raw, Schedule):
         return raw
     if not isinstance(raw, dict):
@@ -222,7 +265,7 @@ def parse_schedule(raw: Any, axes: tuple[str, ...], money: bool = False) -> Sche
     by = rest.pop("by", axes[0])
     if by not in axes:
         raise ValueError(f"this value can change by {' or '.join(axes)}, not by {by}")
-    default = parse_schedule(rest.pop("default"), axes, money) if "default" in rest else None
+    default = parse_schedule(rest.pop("default"), axes, money, partial) if "default" in rest else None
     nominal, follows = default is not None and default.nominal, default.follows if default else None
     if money:
         nominal, follows = rest.pop("nominal", nominal), rest.pop("follows", follows)
@@ -238,11 +281,10 @@ def parse_schedule(raw: Any, axes: tuple[str, ...], money: bool = False) -> Sche
         )
     if default is not None and yearly:  # the default takes over again after the last value
         spans = [Span(span.first, span.first + 1, span.value) for span in spans]
-    if default is None and ranged:
-        ends: list[float] = [-math.inf, *(span.stop for span in spans)]
-        starts: list[float] = [*(span.first for span in spans), math.inf]
-        if any(start > end for start, end in zip(starts, ends, strict=True)):
-            raise ValueError("the ranges leave some values unsaid: add default = ...")
+    if default is None and ranged and _has_gaps(spans):
+        if not (partial and spans):
+            raise ValueError("the ranges leave some values unsaid, and nothing else gives them: add default = ...")
+        return Schedule(tuple(spans), 0.0, by, ranged=True, partial=True)
     below = default.default if default is not None and not default.spans else default
     if money and spans and isinstance(below, Schedule) and (nominal, follows) != (below.nominal, below.follows):
         raise ValueError(

@@ -49,11 +49,12 @@ class Indices:
             chain = self.chains[name]
             chain.settle(year, chain.level(year - 1) * (now / before))
 
-    def growth(self, index: Index, year: int) -> float:
-        if index.given is not None and index.given.states(year):
-            return 1 + index.given.at(year)
+    def growth(self, index: Index, year: int, base: float | None = None) -> float:
+        """`base` is a growth factor to follow in place of the index's own base, such as that of a point's value."""
+        if (fixed := index.fixed_growth(year)) is not None:
+            return fixed
         share, seen = index.share.at(year), year - index.lag
-        growth = self.chains[index.base].growth(seen)
+        growth = self.chains[index.base].growth(seen) if base is None else base
         if share != 1:
             growth = growth**share * self.chains["prices"].growth(seen) ** (1 - share)
         return float(growth * (1 + index.plus.at(year)))
@@ -65,10 +66,9 @@ class Indices:
         share = index.share.over(years)
         growth = (own[seen] / own[seen - 1]) ** share * (prices[seen] / prices[seen - 1]) ** (1 - share)
         growth *= 1 + index.plus.over(years)
-        if index.given is not None:
-            growth = np.where(
-                [index.given.states(year) for year in years.tolist()], 1 + index.given.over(years), growth
-            )
+        for row, year in enumerate(years.tolist()):
+            if (fixed := index.fixed_growth(year)) is not None:
+                growth[row] = fixed
         return Chain(self.outlook.first, self.outlook.chain(growth, place))
 
     def amount(self, money: Schedule, year: int, follows: Chain | None = None) -> float:

@@ -43,14 +43,17 @@ class Scheme:
             self.steering.pools_accounts() if invested else getattr(self.accrual, "at_death", None) != "lapse"
         )
         self.earning_share = EARNING_SHARE[keys.timing]
-        self.revaluation_index = keys.revaluation or (Index(on="nothing") if invested else Index(on="wage_bill", lag=1))
-        self.indexation_index = keys.indexation or Index(on="prices" if invested else "wage_bill")
-        self.interest = keys.interest or self.steering.interest() or Index(on="wage_bill")
+        self.revaluation_index = (Index(on="nothing") if invested else Index(on="wage_bill", lag=1)).changed_by(
+            keys.revaluation
+        )
+        self.indexation_index = Index(on="prices" if invested else "wage_bill").changed_by(keys.indexation)
+        self.interest = (self.steering.interest() or Index(on="wage_bill")).changed_by(keys.interest)
         self.revaluation = world.indices.forecast(self.revaluation_index, f"{where}.revaluation")
         self.indexation = world.indices.forecast(self.indexation_index, f"{where}.indexation")
         start = config.run.start
         prices = world.indices.chains["prices"].growth(start)
-        self.conversion = self.steering.conversion(self.indexation.growth(start) / prices - 1)
+        lasting = world.indices.forecast(self.indexation_index.lasting(), f"{where}.indexation")
+        self.conversion = self.steering.conversion(lasting.growth(start) / prices - 1)
         self.draws_down = self.conversion.payout != "annuity"
         first_payment = world.indices.growth(self.interest, start) ** (self.earning_share - 1) if invested else 1.0
         self.divisors = Divisors(world, self.conversion, first_payment)
@@ -115,8 +118,8 @@ class Scheme:
             memory=dict(before.memory),
         )
         view = View(self, self.anyone)
-        own = self.accrual.indexation(view) if keys.indexation is None else None
-        terms.indexation *= indices.growth(self.indexation_index, year) if own is None else own
+        own = self.accrual.indexation(view) if keys.indexation is None or not keys.indexation.names_base else None
+        terms.indexation *= indices.growth(self.indexation_index, year, own)
         if keys.ceiling is not None:
             self.ceiling, self.last_ceiling = (indices.amount(keys.ceiling, when) for when in (year, year - 1))
         self.accrual.set_terms(terms, view)
@@ -125,6 +128,8 @@ class Scheme:
 
     def adopt(self, terms: Terms) -> None:
         """Makes `terms` the ones that blocks settle by."""
+        if self.indexation_index.is_frozen(terms.year):  # whatever the steering takes off or adds
+            terms.indexation = self.indexation.level(terms.year - 1)
         for name in _APPLIED:
             value, positive = getattr(terms, name), name in ("revaluation", "indexation", "divisor")
             if value is not None and not (1e-200 if positive else 0) <= value < 1e200:

@@ -84,12 +84,22 @@ class Follower:
         self.given = np.zeros(len(years))
         if index.given is not None:
             stated = np.array([index.given.states(year) for year in years.tolist()])
-            self.given[stated] = 1 + index.given.over(years[stated])
+            self.given[stated] = (1 + index.given.over(years[stated])) * (1 + index.given_plus.over(years[stated]))
+        self.frozen = np.zeros(len(years), dtype=bool)
+        for first, stop in index.frozen:
+            self.frozen |= (first <= years) & (years < stop)
+        self.given[self.frozen] = 1
 
-    def growth(self, year: int) -> Floats:
+    def is_frozen(self, year: int) -> bool:
+        return bool(self.frozen[year - self.economy.first])
+
+    def growth(self, year: int, base: Floats | None = None) -> Floats:
+        """`base` is a growth to follow in place of the index's own."""
         now = year - self.economy.first
         if self.given[now]:
             return np.full(self.base.shape[1], self.given[now])
+        if base is not None:
+            return base * self.plus[now]
         seen, weight = max(now - self.lag, 0), self.share[now]
         if weight == 1:
             return self.base[seen] * self.plus[now]

@@ -31,12 +31,13 @@ class Scheme(Collector):
         super().__init__(keys, config, strata, economy)
         accrual, steering = keys.accrual, keys.steering
         self.is_funded, self.lost = isinstance(accrual, FundedKeys), mortality.lost
-        self.revaluation = Follower(keys.revaluation or Index(on="wage_bill", lag=1), economy)
-        self.indexation = Follower(keys.indexation or Index(on="prices" if self.is_funded else "wage_bill"), economy)
+        self.revaluation = Follower(Index(on="wage_bill", lag=1).changed_by(keys.revaluation), economy)
+        indexation = Index(on="prices" if self.is_funded else "wage_bill").changed_by(keys.indexation)
+        self.indexation, self.priced_indexation = Follower(indexation, economy), Follower(indexation.lasting(), economy)
         assumed = Index(on="wage_bill")
         if isinstance(steering, CapitalisationKeys):
             assumed = Index.model_validate({"on": "prices", "plus": steering.discount})
-        self.interest = Follower(keys.interest or assumed, economy)
+        self.interest = Follower(assumed.changed_by(keys.interest), economy)
         self.rights = _rights(Ground(keys, strata, economy, self.contributions, self.revaluation, alike), config)
         self.inherits = (
             getattr(accrual, "at_death", None) == "survivors" or getattr(steering, "accounts", 0) == "pooled"
@@ -58,7 +59,7 @@ class Scheme(Collector):
             return Divisors(mortality, steering.life_expectancy, discount_factor(steering), steering.weighting)
         if not isinstance(steering, CapitalisationKeys) or steering.divisor is not None:
             return None
-        real = self.indexation.growth(start)[0] / self.economy.growth["prices"][start - self.economy.first, 0]
+        real = self.priced_indexation.growth(start)[0] / self.economy.growth["prices"][start - self.economy.first, 0]
         wait = self.interest.growth(start)[0] ** (EARNING[self.keys.timing] - 1)
         return Divisors(mortality, "cohort", real / (1 + steering.discount), steering.weighting, wait)
 
@@ -70,12 +71,12 @@ class Scheme(Collector):
         slowing = self.balancing.slowing if self.balancing else 1.0
         rights.open(year, due, self.revaluation.growth(year.number) * slowing)
         growth = self.indexation.growth(year.number)
-        if isinstance(rights, Points) and self.keys.indexation is None:
-            growth, self.last_value = (
-                rights.value / (rights.value if self.last_value is None else self.last_value),
-                rights.value,
-            )
-        self.growth = growth * slowing / (1 + getattr(self.keys.steering, "front_loading", 0))
+        if isinstance(rights, Points) and (self.keys.indexation is None or not self.keys.indexation.names_base):
+            of_the_point = rights.value / (rights.value if self.last_value is None else self.last_value)
+            growth, self.last_value = self.indexation.growth(year.number, of_the_point), rights.value
+        if not self.indexation.is_frozen(year.number):
+            growth = growth * slowing / (1 + getattr(self.keys.steering, "front_loading", 0))
+        self.growth = growth
         self.pension = self.all_pensions[:, rows]
         self.pension *= self.growth
         self.drawing = self.contributions.covered(year.number) * self.contributions.pays(year.number)
@@ -138,7 +139,7 @@ class Scheme(Collector):
         """The value of the annuities in payment on the first 1 January."""
         assert isinstance(self.keys.steering, CapitalisationKeys)
         people, steering, start = year.people, self.keys.steering, self.grid.start
-        real = self.indexation.growth(start) / self.economy.growth["prices"][start - self.economy.first]
+        real = self.priced_indexation.growth(start) / self.economy.growth["prices"][start - self.economy.first]
         payments, _ = people.mortality.payments("cohort", real[0] / (1 + steering.discount))
         value = self.strata.by_class(people.mortality.now(payments, start), self.grid.rows(start))[:, 1:]
         interest = self.interest.growth(start)
