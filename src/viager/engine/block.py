@@ -45,6 +45,9 @@ class Block:
             self.world.careers.begin(people)
             for scheme, rights in zip(self.schemes, people.rights, strict=True):
                 scheme.accrual.begin(rights, View(scheme, people))
+                for name, column in rights.items():
+                    rows = people.sampled
+                    self.model.record.give("entry", f"{scheme.name}.{name}", people.ids[rows], column[rows])
 
     def live(self) -> None:
         """Deaths are drawn, those who are due claim, and the rest work or not."""

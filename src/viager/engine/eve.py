@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from viager.arrays import Floats
+from viager.arrays import Floats, Integers
 from viager.engine.block import Block
 from viager.people.columns import WIDOWED, People
 from viager.people.couples import locate
@@ -63,6 +63,8 @@ def take_the_rest(block: Block) -> None:
     given = {name.removeprefix(GIVEN): columns.pop(name) for name in list(columns) if name.startswith(GIVEN)}
     if not given:
         return
+    for name, values in given.items():
+        block.model.record.give("microdata", name, people.ids[people.sampled], values[people.sampled])
     if "wage" in columns:
         if "wage" in given and "wage_shock" in columns:
             columns["wage_shock"][given["wage"] > 0] = block.world.careers.shock_variance / 2
@@ -96,6 +98,18 @@ def pension_the_widowed(model: "Simulation") -> None:
         for others, places, theirs in locate(cohorts, model.couples.stand_ins(people.ids[rows], people.age + 1)):
             for scheme in schemes:  # `theirs` is in order
                 people.pensions[scheme.place]["partner_pension"][rows[places]] = survivor_base(scheme, others, theirs)
+            _record_stand_ins(model, people, rows[places], others.ids[theirs], schemes)
+
+
+def _record_stand_ins(
+    model: "Simulation", people: People, rows: Integers, stand_ins: Integers, schemes: list[Scheme]
+) -> None:
+    sampled = np.isin(rows, people.sampled)
+    ids = people.ids[rows[sampled]]
+    model.record.give("stand-in", "id", ids, stand_ins[sampled])
+    for scheme in schemes:
+        base = people.pensions[scheme.place]["partner_pension"][rows[sampled]] * scheme.terms.indexation
+        model.record.give("stand-in", f"{scheme.name}.partner_pension", ids, base)
 
 
 def open_the_books(model: "Simulation") -> None:

@@ -7,6 +7,7 @@ import numpy as np
 
 from viager.arrays import Column, Floats, Integers
 from viager.people.columns import People
+from viager.people.ids import origin_of
 from viager.schemes.settlement import Statement
 
 if TYPE_CHECKING:
@@ -81,6 +82,9 @@ def _claims(model: "Simulation", people: People, statements: list[Statement], pa
     fields.append(people.class_of(rows))
     fields += [statement.claimed.get(name, np.nan) for statement in statements for name in SCHEME_CLAIM_FIELDS]
     page.claims = _pick(fields, np.flatnonzero(kept))
+    if len(people.sampled) and people.to_come:
+        abroad = ~present & people.columns["sampled"][rows] & (origin_of(people.ids[rows]) > 0)
+        model.record.give("abroad", "claim_age", people.ids[rows[abroad]], people.claim_age[abroad])
     if sampled.any():
         places = np.flatnonzero(sampled)
         for scheme, statement in zip(model.schemes, statements, strict=True):

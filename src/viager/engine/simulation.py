@@ -85,6 +85,7 @@ class Simulation:
         for block in self.population.blocks:
             eve.take_the_rest(block)
         eve.open_the_books(self)
+        self.record.file_given(start - 1)
 
     def step(self) -> None:
         if self.year > self.config.run.end:
@@ -135,7 +136,8 @@ class Simulation:
             counts, flows = self._gather(blocks)
             if self.couples is not None:
                 deliver(self.population.people, [news for block in blocks for news in block.news])
-            self.record.add(year, counts, flows, [block.page for block in blocks if block.page is not None])
+            pages = [block.page for block in blocks if block.page is not None]
+            self.record.add(year, counts, flows, pages, [scheme.terms for scheme in self.schemes])
             if past:
                 for ledger in self.ledgers:
                     ledger.pass_on(year, flows[:, ledger.scheme.place])

@@ -7,8 +7,10 @@ import polars as pl
 
 from viager.actuarial.lexis import AGES
 from viager.arrays import SEXES, Column, Floats, Integers
+from viager.config.economy import Bootstrap, LognormalReturns
 from viager.engine import lives
 from viager.engine.eve import money_per_unit, stored_columns
+from viager.engine.record import GIVEN_KIND, TERMS
 from viager.people.columns import EMPLOYED, INACTIVE, PARTNERED, WIDOWED, Count
 from viager.people.ids import birth_year_of, group_of, origin_of, sex_of
 from viager.results.manifest import manifest_of
@@ -25,6 +27,7 @@ def result_of(model: "Simulation") -> Result:
     economy = _economy(model)
     cells, flows = _cells(model)
     years = _years(model, economy)
+    sampled = _lives(model)
     tables = {
         "years": years,
         "schemes": _schemes(model, years),
@@ -32,9 +35,12 @@ def result_of(model: "Simulation") -> Result:
         "cells": cells,
         "flows": flows,
         "economy": economy,
-        "lives": _lives(model),
+        "lives": sampled,
         "claims": _claims(model),
         "workings": _workings(model),
+        "terms": _terms(model),
+        "given": _given(model, sampled),
+        "paths": _paths(model),
     }
     if model.config.run.save_population:
         tables["population"] = _population(model)
@@ -110,6 +116,8 @@ def _cells(model: "Simulation") -> tuple[pl.DataFrame, pl.DataFrame]:
     shape = len(dates), len(AGES)
     counts = np.array(list(arrays["counts"].values())).reshape(*shape, len(Count), lexis.cells)
     flows = np.array(list(arrays["flows"].values())).reshape(*shape, len(model.schemes), RECORDED_FLOWS, lexis.cells)
+    unknown = np.full((len(AGES), len(model.schemes), 2, lexis.cells), np.nan)  # in an older checkpoint's years
+    stocks = np.array([arrays["stocks"].get(date, unknown) for date in dates]).reshape(len(dates), *unknown.shape)
     year, slot, cell = np.nonzero((counts[:, :, Count.POPULATION] > 0) | (counts[:, :, Count.MIGRANTS] > 0))
     keys = pl.DataFrame(
         {
@@ -127,6 +135,9 @@ def _cells(model: "Simulation") -> tuple[pl.DataFrame, pl.DataFrame]:
             *(pl.Series(flow.name.lower(), flows[year, slot, scheme.place, flow, cell]) for flow in _CELL_FLOWS),
             bequests=flows[year, slot, scheme.place, Flow.RELEASED, cell]
             * (scheme.accrual.invested and not scheme.inherits),
+            accounts=pl.Series(stocks[year, slot, scheme.place, 0, cell], nan_to_null=True),
+            in_payment=pl.Series(stocks[year, slot, scheme.place, 1, cell], nan_to_null=True),
+            accounts_left=flows[year, slot, scheme.place, Flow.RELEASED, cell],
         )
         for scheme in model.schemes
     ]
@@ -193,8 +204,22 @@ def _lives(model: "Simulation") -> pl.DataFrame:
             "emigrates": leaves == lives.EMIGRATES,
             "earnings": own["wage"] * own["worked"],
             **own,
+            "has_job": job & EMPLOYED > 0,
+            "participates": job < INACTIVE,
+            **_own_returns(model, ids, years),
         }
     )
+
+
+def _own_returns(model: "Simulation", ids: Integers, years: Integers) -> dict[str, Floats]:
+    markets, outlook = model.config.markets, model.world.outlook
+    if not isinstance(markets, LognormalReturns | Bootstrap) or markets.paths == "shared":
+        return {}
+    returns = np.zeros((len(markets.names), len(ids)))
+    for year in np.unique(years):
+        rows = np.flatnonzero(years == year)
+        returns[:, rows] = outlook.own_returns(ids[rows], int(year))
+    return {f"return.{name}": own for name, own in zip(markets.names, returns, strict=True)}
 
 
 def _claims(model: "Simulation") -> pl.DataFrame:
@@ -212,7 +237,7 @@ def _claims(model: "Simulation") -> pl.DataFrame:
 
 def _workings(model: "Simulation") -> pl.DataFrame:
     parts = [pl.DataFrame(schema={"id": pl.Int64, "scheme": pl.String, "step": pl.String, "value": pl.Float64})]
-    for kind in [kind for kind in model.record.arrays if "." in kind]:
+    for kind in [kind for kind in model.record.arrays if "." in kind and not kind.startswith(GIVEN_KIND)]:
         scheme, step = kind.split(".", 1)
         ids, values = _stack(model, kind, 2)[1]
         parts.append(
@@ -221,6 +246,36 @@ def _workings(model: "Simulation") -> pl.DataFrame:
             )
         )
     return pl.concat(parts)
+
+
+def _terms(model: "Simulation") -> pl.DataFrame:
+    years, values = _stack(model, "terms", len(TERMS))
+    names = pl.Series(list(model.config.schemes) * (len(years) // len(model.schemes)), dtype=pl.String)
+    return pl.DataFrame({"year": years, "scheme": names, **dict(zip(TERMS, values, strict=True))})
+
+
+def _paths(model: "Simulation") -> pl.DataFrame:
+    outlook = model.world.outlook
+    columns = {
+        "year": outlook.years,
+        "inflation": outlook.price_growth - 1,
+        "wage_growth": outlook.wage_growth - 1,
+        "mortality_level": outlook.mortality_level,
+    }
+    columns |= {f"return.{name}": returns for name, returns in zip(outlook.markets.names, outlook.returns, strict=True)}
+    return pl.DataFrame(columns)
+
+
+def _given(model: "Simulation", sampled: pl.DataFrame) -> pl.DataFrame:
+    parts = [pl.DataFrame(schema={"id": pl.Int64, "source": pl.String, "name": pl.String, "value": pl.Float64})]
+    for kind in sorted(kind for kind in model.record.arrays if kind.startswith(GIVEN_KIND)):
+        source, name = kind.removeprefix(GIVEN_KIND).split(":", 1)
+        ids, values = _stack(model, kind, 2)[1]
+        known = pl.DataFrame({"id": ids.astype(np.int64), "value": values}).drop_nans()
+        parts.append(known.select("id", source=pl.lit(source), name=pl.lit(name), value="value"))
+    # The rows of immigrants who died before their claim are absent too when it falls due.
+    retired = sampled.filter(pl.col("retired") > 0)["id"].unique().implode()
+    return pl.concat(parts).filter((pl.col("source") != "abroad") | pl.col("id").is_in(retired))
 
 
 def _population(model: "Simulation") -> pl.DataFrame:

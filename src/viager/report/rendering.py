@@ -19,7 +19,10 @@ from viager.results.destination import synced
 from viager.results.result import Result
 
 HERE = Path(__file__).parent
-RECORDS = ("ages", "cells", "flows", "lives", "claims", "workings", "population", "persons", "couples", "person_gains")
+RECORDS = (
+    *("ages", "cells", "flows", "lives", "claims", "workings", "terms", "given", "paths"),
+    *("population", "persons", "couples", "person_gains"),
+)
 """Tables of cells and of people, which would outweigh the rest of the page."""
 MOST_CELLS = 250_000
 
