@@ -87,9 +87,11 @@ class Careers:
         """Cuts the year short at the claim, unless the person works on."""
         worked *= people.active
         if people.age <= self.last_late_age:
-            share = people.per_row(self.after_claim[self.now(people)])
+            # The configured participation, since a target of employment is only for those yet to claim.
+            now = self.now(people)
+            share = people.per_row(np.minimum(self.after_claim[now], self.participation[now]))
             stays = uniforms(people.ids, self.spell(people, "participation")) < share
-            stays &= (people.columns["job"] == EMPLOYED) & people.are_here()
+            stays &= (people.columns["job"] & EMPLOYED > 0) & people.are_here()
             people.late_work = late = stays * (1 - np.asarray(people.active))
             late[people.dying] *= self.last_year
             worked += late

@@ -43,10 +43,11 @@ class Careers:
         strata, grid = self.strata, self.grid = people.strata, people.grid
         self.law = WageLaw(keys, strata.classes)
         self.scale = grid.by_sex(keys.profile) * grid.by_cell("wage")
-        self.part_time, self.after_claim = grid.by_sex(keys.part_time), grid.by_sex(keys.after_claim)
+        self.part_time = grid.by_sex(keys.part_time)
         self.loss, self.finding = grid.by_sex(keys.job_loss), grid.by_sex(keys.job_finding)
         self.job = self._jobs()
         self.participation = grid.by_sex(keys.participation)
+        self.after_claim = np.minimum(grid.by_sex(keys.after_claim), self.participation)
         self.target = None if config.alignment.employment is None else grid.by_sex(config.alignment.employment)
         if tables.employment_rates is not None:
             self.target = grid.targets(tables.employment_rates)
@@ -75,7 +76,7 @@ class Careers:
         job, active, on = (grid.now(x, year) for x in (self.job, self.participation, self.after_claim))
         full_time = grid.now(self.scale, year) * self.economy.wage[year - self.economy.first]
         part_timers = grid.now(self.part_time, year)
-        self.working, self.working_on, self.unemployed = job * active, job * np.minimum(on, active), (1 - job) * active
+        self.working, self.working_on, self.unemployed = job * active, job * on, (1 - job) * active
         rows, drawn = grid.rows(year), None
         if strata.lives and (self.has_job_risk or self.has_spells):
             own_job = self._drawn_jobs(year)
@@ -90,7 +91,7 @@ class Careers:
                 target = grid.now(self.target, year) * by_sex(heads)
                 self.working = self.people.held(self.working, job * active, heads, target)
             if on.any():
-                self.working_on = strata.join(self.working_on, own_job * (spell < on) * own_active)
+                self.working_on = strata.join(self.working_on, own_job * (spell < on))
         if strata.lives and (self.law.deviation or self.has_spells):
             part_timer = self.spells[1][:, rows] < part_timers
             drawn = full_time * self._drawn_factor(rows) * np.where(part_timer, self.keys.part_time_pay, 1.0)
