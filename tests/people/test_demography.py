@@ -193,8 +193,8 @@ def test_alignment_says_when_it_cannot():
         )
     )
     assert result.manifest["warnings"] == [
-        f"Alignment cannot reach the target for the employment of {sex}s aged 40 (first in 2025)."
-        for sex in ("female", "male")
+        "Alignment cannot reach the target for the employment of females aged 40, nor 1 more of that year's targets "
+        "(first in 2025)."
     ]
 
 

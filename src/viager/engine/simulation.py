@@ -17,7 +17,7 @@ from viager.engine.record import Record
 from viager.engine.scheduler import Scheduler
 from viager.engine.steer import steer
 from viager.errors import InputError
-from viager.people.alignment import Alignment
+from viager.people.alignment import Alignment, Shortfalls
 from viager.people.arrivals import Arrivals
 from viager.people.columns import Count
 from viager.people.couples import Couples, deliver
@@ -49,7 +49,7 @@ class Simulation:
         memory.require_room_for_agents(config, self.demography, self.schemes)
         self.arrivals = Arrivals(config, self.demography, None if survey is None else survey.agents)
         self.couples = Couples(config.couples, self.arrivals) if config.couples else None
-        self.alignment = Alignment(config, world.tables, world.deaths, world.careers, self.demography.factor)
+        self.alignment = Alignment(config, world.tables, world.deaths, world.careers, self.demography)
         self.population, self.record = Population(self), Record()
         self.year = setup.first_career_year(config, self.demography)
         setup.connect(world, self.schemes, self.year)
@@ -171,15 +171,14 @@ class Simulation:
         return np.roll(last[:, Count.POPULATION] - last[:, Count.DEATHS] + last[:, Count.MIGRANTS], 1, axis=0)
 
     def _align(self) -> None:
-        misses: list[str] = []
+        shortfalls = Shortfalls()
         for blocks in self.population.cohorts.values() if self.alignment.wanted and not self.in_the_past else ():
             self.scheduler.activate(blocks, Block.begin_career_if_due)
             people = [block.people for block in blocks]
-            factors = self.alignment.mortality(people, misses), self.alignment.participation(people, misses)
+            factors = self.alignment.mortality(people, shortfalls), self.alignment.participation(people, shortfalls)
             for block in blocks:
                 block.mortality_factor, block.participation = factors
-        for miss in misses:
-            self.world.warnings.setdefault(f"Alignment cannot reach the target for the {miss}", self.year)
+        shortfalls.warn(self.world.warnings, self.year)
 
     def _gather(self, blocks: Sequence[Block]) -> tuple[Floats, Floats]:
         """Counts by [slot, count, cell] and flows by [slot, scheme, flow, cell], summed in block order."""

@@ -35,6 +35,8 @@ class Demography:
         self.size = float(size)
         self.factor = float(size / first.sum())
         """What the data's counts are multiplied by, to make `size`."""
+        self.flow_factor = 1.0 if isinstance(keys, Entrants) else self.factor
+        """The same for counts of migrants and deaths. Entrants come from no data, so such counts stand as given."""
         self.scale = float(size / config.run.agents)
         """People for each agent."""
         self.first: Floats = first * self.factor
@@ -46,7 +48,7 @@ class Demography:
         self.migration = _migration(getattr(keys, "migration", None), tables, lexis)
         """Net migrants by [year - first, slot, sex]. They move on 31 December."""
         if self.migration is not None:
-            self.migration *= self.factor
+            self.migration *= self.flow_factor
 
     def mix(self, year: int) -> Floats:
         """Each group's share of its sex, by [slot, cell]."""

@@ -32,13 +32,14 @@ class Demography:
         total = people.sum()
         size = keys.size or (config.run.agents if keys.kind == "entrants" else total)
         self.scale, self.weight = size / total, size / config.run.agents
+        self.flow_scale = 1.0 if keys.kind == "entrants" else self.scale
         self.first = people * self.scale
         if getattr(keys, "start", None) == "empty":
             self.first[:, 1:] = 0
         self.entrants *= self._level_of_entrants()
         self.first_squares = self.squares(self.first.sum(axis=0)) if squares is None else squares * self.scale**2
         self.fertility = self._fertility(getattr(keys, "fertility", None), tables.fertility)
-        self.migration = self._migration(getattr(keys, "migration", None), tables.migration) * self.scale
+        self.migration = self._migration(getattr(keys, "migration", None), tables.migration) * self.flow_scale
         self.migration[: grid.start - grid.first] = 0
 
     def _level_of_entrants(self) -> Floats:

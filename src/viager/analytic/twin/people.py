@@ -23,7 +23,7 @@ class People:
         self.noisy = np.arange(strata.replicates) > 0
         self.aligned, self.death_counts = config.alignment.deaths is not None, None
         if (counts := tables.death_counts) is not None:
-            self.death_counts = grid.targets(counts) * demography.scale
+            self.death_counts = grid.targets(counts) * demography.flow_scale
             if counts.first_year is not None:
                 since = grid.years - counts.first_year
                 self.death_counts[(since < 0) | (since >= counts.values.shape[1])] = np.nan
