@@ -15,6 +15,7 @@ from viager.arrays import Column
 from viager.chance.draws import EDITION
 from viager.config.files import map_files
 from viager.config.schema import Config
+from viager.engine.accrued import unknown_rights
 from viager.engine.simulation import Simulation
 from viager.errors import InputError
 from viager.results.destination import synced
@@ -30,6 +31,10 @@ _PEOPLE = ("birth_year", "year", "age", "waiting", "gone", "to_come")
 OTHER_DRAWS = (
     "The run went on from a checkpoint of an earlier viager, whose draws differ. It is sound, but its configuration "
     "will not repeat it: for that, start again with --force"
+)
+NO_ACCRUED_RIGHTS = (
+    "Accrued rights are null in the years valued before the checkpoint, since the earlier viager that made it left "
+    "out their cuts. To have them, start again with --force"
 )
 
 
@@ -174,6 +179,10 @@ def _restore(model: Simulation, state: dict[str, Any], path: Path) -> None:
             model.record.arrays[name[1]][int(name[0])] = values
         else:
             held[int(name[0])].setdefault((name[1], int(name[2])), {})[name[3]] = values
+    for year in model.config.valuation.years:
+        if year < model.year and year not in model.record.arrays["accrued"]:
+            model.record.arrays["accrued"][year] = unknown_rights(model.schemes, year)
+            model.world.warnings.setdefault(NO_ACCRUED_RIGHTS, year)
     for scheme, ledger, own, arrays in zip(model.schemes, model.ledgers, state["schemes"], of_schemes, strict=True):
         scheme.terms, scheme.gains = (
             Terms(**own["terms"]),

@@ -9,6 +9,7 @@ from viager.actuarial.lexis import AGES
 from viager.arrays import Floats, Integers
 from viager.config.schema import Config
 from viager.engine import eve, memory, setup
+from viager.engine.accrued import project_rights
 from viager.engine.block import Block
 from viager.engine.close import close
 from viager.engine.person import Person, find_person
@@ -130,6 +131,10 @@ class Simulation:
             scheduler.activate(turned, Block.live)
         with scheduler.stage(when + "steer"):
             steer(self, blocks, self._gather(blocks)[0])
+        if self.valuing:
+            with scheduler.stage("value"):
+                people = [block.people for block in blocks]
+                self.record.arrays["accrued"][year] = project_rights(self.world, self.schemes, people)
         with scheduler.stage(when + "settle"):
             scheduler.activate(turned, Block.settle)
         with scheduler.stage(when + "close"):

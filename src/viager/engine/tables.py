@@ -9,6 +9,7 @@ from viager.actuarial.lexis import AGES
 from viager.arrays import SEXES, Column, Floats, Integers
 from viager.config.economy import Bootstrap, LognormalReturns
 from viager.engine import lives
+from viager.engine.accrued import accrued_table
 from viager.engine.eve import money_per_unit, stored_columns
 from viager.engine.record import GIVEN_KIND, TERMS
 from viager.people.columns import EMPLOYED, INACTIVE, PARTNERED, WIDOWED, Count
@@ -42,6 +43,8 @@ def result_of(model: "Simulation") -> Result:
         "given": _given(model, sampled),
         "paths": _paths(model),
     }
+    if model.config.valuation.years:
+        tables["accrued_rights"] = accrued_table(model.world, model.schemes, model.record.arrays.get("accrued", {}))
     if model.config.run.save_population:
         tables["population"] = _population(model)
     manifest = manifest_of(model.config, model.world.tables.notes, model.world.warnings)

@@ -70,6 +70,12 @@ def settle(scheme: Scheme, people: People, out: Floats, rehearsal: bool = False)
     return statement
 
 
+def accrue(scheme: Scheme, people: People) -> None:
+    """A year's accrual alone, outside the books."""
+    worked, earning, _ = _dues(scheme, people)
+    scheme.accrual.accrue(people.rights[scheme.place], Work(scheme, people, worked, earning))
+
+
 def _dues(scheme: Scheme, people: People) -> tuple[Amounts, Dues, Dues]:
     """The time worked before the claim, the contributions that earn rights, and those that are paid."""
     if "wage" not in people.columns:

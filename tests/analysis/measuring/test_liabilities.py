@@ -54,9 +54,9 @@ def test_rights_with_survivors_are_worth_what_the_run_goes_on_to_pay():
     assert valued["accrued_to_date"] == approx(valued["closed_group"], rel=0.015)
 
 
-def test_a_funded_scheme_owes_its_reserves():
+def test_a_funded_scheme_that_earns_the_discount_rate_owes_its_reserves():
     keys = {"accrual": {"kind": "funded"}, "steering": {"kind": "capitalisation", "discount": 0.02}, "timing": "start"}
-    valued = row(measured(VALUED, {"schemes.main": keys}).liabilities)
+    valued = row(measured(VALUED, {"schemes.main": keys, "markets.returns": {"bonds": 0.02}}).liabilities)
     assert valued["accrued_to_date"] == approx(valued["opening_reserves"])
 
 

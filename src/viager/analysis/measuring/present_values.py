@@ -3,10 +3,11 @@
 import numpy as np
 
 from viager.actuarial.lexis import AGES
+from viager.analysis.measuring.accrued import AccruedRights
 from viager.analysis.measuring.basis import EXTINCT, Basis
 from viager.analysis.measuring.statistics import divide
-from viager.arrays import Floats
-from viager.config.accruals import FlatKeys
+from viager.arrays import Floats, Integers
+from viager.config.accruals import FlatKeys, NotionalKeys
 
 _STEPS = np.arange(len(AGES))
 
@@ -59,48 +60,59 @@ class PresentValues:
             left = np.vstack([np.zeros_like(left[:1]), (left * (1 - q))[:-1]])
         return total if left.sum() <= EXTINCT * self.retired.sum() else np.nan
 
-    def growth(self, scheme: str, name: str) -> Floats:
+    def _indexation(self, scheme: str) -> Floats:
         """Real levels from now on: as assumed, or the scheme's own, which goes on at its last year's rate."""
         basis = self.basis
-        if (assumed := getattr(self.keys, name)) is not None:
+        if (assumed := self.keys.indexation) is not None:
             return np.asarray((1 + assumed) ** _STEPS.astype(float))
-        yearly = (1 + basis.yearly(name, [scheme])) * basis.prices(basis.years - 1) / basis.prices(basis.years)
+        yearly = (1 + basis.yearly("indexation", [scheme])) * basis.prices(basis.years - 1) / basis.prices(basis.years)
         ahead = np.minimum(self.year - basis.start + _STEPS, len(yearly) - 1)
         return np.cumprod(np.append(1, yearly[ahead[1:]]))
 
     def rights(self, scheme: str) -> tuple[Floats, Floats, Floats]:
         """Pensions in payment, accrued pensions, and the survivors' pensions that both may still give."""
         basis, rules = self.basis, self.basis.config.schemes[scheme]
-        in_payment, accrued = (self.grid(basis.flow(scheme, f"valued_{name}")) for name in ("in_payment", "accrued"))
+        in_payment = self.grid(basis.flow(scheme, "valued_in_payment"))
         weights = self._mix if isinstance(rules.accrual, FlatKeys) else self._mix * basis.class_wages()
         alive, paid = self._payments(weights)
         scale = basis.yearly("pension_scale", [scheme])[self.year - basis.start :]
         scale = np.nan_to_num(divide(scale[np.minimum(_STEPS, len(scale) - 1)], scale[0]))
-        indexation = self.growth(scheme, "indexation")
+        indexation = self._indexation(scheme)
         worth = self._discount * indexation * (scale if self.keys.indexation is None else 1)
-        wait = np.clip(self._retirement_ages() - self._exact_age, 0, len(AGES) - 1)
-        claim = np.floor(wait + 1e-9).astype(np.int64)
-        drawn = np.clip(_STEPS[:, None, None] + 1 - wait, 0, 1)
-        funded = basis.is_funded(scheme)
-        # An invested account earns the discount rate, and an account that the dead pass on loses nothing to death.
-        until_claim = (1 / self._discount if funded else self.growth(scheme, "revaluation")) / indexation
-        deferred = np.tensordot(worth, paid * drawn, 1) * until_claim[claim]
-        reach_it = np.take_along_axis(alive, claim[None], axis=0)[0]
-        if funded or getattr(rules.accrual, "at_death", None) == "survivors":
-            deferred = np.nan_to_num(divide(deferred, reach_it))
-        reversions = np.zeros_like(accrued)
+        rights = AccruedRights(basis, self.year, scheme)
+        pensions = self._first_pensions(scheme, rights) / indexation[rights.wait]
+        yearly = worth[:, None, None, None] * self._alive * (1 - self._lost * self._q)
+        for_life = np.cumsum(yearly[::-1], axis=0)[::-1]
+        accrued = pensions * (rights.at_claim(for_life) - (1 - rights.first_year_share) * rights.at_claim(yearly))
+        if basis.leaves_bequests(scheme):
+            left = rights.account * rights.at_claim(self._alive * self._q)
+            accrued += left * self._deflator(rights.wait) * self._discount[rights.wait]
+        reversions = np.zeros_like(in_payment)
         if rules.survivor is not None:
-            # An invested account that was never claimed gives no survivor's pension.
-            dead = np.nan_to_num(1 - divide(alive, reach_it)).clip(0) if funded else 1 - alive
-            reversions = self._reversions(scheme, in_payment + accrued * until_claim[claim], dead, worth)
-        return in_payment * np.tensordot(worth, paid, 1), accrued * deferred, reversions
+            bases, dead = rights.by_cell(pensions), 1 - alive
+            if basis.is_funded(scheme):  # an invested account that was never claimed gives no survivor's pension
+                reach_it = np.nan_to_num(
+                    divide(rights.by_cell(pensions * rights.at_claim(self._alive)), bases), nan=1.0
+                )
+                dead = np.nan_to_num(1 - divide(alive, reach_it)).clip(0)
+            reversions = self._reversions(scheme, in_payment + bases, dead, worth)
+        return in_payment * np.tensordot(worth, paid, 1), rights.by_cell(accrued), reversions
 
-    def _retirement_ages(self) -> Floats:
-        basis, lexis = self.basis, self.basis.lexis
-        ages = lexis.by_cell(group.retirement_age or basis.config.retirement.age for group in lexis.groups)
-        return np.asarray(
-            ages[self.year - lexis.first] + basis.tables["years"]["retirement_delay"][self.year - basis.start]
-        )
+    def _first_pensions(self, scheme: str, rights: AccruedRights) -> Floats:
+        """In today's prices, for those who live to claim them."""
+        basis, funded = self.basis, self.basis.is_funded(scheme)
+        if self.keys.revaluation is None or funded:
+            pensions = rights.pension * self._deflator(rights.wait)
+        else:
+            pensions = rights.pension_today * (1 + self.keys.revaluation) ** rights.wait
+        accrual = basis.config.schemes[scheme].accrual
+        lapses = isinstance(accrual, NotionalKeys) and accrual.at_death == "lapse"
+        if lapses or basis.leaves_bequests(scheme):
+            return pensions
+        return pensions * rights.inherited(self._alive, self._q)
+
+    def _deflator(self, wait: Integers) -> Floats:
+        return self.basis.prices(self.year) / self.basis.prices(self.year + wait)
 
     def _reversions(self, scheme: str, bases: Floats, dead: Floats, worth: Floats) -> Floats:
         """From each cell's mean pension, for those in a couple now."""

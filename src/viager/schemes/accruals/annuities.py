@@ -55,9 +55,11 @@ class Annuities(AnnuitiesKeys, Accrual):
             paid = insured = np.minimum(np.floor(work.wage * paid / work.amount(self.quarter_wage) + SLACK), most) / 4
         if not isinstance(work.credited, float):
             insured = np.minimum(paid + work.credited, 1)
-        rights["covered_years"] += insured * work.covered
         if self.required_years is not None:
             rights["years"] += insured
+        if isinstance(work.covered, float) and not work.covered:  # a closed scheme has nothing else to count
+            return
+        rights["covered_years"] += insured * work.covered
         if self.minimum is not None and self.minimum.raised is not None:
             rights["paid_years"] += paid * work.covered
         if self.reference == "last" or (self.first_wage_year is not None and work.year < self.first_wage_year):
