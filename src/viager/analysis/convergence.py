@@ -29,7 +29,7 @@ def convergence(config: Config, threads: int | None = None, progress: bool = Fal
         for run in range(runs):
             seed = (config.run.seed + len(rows) * MOST_RUNS + run) % 2**63
             own = config.raw.get("run", {}) | {"agents": agents, "seed": seed, "sample": 0, "save_population": False}
-            result = simulate(validate(config.raw | {"run": own}), threads, progress)
+            result = simulate(validate(config.raw | {"run": own}, inputs=config.inputs), threads, progress)
             if projection is None or _paths_are_drawn(config):
                 projection = twin_of(result)
             errors.append(_squared_errors(result, projection))

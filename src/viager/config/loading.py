@@ -14,6 +14,7 @@ from viager.config.merging import Table, leaves, merge, overlay_for, value_at
 from viager.config.messages import describe
 from viager.config.schema import Config, place_of
 from viager.errors import InputError
+from viager.inputs.snapshot import Snapshot
 
 DEFAULT_SCENARIO = "france"
 MAX_FILES = 100
@@ -48,12 +49,23 @@ def _overlay_hint(files: list[Path], message: str) -> str:
 
 
 def as_config(config: Config | str | os.PathLike[str]) -> Config:
-    return config if isinstance(config, Config) else load(config)
+    """The configuration for one job, which reads its tables and rules as they are now, whatever earlier jobs read."""
+    if not isinstance(config, Config):
+        return load(config)
+    own = config.model_copy()
+    own._inputs = config.inputs.for_a_new_job()
+    return own
+
+
+def with_shared_inputs(*configs: Config) -> list[Config]:
+    """Copies that read their files afresh, and each file once for them all."""
+    inputs = Snapshot()
+    return [validate(config.raw, config._origins, inputs) for config in configs]
 
 
 def changed(config: Config, overrides: Overrides) -> Config:
     """A copy of `config` with some keys set."""
-    return _override(config.raw, dict(config._origins), overrides)
+    return _override(config.raw, dict(config._origins), overrides, config.inputs)
 
 
 def overlaid(config: Config, *paths: str | os.PathLike[str]) -> Config:
@@ -62,28 +74,29 @@ def overlaid(config: Config, *paths: str | os.PathLike[str]) -> Config:
     return validate(_lay_files(config.raw, [locate(path) for path in paths], origins), origins)
 
 
-def validate(raw: Table, origins: dict[str, str] | None = None) -> Config:
-    """A configuration from merged tables whose paths are absolute."""
-    origins = origins or {}
-    _require_files(raw, origins)
+def validate(raw: Table, origins: dict[str, str] | None = None, inputs: Snapshot | None = None) -> Config:
+    """A configuration from merged tables whose paths are absolute. `inputs` holds the files already read."""
+    origins, inputs = origins or {}, inputs or Snapshot()
+    _require_files(raw, origins, inputs)
     try:
-        config = Config.model_validate(raw)
+        with inputs.in_use(loading=True):
+            config = Config.model_validate(raw)
     except ValidationError as error:
         name, problem = describe(error, raw)
         raise InputError(f"{place_of(name, origins)} {problem}") from None
-    config._raw, config._origins = raw, origins
+    config._raw, config._origins, config._inputs = raw, origins, inputs
     return config
 
 
-def _require_files(table: Any, origins: dict[str, str], prefix: str = "", hint: str = "") -> None:
+def _require_files(table: Any, origins: dict[str, str], inputs: Snapshot, prefix: str = "", hint: str = "") -> None:
     items = enumerate(table) if isinstance(table, list) else table.items() if isinstance(table, dict) else ()
     if not prefix and isinstance(table.get("run"), dict) and table["run"].get("download"):
         hint = f". {table['run']['download']}"
     for name, value in items:
         for path in files_of({str(name): value}) if name in ("file", "kind") else ():
-            if problem := missing_file(path):
+            if path not in inputs.contents and (problem := missing_file(path)):
                 raise InputError(f"{place_of(f'{prefix}{name}', origins)} {problem}{hint}")
-        _require_files(value, origins, f"{prefix}{name}.", hint)
+        _require_files(value, origins, inputs, f"{prefix}{name}.", hint)
 
 
 def _layers(path: Path, chain: tuple[Path, ...], laid: set[Path]) -> Iterator[tuple[Path, Table]]:
@@ -149,13 +162,13 @@ def _lay(raw: Table, table: Table, source: str, origins: dict[str, str]) -> Tabl
     return merge(raw, table)
 
 
-def _override(raw: Table, origins: dict[str, str], overrides: Overrides) -> Config:
+def _override(raw: Table, origins: dict[str, str], overrides: Overrides, inputs: Snapshot | None = None) -> Config:
     if isinstance(overrides, str):
         overrides = [overrides]
     pairs = overrides.items() if isinstance(overrides, Mapping) else map(parse_setting, overrides or ())
     for name, value in pairs:
         raw = _lay(raw, anchor(overlay_for(raw, name, _plain(value)), Path()), "--set", origins)
-    return validate(raw, origins)
+    return validate(raw, origins, inputs)
 
 
 def _plain(value: Any) -> Any:

@@ -23,6 +23,7 @@ from viager.config.measures import Published, Redistribution, Risk, Valuation
 from viager.config.population import Couples, Entrants, Group, Microdata, Pyramid
 from viager.config.schemes import Scheme
 from viager.config.tagged import Kinds
+from viager.inputs.snapshot import Snapshot
 
 
 class Run(Keys):
@@ -75,6 +76,17 @@ class Config(Keys):
 
     _raw: dict[str, Any] = PrivateAttr(default_factory=dict)
     _origins: dict[str, str] = PrivateAttr(default_factory=dict)
+    _inputs: Snapshot = PrivateAttr(default_factory=Snapshot)
+
+    @property
+    def inputs(self) -> Snapshot:
+        """The files that it names, as they were first read. Configurations that are made from this one share them."""
+        return self._inputs
+
+    @property
+    def sources(self) -> set[str]:
+        """The files, and `--set`, that its keys come from."""
+        return set(self._origins.values())
 
     @property
     def raw(self) -> dict[str, Any]:

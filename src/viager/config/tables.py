@@ -40,7 +40,8 @@ def read_tables(config: Config) -> Tables:
         if getattr(keys, "file", None) is None:
             return None
         try:
-            table = reader(keys.file, keys.reading())
+            with config.inputs.in_use():
+                table = reader(keys.file, keys.reading())
         except InputError as error:
             raise InputError(f"{config.place(name + '.file')}: {error}") from None
         notes.extend(table.notes)  # type: ignore[attr-defined]

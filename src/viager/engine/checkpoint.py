@@ -132,16 +132,27 @@ def _write_arrays(model: Simulation, file: Any) -> None:
 
 
 def belongs_to(checkpoint: Path, config: Config) -> bool:
-    state = read_manifest(checkpoint / "state.json")
-    return all(state.get(name) == value for name, value in _identity(config).items())
+    """Whether it was made with these keys. `restore` also holds it to the contents of their files."""
+    return bool(read_manifest(checkpoint / "state.json").get("config") == _identity(config)["config"])
+
+
+def changed_inputs(checkpoint: Path, config: Config) -> list[str]:
+    """The files of a configuration that the checkpoint belongs to, whose contents are not those that it read."""
+    then = read_manifest(checkpoint / "state.json").get("inputs", [])
+    return [path for place, (path, now) in enumerate(input_hashes(config).items()) if then[place : place + 1] != [now]]
 
 
 def restore(model: Simulation, checkpoint: Path) -> None:
     """`model` is new, and has not lived its past."""
     if not belongs_to(checkpoint, model.config):
         raise InputError(
-            f"{checkpoint} was made with another configuration, or other input files: repeat the same command with "
-            "--resume, or start again with --force"
+            f"{checkpoint} was made with another configuration: repeat the same command with --resume, or start again "
+            "with --force in place of --resume"
+        )
+    if changed := changed_inputs(checkpoint, model.config):
+        raise InputError(
+            f"{changed[0]} has changed since the run in {checkpoint.parent.parent} read it: put the earlier file back "
+            "and repeat the command, or start again with --force in place of --resume"
         )
     try:
         _restore(model, read_manifest(checkpoint / "state.json"), checkpoint / "arrays.parquet")

@@ -12,11 +12,13 @@ from viager.inputs.delimited import text_grid
 from viager.inputs.grid import Cell, Grid, HeaderTest, Rows, find_header, listed
 from viager.inputs.labels import fold
 from viager.inputs.reading import Reading, refuse_keys
+from viager.inputs.snapshot import read_once
 
 if TYPE_CHECKING:
     import polars as pl
 
 
+@read_once
 def read_bytes(path: str) -> bytes:
     try:
         return Path(path).read_bytes()

@@ -1,8 +1,8 @@
 """What a run's folder says of itself."""
 
-import hashlib
+import json
 import platform
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
@@ -10,6 +10,7 @@ from typing import Any
 
 from viager.config.files import files_of
 from viager.config.schema import Config
+from viager.inputs.snapshot import hash_on_disk
 
 FORMAT_VERSION = 1
 PACKAGES = ("viager", "numpy", "numba", "polars", "mesa")
@@ -20,20 +21,39 @@ def versions() -> dict[str, str]:
     return {"python": platform.python_version(), **{name: version(name) for name in PACKAGES}}
 
 
-def input_hashes(config: Config) -> dict[str, str]:
-    """The SHA-256 of each file that the configuration names."""
-    hashes = {}
-    for path in files_of(config.raw):
-        with Path(path).open("rb") as file:
-            hashes[path] = hashlib.file_digest(file, "sha256").hexdigest()
-    return hashes
+def input_hashes(config: Config) -> dict[str, str | None]:
+    """The SHA-256 of each file that the configuration names, as it was when it was read."""
+    return {path: config.inputs.hash(path) for path in files_of(config.raw)}
 
 
 def manifest_of(config: Config, notes: Sequence[str] = (), warnings: Mapping[str, int] | None = None) -> dict[str, Any]:
+    hashes = input_hashes(config)
+    dated = (f"{message} (first in {year})." for message, year in (warnings or {}).items())
     return {
         "format_version": FORMAT_VERSION,
         "versions": versions(),
-        "inputs": input_hashes(config),
+        "inputs": hashes,
         "notes": list(notes),
-        "warnings": [f"{message} (first in {year})." for message, year in (warnings or {}).items()],
+        "warnings": [*input_warnings(config, hashes), *dated],
     }
+
+
+def input_warnings(config: Config, hashes: Mapping[str, str | None]) -> Iterator[str]:
+    """The files that are not what the user may take them for. `hashes` are those of the files as they were read."""
+    repeated = sorted({Path(source).parent for source in config.sources if Path(source).name == "config.toml"})
+    for path, used in hashes.items():
+        for folder in repeated:
+            if _recorded(folder, "inputs").get(path, used) != used:
+                yield f"{path} has changed since the run in {folder} read it, so that run is not repeated exactly."
+        if _recorded(Path(path).parent, "checksums").get(Path(path).name, used) != used:
+            yield f"{path} is not the table that its run wrote: it has been edited or damaged since."
+        if hash_on_disk(path) != used:
+            yield f"{path} was changed or moved after it was read. These results are from the file as it was."
+
+
+def _recorded(folder: Path, part: str) -> dict[str, str]:
+    """Some hashes from the folder's manifest. There are none if the folder is not a result."""
+    try:
+        return dict(json.loads((folder / "manifest.json").read_bytes())[part])
+    except (OSError, ValueError, LookupError, TypeError, RecursionError):
+        return {}

@@ -29,7 +29,8 @@ class Result:
     def config(self) -> Config:
         """The configuration, ready to run again. The files that it names must be there."""
         if self._config is None:
-            self._config = validate(self.settings)
+            origins = {} if self.folder is None else {"": str(self.folder / "config.toml")}
+            self._config = validate(self.settings, origins)
         return self._config
 
     @property

@@ -14,7 +14,7 @@ from viager.analysis.differences import COMPARED, differences, with_errors
 from viager.analysis.measures import add_measures
 from viager.analysis.pairing import Side, are_paired, load_sides, pairing_warnings
 from viager.analysis.winners import UNCHANGED, cohort_gains, person_gains, winners
-from viager.config.loading import Overrides, changed, validate
+from viager.config.loading import Overrides, changed, with_shared_inputs
 from viager.config.schema import Config
 from viager.engine.simulate import run_to_the_end, simulate
 from viager.engine.simulation import Simulation
@@ -93,6 +93,7 @@ def compare_configs(
         raise InputError(
             f"--replications {replications} cannot give a standard error: ask for 2 or more, or 0 for none"
         )
+    baseline, reform = with_shared_inputs(baseline, reform)
     started, warnings = time.perf_counter(), pairing_warnings(baseline, reform)
     models = [Simulation(config, threads) for config in (baseline, reform)]
     before, after = (_measured(run_to_the_end(model, progress)) for model in models)
@@ -131,7 +132,7 @@ def has_shared_shocks(config: Config) -> bool:
     return bool(config.economy.wage_volatility or getattr(config.mortality, "volatility", 0) or shared_market)
 
 
-def _replica(config: Config, number: int, share: float) -> dict[str, Any]:
+def _replica(config: Config, number: int, share: float) -> Config:
     """The same model with another seed, and `share` of the agents standing for as many people."""
     run = config.run
     settings: dict[str, Any] = {
@@ -142,11 +143,11 @@ def _replica(config: Config, number: int, share: float) -> dict[str, Any]:
     }
     if config.population.kind == "entrants" and config.population.size is None:
         settings["population.size"] = run.agents
-    return changed(config, settings).raw
+    return changed(config, settings)
 
 
-def _live_a_pair(baseline: dict[str, Any], reform: dict[str, Any]) -> tuple[pl.DataFrame, pl.DataFrame, int]:
-    before, after = (_measured(simulate(validate(raw), threads=1)) for raw in (baseline, reform))
+def _live_a_pair(baseline: Config, reform: Config) -> tuple[pl.DataFrame, pl.DataFrame, int]:
+    before, after = (_measured(simulate(config, threads=1)) for config in (baseline, reform))
     return differences(before, after), cohort_gains(before, after), before.years["agents"][0]
 
 

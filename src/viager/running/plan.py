@@ -98,7 +98,7 @@ def make_plan(config: Config, vary: dict[str, list[Any]], replications: int) -> 
             raise InputError(f"With {', '.join(labels)}: {problem}" if values else problem) from None
         for path in files_of(varied.raw):
             if path not in names:
-                contents = Path(path).read_bytes()
+                contents = varied.inputs.read(path)
                 names[path] = f"{hashlib.sha256(contents).hexdigest()}/{Path(path).name}"
                 files[names[path]] = contents
         portable = map_files(varied.raw, names.__getitem__)

@@ -78,11 +78,13 @@ def run_into(
 
 
 def _interrupted(config: Config, name: str) -> Path | None:
+    """The folder of a stopped run with these keys: one whose files have changed only if there is no other."""
+    changes = {}
     for folder in takewhile(lambda folder: folder.exists() or work_folder(folder).exists(), default_folders(name)):
         saved = checkpoint.latest(work_folder(folder) / "kept")
         if saved is not None and checkpoint.belongs_to(saved, config):
-            return folder
-    return None
+            changes[folder] = len(checkpoint.changed_inputs(saved, config))
+    return min(changes, key=changes.__getitem__, default=None)
 
 
 def _is_finished(config: Config, folder: Path) -> bool:

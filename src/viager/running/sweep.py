@@ -16,7 +16,7 @@ from viager.errors import InputError
 from viager.report import write_report
 from viager.results.destination import Destination, default_folders, synced, work_folder
 from viager.results.folder import read, read_manifest, write_files, write_table
-from viager.results.manifest import FORMAT_VERSION, versions
+from viager.results.manifest import FORMAT_VERSION, input_warnings, versions
 from viager.results.result import Result
 from viager.running.cluster import connected, on_cluster
 from viager.running.plan import DATA, Job, Outcome, Plan, package_versions, text_of, work
@@ -180,7 +180,7 @@ def _gather(plan: Plan, outcomes: dict[str, Outcome]) -> Result:
         "vary": {key: [text_of(value) for value in values] for key, values in plan.vary.items()},
         "replications": plan.replications,
         "notes": [],
-        "warnings": list(warnings.values()),
+        "warnings": [*input_warnings(plan.config, plan.inputs), *warnings.values()],
     }
     return Result(plan.config, tables, manifest)
 

@@ -13,6 +13,7 @@ from pydantic import ValidationError
 from viager.config.accruals import OwnRule
 from viager.config.keys import Keys
 from viager.config.messages import describe
+from viager.config.schema import Config
 from viager.errors import InputError
 
 Rule = TypeVar("Rule", bound=Keys)
@@ -27,12 +28,13 @@ def _registered() -> dict[str, dict[str, EntryPoint]]:
     }
 
 
-def _import(module: str) -> Any:
+def _import(module: str, config: Config) -> Any:
     if module.endswith(".py"):
         spec = importlib.util.spec_from_file_location(f"viager_rules_{Path(module).stem}", module)
-        assert spec is not None and spec.loader is not None
+        assert spec is not None
         sys.modules[spec.name] = loaded = importlib.util.module_from_spec(spec)
-        spec.loader.exec_module(loaded)
+        # From the bytes that are hashed: Python's own cache misses an edit of the same size in the same second.
+        exec(compile(config.inputs.read(module), module, "exec", dont_inherit=True), vars(loaded))
         return loaded
     sys.path.append(str(Path.cwd()))  # as `python` itself would, though a console script does not
     try:
@@ -41,8 +43,9 @@ def _import(module: str) -> Any:
         sys.path.pop()
 
 
-def build_rule(keys: Any, base: type[Rule], group: str, place: str) -> Rule:
-    """`keys` is the rule's table, and `place` names it in messages."""
+def build_rule(keys: Any, base: type[Rule], group: str, config: Config, key: str) -> Rule:
+    """`keys` is the rule's table, and `key` its dotted name."""
+    place = config.place(key)
     known, (module, colon, name) = _registered()[group], keys.kind.rpartition(":")
     if not colon and keys.kind not in known:
         raise InputError(
@@ -50,7 +53,7 @@ def build_rule(keys: Any, base: type[Rule], group: str, place: str) -> Rule:
             'or name your own as "package.module:Class"'
         )
     try:
-        found = getattr(_import(module), name) if colon else known[keys.kind].load()
+        found = getattr(_import(module, config), name) if colon else known[keys.kind].load()
     except Exception as error:
         raise InputError(
             f'{place}.kind "{keys.kind}" cannot be loaded ({type(error).__name__}: {error}): check the name, and '
@@ -62,5 +65,5 @@ def build_rule(keys: Any, base: type[Rule], group: str, place: str) -> Rule:
     try:
         return found.model_validate(values)
     except ValidationError as error:
-        key, problem = describe(error, values)
-        raise InputError(f"{place}.{key} {problem}") from None
+        faulty, problem = describe(error, values)
+        raise InputError(f"{place}.{faulty} {problem}") from None

@@ -28,8 +28,8 @@ class Scheme:
         self.name, self.world, self.place = name, world, list(config.schemes).index(name)
         self.keys = keys = config.schemes[name]
         self._where = where = config.place(f"schemes.{name}")
-        self.accrual = build_rule(keys.accrual, Accrual, "accruals", config.place(f"schemes.{name}.accrual"))
-        self.steering = build_rule(keys.steering, Steering, "steering", config.place(f"schemes.{name}.steering"))
+        self.accrual = build_rule(keys.accrual, Accrual, "accruals", config, f"schemes.{name}.accrual")
+        self.steering = build_rule(keys.steering, Steering, "steering", config, f"schemes.{name}.steering")
         try:
             self.steering.check(keys, self.accrual)
             self.accrual.check(keys)
