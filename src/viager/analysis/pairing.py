@@ -73,8 +73,6 @@ def pairing_warnings(baseline: Config, reform: Config) -> list[str]:
             f"{key} between the two sides, so they are not lived by the same people. The differences hold the noise "
             "of both runs, and there are no winners and losers. Make the two the same."
         ]
-    if {**baseline.raw, "run": None} == {**reform.raw, "run": None} and _people(baseline) == _people(reform):
-        return ["The two sides are the same model, so every difference is 0."]
     ours, theirs = _people(baseline), _people(reform)
     if different := [name for name in ours if ours[name] != theirs[name]]:
         return [

@@ -77,6 +77,7 @@ class Config(Keys):
     _raw: dict[str, Any] = PrivateAttr(default_factory=dict)
     _origins: dict[str, str] = PrivateAttr(default_factory=dict)
     _inputs: Snapshot = PrivateAttr(default_factory=Snapshot)
+    _warnings: tuple[str, ...] = PrivateAttr(default=())
 
     @property
     def inputs(self) -> Snapshot:
@@ -87,6 +88,11 @@ class Config(Keys):
     def sources(self) -> set[str]:
         """The files, and `--set`, that its keys come from."""
         return set(self._origins.values())
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """What the user must be told of how the files were merged."""
+        return self._warnings
 
     @property
     def raw(self) -> dict[str, Any]:
@@ -112,6 +118,10 @@ class Config(Keys):
     def place(self, name: str) -> str:
         """A key with the file that set it, to open a message."""
         return place_of(name, self._origins)
+
+    def keys_set_since(self, earlier: "Config") -> list[str]:
+        """The dotted keys that were last set by another file than in `earlier`."""
+        return [name for name, source in self._origins.items() if name and earlier._origins.get(name) != source]
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

@@ -12,6 +12,7 @@ from tqdm import tqdm
 
 from viager.analysis.differences import COMPARED, differences, with_errors
 from viager.analysis.measures import add_measures
+from viager.analysis.no_effect import changes_nothing, why_nothing_changed
 from viager.analysis.pairing import Side, are_paired, load_sides, pairing_warnings
 from viager.analysis.winners import UNCHANGED, cohort_gains, person_gains, winners
 from viager.config.loading import Overrides, changed, with_shared_inputs
@@ -107,6 +108,8 @@ def compare_configs(
     if are_paired(baseline, reform):
         tables["person_gains"] = person_gains(before, after, tables["cohort_gains"])
         tables["winners"] = winners(tables["person_gains"])
+    if changes_nothing(tables["differences"], tables.get("cohort_gains")):
+        warnings = [why_nothing_changed(baseline, reform)]
     for name in COMPARED:
         sides = [(side, run.tables.get(name)) for side, run in zip(SIDES, (before, after), strict=True)]
         if parts := [table.select(pl.lit(side).alias("side"), pl.all()) for side, table in sides if table is not None]:
