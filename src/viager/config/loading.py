@@ -29,14 +29,19 @@ def load(*paths: str | os.PathLike[str], overrides: Overrides = None) -> Config:
     """
     files = [locate(path) for path in paths] or [ready_scenarios()[DEFAULT_SCENARIO]]
     origins: dict[str, str] = {}
-    raw = _lay_files({}, [*_named(files[0], read_toml(files[0]), "overlays"), *files], origins)
+    raw, warnings = _lay_files({}, [*_named(files[0], read_toml(files[0]), "overlays"), *files], origins)
     if isinstance(run := raw.setdefault("run", {}), dict):
         run.setdefault("name", "+".join(file.stem for file in files))
     origins.setdefault("", str(files[0]))
     try:
-        return _override(raw, origins, overrides)
+        return _warned(_override(raw, origins, overrides), warnings)
     except InputError as error:
-        raise InputError(f"{error}{_overlay_hint(files, str(error))}") from None
+        raise InputError(". ".join([f"{error}{_overlay_hint(files, str(error))}", *warnings])) from None
+
+
+def _warned(config: Config, warnings: Iterable[str]) -> Config:
+    config._warnings = tuple(warnings)
+    return config
 
 
 def _overlay_hint(files: list[Path], message: str) -> str:
@@ -60,18 +65,19 @@ def as_config(config: Config | str | os.PathLike[str]) -> Config:
 def with_shared_inputs(*configs: Config) -> list[Config]:
     """Copies that read their files afresh, and each file once for them all."""
     inputs = Snapshot()
-    return [validate(config.raw, config._origins, inputs) for config in configs]
+    return [_warned(validate(config.raw, config._origins, inputs), config.warnings) for config in configs]
 
 
 def changed(config: Config, overrides: Overrides) -> Config:
     """A copy of `config` with some keys set."""
-    return _override(config.raw, dict(config._origins), overrides, config.inputs)
+    return _warned(_override(config.raw, dict(config._origins), overrides, config.inputs), config.warnings)
 
 
 def overlaid(config: Config, *paths: str | os.PathLike[str]) -> Config:
     """A copy of `config` with more files laid over it."""
     origins = dict(config._origins)
-    return validate(_lay_files(config.raw, [locate(path) for path in paths], origins), origins)
+    raw, warnings = _lay_files(config.raw, [locate(path) for path in paths], origins)
+    return _warned(validate(raw, origins), [*config.warnings, *warnings])
 
 
 def validate(raw: Table, origins: dict[str, str] | None = None, inputs: Snapshot | None = None) -> Config:
@@ -117,14 +123,38 @@ def _layers(path: Path, chain: tuple[Path, ...], laid: set[Path]) -> Iterator[tu
     yield path, anchor(table, path.parent)
 
 
-def _lay_files(raw: Table, files: list[Path], origins: dict[str, str]) -> Table:
+def _lay_files(raw: Table, files: list[Path], origins: dict[str, str]) -> tuple[Table, list[str]]:
+    """The merged tables, and a warning for each whole scenario that is laid over another."""
     laid: set[Path] = set()
+    warnings = []
     for file in files:
-        for path, table in _layers(file, (), laid):
+        is_new = file.resolve() not in laid
+        layers = list(_layers(file, (), laid))
+        is_overlay = "overlays" in layers[-1][1]
+        if is_new and not is_overlay and _is_whole([raw]) and _is_whole([table for _, table in layers]):
+            warnings.append(
+                f"{file.stem} is a whole scenario, and so is what comes before it. They are merged into one model, "
+                f"which keeps every earlier scheme and key that {file.stem} does not replace. To set them side by "
+                "side, use viager compare. If the merge is meant, say in that file what it overlays."
+            )
+        for path, table in layers:
             if table.pop("overlays", None):
                 _add_description(raw, table)
             raw = _lay(raw, table, str(path), origins)
-    return raw
+    return raw, warnings
+
+
+def _is_whole(tables: list[Table]) -> bool:
+    """Whether files hold all that a configuration requires: mortality, and a scheme with both its rules."""
+    schemes = [table["schemes"] for table in tables if isinstance(table.get("schemes"), dict)]
+    rules = {
+        rule
+        for named in schemes
+        for scheme in named.values()
+        for rule in ("accrual", "steering")
+        if isinstance(scheme, dict) and value_at(scheme, f"{rule}.kind")
+    }
+    return len(rules) == 2 and any(value_at(table, "mortality.kind") for table in tables)
 
 
 def _add_description(raw: Table, overlay: Table) -> None:

@@ -34,7 +34,7 @@ def manifest_of(config: Config, notes: Sequence[str] = (), warnings: Mapping[str
         "versions": versions(),
         "inputs": hashes,
         "notes": list(notes),
-        "warnings": [*input_warnings(config, hashes), *dated],
+        "warnings": [*config.warnings, *input_warnings(config, hashes), *dated],
     }
 
 
