@@ -6,12 +6,13 @@ from typing import Any
 import numpy as np
 import polars as pl
 
+from viager.analysis.reserves import Reserves, listed, reserves_of
 from viager.cli.printing import print_table, say
 from viager.results.numbers import amount, number, percent
 from viager.results.result import Result
 
 MOST_NOTES = 12
-MONEY = ("contributions", "pensions", "balance", "reserves")
+FLOWS = ("contributions", "pensions", "balance")
 
 
 def print_summary(result: Result) -> None:
@@ -44,10 +45,16 @@ def _print_years(result: Result) -> None:
     rows = [[name.capitalize(), *map(amount, shown[name])] for name in ("population", "workers", "retirees")]
     rows.append(["Workers for each retiree", *map(number, shown["support_ratio"])])
     chosen = result.schemes.filter(pl.col("year").is_in(shown["year"].to_list()))
-    totals = chosen.group_by("year", maintain_order=True).agg(pl.col(MONEY).sum())
-    for name in MONEY:
-        shares = (total / year[base] if year[base] else None for total, year in zip(totals[name], people, strict=True))
-        rows.append([f"{name.capitalize()}, of {of}", *map(percent, shares)])
+    reserves = reserves_of(result)
+    money = [(name.capitalize(), name, reserves.schemes + reserves.kept_apart) for name in FLOWS]
+    money.append((f"Reserves{reserves.owner}", "reserves", reserves.schemes))
+    if reserves.kept_apart:
+        money.append(("Funded schemes' assets", "reserves", reserves.kept_apart))
+    for label, name, schemes in money:
+        own = chosen.filter(pl.col("scheme").is_in(schemes))
+        totals = own.group_by("year", maintain_order=True).agg(pl.col(name).sum())[name]
+        shares = (total / year[base] if year[base] else None for total, year in zip(totals, people, strict=True))
+        rows.append([f"{label}, of {of}", *map(percent, shares)])
     for (scheme,), own in chosen.group_by("scheme", maintain_order=True):
         rows.append([f"Replacement rate, {scheme}", *map(percent, own["replacement_rate"])])
     print_table(["", *map(str, shown["year"])], rows)
@@ -56,13 +63,29 @@ def _print_years(result: Result) -> None:
 def _findings(result: Result) -> Iterator[str]:
     summary: dict[str, Any] = result.summary.row(0, named=True)
     if summary["actuarial_balance"] is not None:
-        debt = "" if summary["reserves_run_out"] is None else f" Reserves run out in {summary['reserves_run_out']}."
-        yield f"Actuarial balance over the run: {percent(summary['actuarial_balance'], 2)} of wages.{debt}"
+        reserves = reserves_of(result)
+        yield f"Actuarial balance{reserves.owner} over the run: {percent(summary['actuarial_balance'], 2)} of wages."
+        yield from _debt(reserves)
     for row in result.tables["liabilities"].to_dicts() if "liabilities" in result.tables else ():
         share = "" if row["wealth_over_gdp"] is None else f", or {percent(row['wealth_over_gdp'])} of GDP"
         yield f"Pensions in payment in {row['year']} are worth {amount(row['wealth'])}{share}."
     if "redistribution" in result.settings and summary.get("transfer_share") is not None:
         yield f"In {summary['redistribution_year']}, {percent(summary['transfer_share'])} of pensions are a transfer."
+
+
+def _debt(reserves: Reserves) -> Iterator[str]:
+    first, run_out = reserves.first_year_in_debt, reserves.run_out
+    if first is None:
+        return
+    sentences = []
+    if first != run_out:
+        sentences.append(f"There are no reserves{reserves.owner} to draw on, and {first} ends in debt.")
+    if run_out is not None:
+        built_later = " that are built up later" * (first != run_out)
+        sentences.append(f"The reserves{reserves.owner}{built_later} run out in {run_out}.")
+    if reserves.kept_apart:
+        sentences.append(f"The assets of {listed(reserves.kept_apart)} belong to savers, and cannot pay that debt.")
+    yield " ".join(sentences)
 
 
 def _print_risk(risk: pl.DataFrame) -> None:

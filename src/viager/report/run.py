@@ -3,6 +3,7 @@
 import polars as pl
 
 from viager.analysis.differences import aggregates
+from viager.analysis.reserves import Reserves, listed, reserves_of
 from viager.report.checks import checks_section, verdict_of
 from viager.report.finances import finances_section, pensions_section, wealth_section
 from viager.report.lives import redistribution_section, returns_section, whole_cohorts
@@ -80,12 +81,19 @@ def _headlines(result: Result, totals: pl.DataFrame) -> list[Headline]:
         discount = percent(setting(result, "valuation", "discount", 0.02))
         detail = f"the actuarial balance, discounted at a real {discount}"
         lines.append(Headline(percent(abs(balance), 2), f"of wages {words} the whole run", detail))
-    year, together = summary["reserves_run_out"][0], "over all schemes, with funded ones kept apart"
-    if year is None:
-        return [*lines, Headline("No debt", "at the end of any year", together)]
-    if year == result.years["year"][0]:  # it had no reserves to run out of, and the balance says as much
-        return lines
-    return [*lines, Headline(year_name(year).capitalize(), "is the first year to end in debt", together)]
+    return [*lines, _debt(reserves_of(result))]
+
+
+def _debt(reserves: Reserves) -> Headline:
+    scope = "over all schemes"
+    if reserves.kept_apart:
+        scope = f"leaving out the assets of {listed(reserves.kept_apart)}, which belong to savers"
+    if reserves.first_year_in_debt is None:
+        return Headline("No debt", "at the end of any year", scope)
+    year = year_name(reserves.first_year_in_debt).capitalize()
+    if reserves.run_out == reserves.first_year_in_debt:
+        return Headline(year, f"is when the reserves{reserves.owner} run out", scope)
+    return Headline(year, "is the first year to end in debt", f"with no reserves{reserves.owner} to draw on, {scope}")
 
 
 def _asked_for(result: Result) -> list[Headline]:

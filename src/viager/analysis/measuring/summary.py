@@ -4,23 +4,23 @@ import numpy as np
 import polars as pl
 
 from viager.analysis.measuring.basis import Basis
-from viager.analysis.measuring.indicators import unfunded
 from viager.analysis.measuring.lifetimes import Lifetimes
 from viager.analysis.measuring.redistribution import Split
 from viager.analysis.measuring.statistics import divide, table
+from viager.analysis.reserves import reserves_in
 
 
 def summary(basis: Basis, indicators: pl.DataFrame, split: Split, lifetimes: Lifetimes) -> pl.DataFrame:
-    schemes, year = unfunded(basis), split.year - basis.start
-    rounding = 1e-9 * np.maximum.accumulate(basis.yearly("contributions", schemes) + basis.yearly("pensions", schemes))
-    in_debt = basis.years[basis.yearly("reserves", schemes) < -rounding]
+    year = split.year - basis.start
+    reserves = reserves_in(basis.tables["schemes"], [name for name in basis.config.schemes if basis.is_funded(name)])
     pensions, benefits = split.pensions.sum(), (lifetimes.weight * lifetimes.received).sum()
     before, after = lifetimes.ginis()
     return table(
         {
             "first_year": basis.start,
             "last_year": basis.end,
-            "reserves_run_out": pl.Series([int(in_debt[0]) if len(in_debt) else None], dtype=pl.Int64),
+            "reserves_run_out": pl.Series([reserves.run_out], dtype=pl.Int64),
+            "first_year_in_debt": pl.Series([reserves.first_year_in_debt], dtype=pl.Int64),
             "actuarial_balance": indicators["actuarial_balance"].tail(1),
             "redistribution_year": split.year,
             "year_earnings_gini": indicators["earnings_gini"].slice(year, 1),

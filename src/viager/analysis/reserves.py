@@ -1,0 +1,56 @@
+"""When the reserves run out, for the schemes whose reserves can pay for one another."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import polars as pl
+
+from viager.results.result import Result
+
+
+@dataclass(frozen=True)
+class Reserves:
+    schemes: list[str]
+    """The unfunded schemes, or all if there is none: people's accounts cannot pay another scheme's deficit."""
+    kept_apart: list[str]
+    first_year_in_debt: int | None
+    run_out: int | None
+    """The first year that ends in debt after there have been reserves."""
+
+    @property
+    def owner(self) -> str:
+        """Names the schemes after "reserves" or "debt", where they are not all of them."""
+        return f" of {listed(self.schemes)}" if self.kept_apart else ""
+
+
+def listed(names: list[str]) -> str:
+    return names[0] if len(names) == 1 else f"{', '.join(names[:-1])} and {names[-1]}"
+
+
+def reserves_in(schemes: pl.DataFrame, funded: list[str]) -> Reserves:
+    """From a run's `schemes` table."""
+    names = schemes["scheme"].unique(maintain_order=True).to_list()
+    counted = [name for name in names if name not in funded] or names
+    columns = ("contributions", "pensions", "balance", "interest", "bequests", "reserves")
+    totals = schemes.filter(pl.col("scheme").is_in(counted)).group_by("year").agg(pl.col(columns).sum()).sort("year")
+    years, closing = totals["year"].to_numpy(), totals["reserves"].to_numpy()
+    first = totals.row(0, named=True)
+    opening = np.append(first["reserves"] - first["interest"] - first["balance"] + first["bequests"], closing[:-1])
+    rounding = 1e-9 * np.maximum.accumulate((totals["contributions"] + totals["pensions"]).to_numpy())
+    in_debt, has_had_reserves = closing < -rounding, np.logical_or.accumulate(opening > rounding)
+    return Reserves(
+        counted,
+        [name for name in names if name not in counted],
+        next(iter(years[in_debt].tolist()), None),
+        next(iter(years[in_debt & has_had_reserves].tolist()), None),
+    )
+
+
+def reserves_of(result: Result) -> Reserves:
+    """Reads the settings as written, so that a folder's report needs none of its input files."""
+    funded = [
+        name
+        for name, scheme in result.settings.get("schemes", {}).items()
+        if scheme["steering"]["kind"] == "capitalisation" or scheme["accrual"]["kind"] == "funded"
+    ]
+    return reserves_in(result.schemes, funded)
