@@ -19,7 +19,8 @@ class Mortality:
         self.lexis = lexis
         self.last_year = 1.0 if isinstance(keys, FixedLife) else 0.5
         """The share of the year of death that is lived."""
-        self.arrival_slot = lexis.adult_age + 1 if config.population.kind == "entrants" else 0
+        from_entrants = config.population.kind == "entrants" or bool(tables.carried and tables.carried.from_entrants)
+        self.arrival_slot = lexis.adult_age + 1 if from_entrants else 0
         if isinstance(keys, FixedLife):
             national = np.repeat(np.clip(AGES + 2 - lexis.spread(keys.age_at_death), 0, 1)[..., None], 2, -1)
         else:

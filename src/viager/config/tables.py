@@ -12,6 +12,7 @@ from viager.config.schedule import Schedule
 from viager.config.schema import Config
 from viager.errors import InputError
 from viager.inputs import AgeTable
+from viager.inputs.carried import Carried
 
 Table = TypeVar("Table")
 
@@ -31,6 +32,11 @@ class Tables:
     was saved by an earlier run."""
     notes: tuple[str, ...]
     """How each file was read."""
+
+    @property
+    def carried(self) -> Carried | None:
+        """What the run that saved the population left beside it."""
+        return self.microdata.carried if self.microdata else None
 
 
 def read_tables(config: Config) -> Tables:

@@ -6,7 +6,7 @@ import numpy as np
 
 from viager.arrays import Floats, Integers
 from viager.engine.block import Block
-from viager.people.columns import WIDOWED, People
+from viager.people.columns import EMPLOYED, INACTIVE, WIDOWED, People
 from viager.people.couples import locate
 from viager.people.microdata import GIVEN
 from viager.people.totals import add_column
@@ -70,6 +70,8 @@ def take_the_rest(block: Block) -> None:
             columns["wage_shock"][given["wage"] > 0] = block.world.careers.shock_variance / 2
         _overwrite(columns["wage"], given.get("wage"))
         _overwrite(columns["job"], given.get("employed"))
+        if "inactive" in given:
+            _overwrite(columns["job"], (columns["job"] & EMPLOYED) + INACTIVE * given["inactive"])
         if "wage_shock" in columns:
             _overwrite(columns["wage_shock"], given.get("wage_shock"))
     if "retired" in given and (given["retired"] == 1).any():

@@ -27,6 +27,11 @@ def survey(world: World, schemes: Sequence[Scheme]) -> Survey | None:
         world.warnings[f"These columns of the micro-data are not used: {', '.join(found.unused)}"] = (
             world.config.run.start
         )
+    if "base_year" in world.tables.microdata.columns and world.tables.carried is None:
+        world.warnings[
+            "The saved population comes without the reserves, measured indices and steering of its run, which start "
+            "afresh: set each scheme's reserves, or start from a file as this viager saves it"
+        ] = world.config.run.start
     return found
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from viager.actuarial.lexis import AGES
 from viager.arrays import Floats, Integers
 from viager.config.schema import Config
-from viager.engine import eve, memory, setup
+from viager.engine import eve, memory, restart, setup
 from viager.engine.accrued import project_rights
 from viager.engine.block import Block
 from viager.engine.close import close
@@ -55,6 +55,8 @@ class Simulation:
         self.year = setup.first_career_year(config, self.demography)
         setup.connect(world, self.schemes, self.year)
         self.agent_years = 0
+        self.last_wages = 0.0, 0.0
+        """The wage bill and the mean wage of the year before the first, where an earlier run measured them."""
         self.emigration: Floats | None = None
         self.rehearsed = self.valuing = False
         self.running = True
@@ -86,6 +88,8 @@ class Simulation:
         for block in self.population.blocks:
             eve.take_the_rest(block)
         eve.open_the_books(self)
+        if (carried := self.world.tables.carried) is not None:
+            restart.carry_on(self, carried)
         self.record.file_given(start - 1)
 
     def step(self) -> None:

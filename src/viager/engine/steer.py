@@ -23,10 +23,11 @@ def steer(model: "Simulation", blocks: Sequence[Block], counts: Floats) -> None:
     year, past, indices = model.year, model.in_the_past, model.world.indices
     model.rehearsed, model.valuing = False, year in model.config.valuation.years
     workers, wage_bill = (float(counts[:, count].sum()) for count in (Count.WORKERS, Count.WAGE_BILL))
+    last_bill, last_mean = model.last_wages
     if model.record.years:
-        last = model.record.years[-1]
-        indices.observe("wage_bill", year, last["wage_bill"] or 0, wage_bill)
-        indices.observe("mean_wage", year, last["mean_wage"] or 0, ratio(wage_bill, workers) or 0)
+        last_bill, last_mean = (model.record.years[-1][name] or 0 for name in ("wage_bill", "mean_wage"))
+    indices.observe("wage_bill", year, last_bill, wage_bill)
+    indices.observe("mean_wage", year, last_mean, ratio(wage_bill, workers) or 0)
     staying = counts[:, Count.POPULATION] - counts[:, Count.DEATHS]
     model.emigration = None if past else model.demography.emigration(year, staying)
     if model.emigration is not None and (model.emigration > 1).any():

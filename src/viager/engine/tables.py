@@ -12,6 +12,8 @@ from viager.engine import lives
 from viager.engine.accrued import accrued_table
 from viager.engine.eve import money_per_unit, stored_columns
 from viager.engine.record import GIVEN_KIND, TERMS
+from viager.engine.restart import carried_by
+from viager.inputs.carried import CARRIED
 from viager.people.columns import EMPLOYED, INACTIVE, PARTNERED, WIDOWED, Count
 from viager.people.ids import birth_year_of, group_of, origin_of, sex_of
 from viager.results.manifest import manifest_of
@@ -55,6 +57,8 @@ def result_of(model: "Simulation") -> Result:
         "threads": model.scheduler.threads,
         "stage_seconds": {stage: round(seconds, 3) for stage, seconds in model.scheduler.seconds.items()},
     }
+    if model.record.years and len(tables.get("population", ())):
+        manifest[CARRIED] = carried_by(model, float(tables["population"]["weight"].to_numpy().sum()))
     return Result(model.config, tables, manifest)
 
 
@@ -297,6 +301,7 @@ def _population(model: "Simulation") -> pl.DataFrame:
         }
         if "job" in columns:
             table["employed"] = columns["job"] & EMPLOYED > 0
+            table["inactive"] = columns["job"] >= INACTIVE
         if "couple" in columns:
             table["partner"] = pl.Series(columns["partner"] * (columns["couple"] == PARTNERED)).replace(0, None)
             table["widowed"] = columns["couple"] == WIDOWED

@@ -10,6 +10,7 @@ from viager.arrays import Column, Flags, Floats
 from viager.errors import InputError
 from viager.inputs import labels
 from viager.inputs.body import check_widths, holds_data, is_aside
+from viager.inputs.carried import read_carried
 from viager.inputs.files import is_parquet, open_table, parquet_cell, parquet_frame, read_bytes
 from viager.inputs.grid import Cell, Grid, Rows, cell_at, text
 from viager.inputs.numbers import read_numbers
@@ -39,7 +40,8 @@ def read_microdata(path: str, reading: Reading) -> Microdata:
     _check(columns, failure)
     weights = f", standing for {columns['weight'].sum():,.0f}" if "weight" in columns else ""
     people = f"{len(columns['sex']):,} people{weights}"
-    return Microdata(columns, (grid.note(people, f"{1 - columns['sex'].mean():.1%} of rows are women"),))
+    notes = (grid.note(people, f"{1 - columns['sex'].mean():.1%} of rows are women"),)
+    return Microdata(columns, notes, read_carried(path, content) if is_parquet(content) else None)
 
 
 def _name(cell: Cell) -> str:

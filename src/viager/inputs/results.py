@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from viager.arrays import Column, Floats, Integers
+from viager.inputs.carried import Carried
 
 AgeBasis = Literal["exact", "reached"]
 OLDEST = 120
@@ -56,3 +57,4 @@ class Microdata:
 
     columns: dict[str, Column]
     notes: tuple[str, ...] = ()
+    carried: Carried | None = None

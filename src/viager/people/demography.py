@@ -42,6 +42,11 @@ class Demography:
         self.first: Floats = first * self.factor
         self.youngest = int(AGES[first.any(axis=1)][0])
         self._entrants *= self.factor if isinstance(keys, Entrants) else self._entry_size_of_the_youngest()
+        if (carried := tables.carried) is not None:
+            resized = self.size / carried.people
+            self.flow_factor = carried.flow_factor * resized
+            self.scale = carried.people_per_agent * resized * (carried.agents / config.run.agents)
+            self._entrants *= carried.entrants * resized / self.entering_cohort(self.start - 1)
         if getattr(keys, "start", None) == "empty":
             self.first[lexis.adult_age + 2 :] = 0
         self._fertility = _fertility(getattr(keys, "fertility", None), tables, lexis)
@@ -75,6 +80,9 @@ class Demography:
         )
         size = self.first[self.youngest + 1].sum() * (entered / alive if alive else 1)
         return float(size / self._entrants[now - since])
+
+    def entering_cohort(self, year: int) -> float:
+        return float(self._entrants[year - self.lexis.first])
 
     def entrants(self, year: int) -> Floats | None:
         """By cell: those who join on 1 January at the youngest age of entry, beyond the first population."""

@@ -18,7 +18,7 @@ from viager.people.ids import birth_year_of, first_id, group_of, sex_of
 
 GIVEN = "given "
 """Marks a column of micro-data, which is kept until the first year begins."""
-PERSONAL = ("wage", "wage_level", "wage_shock", "income_class", "employed", "retired", "widowed")
+PERSONAL = ("wage", "wage_level", "wage_shock", "income_class", "employed", "inactive", "retired", "widowed")
 _IDENTITY = ("id", "partner", "sex", "age", "birth_year", "group", "weight", "base_year")
 
 
@@ -28,7 +28,7 @@ class Survey:
     def __init__(self, config: Config, data: Microdata, lexis: Lexis, scheme_columns: Collection[str]) -> None:
         self._config, self._data, self._lexis = config, data.columns, lexis
         rows = len(data.columns["sex"])
-        self.copies = max(round(config.run.agents / rows), 1)
+        self.copies = max(round(config.run.agents / (data.carried.agents if data.carried else rows)), 1)
         ages, groups, sexes = self._ages(), self._groups(), data.columns["sex"].astype(np.int64)
         cells = sexes * len(config.groups) + groups
         weight = data.columns.get("weight", np.ones(rows))
@@ -45,11 +45,14 @@ class Survey:
                 self.unused.append(name)
             elif name in (*PERSONAL, *scheme_columns) or re.fullmatch(r"earnings_-?\d+", name):
                 self._refuse((values < 0) & (name != "wage_shock"), name, "0 or more", values)
-                if name in ("employed", "retired", "widowed"):
+                if name in ("employed", "inactive", "retired", "widowed"):
                     self._refuse(values * (1 - values) != 0, name, "0 or 1", values)
                 columns[GIVEN + name] = values
             elif name not in _IDENTITY:
                 self.unused.append(name)
+        if "base_year" in data.columns and "wage_level" not in data.columns:
+            # A run saves permanent factors if it has any, so these wages differ by part-time work and shocks alone.
+            columns[GIVEN + "wage_level"] = np.ones(rows)
         pensions = [
             values > 0 for name, values in data.columns.items() if name in scheme_columns and name.endswith(".pension")
         ]

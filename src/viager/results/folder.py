@@ -10,13 +10,14 @@ import polars as pl
 import tomli_w
 
 from viager.errors import InputError
+from viager.inputs.carried import CARRIED
 from viager.results.destination import synced
 from viager.results.manifest import FORMAT_VERSION
 from viager.results.result import Result
 from viager.results.units import unit_of
 
 
-def write_table(name: str, table: pl.DataFrame, path: Path) -> None:
+def write_table(name: str, table: pl.DataFrame, path: Path, metadata: dict[str, str] | None = None) -> None:
     """Units go in each column's metadata, and together under the file's key `units`."""
     import pyarrow as pa
     import pyarrow.parquet as pq
@@ -29,7 +30,8 @@ def write_table(name: str, table: pl.DataFrame, path: Path) -> None:
         else field
         for field in arrow.schema
     ]
-    schema = pa.schema(fields, {"units": json.dumps({column: unit for column, (unit, _) in units.items()})})
+    all_units = json.dumps({column: unit for column, (unit, _) in units.items()})
+    schema = pa.schema(fields, {"units": all_units, **(metadata or {})})
     text = [column for column, kind in table.schema.items() if kind == pl.String]
     with synced(path) as file:
         pq.write_table(pa.Table.from_arrays(arrow.columns, schema=schema), file, use_dictionary=text)
@@ -37,7 +39,8 @@ def write_table(name: str, table: pl.DataFrame, path: Path) -> None:
 
 def write_files(result: Result, folder: Path) -> None:
     for name, table in result.tables.items():
-        write_table(name, table, folder / f"{name}.parquet")
+        carries = name == "population" and CARRIED in result.manifest
+        write_table(name, table, folder / f"{name}.parquet", {CARRIED: result.manifest[CARRIED]} if carries else None)
     with synced(folder / "config.toml") as file:
         tomli_w.dump(result.settings, file)
     with synced(folder / "manifest.json") as file:

@@ -79,7 +79,7 @@ class Ledger:
                 f"In {year} the amounts of scheme {scheme.name} are no longer numbers that can be computed. If its "
                 "debt explodes, lower its interest or run fewer years; if it has a rule of your own, check that."
             )
-        if self.last_row:
+        if year > scheme.world.config.run.start:
             self._check_stocks(year, total)
         contributions, pensions, before = total[Flow.CONTRIBUTIONS], total[Flow.PENSIONS], self.reserves
         unclaimed = self.pass_on(year, flows)

@@ -50,12 +50,12 @@ class Scheme:
         self.interest = (self.steering.interest() or Index(on="wage_bill")).changed_by(keys.interest)
         self.revaluation = world.indices.forecast(self.revaluation_index, f"{where}.revaluation")
         self.indexation = world.indices.forecast(self.indexation_index, f"{where}.indexation")
-        start = config.run.start
-        prices = world.indices.chains["prices"].growth(start)
+        start, base = config.run.start, world.tables.base_year  # a restart prices annuities as the first run did
+        prices = world.indices.chains["prices"].growth(base)
         lasting = world.indices.forecast(self.indexation_index.lasting(), f"{where}.indexation")
-        self.conversion = self.steering.conversion(lasting.growth(start) / prices - 1)
+        self.conversion = self.steering.conversion(lasting.growth(base) / prices - 1)
         self.draws_down = self.conversion.payout != "annuity"
-        first_payment = world.indices.growth(self.interest, start) ** (self.earning_share - 1) if invested else 1.0
+        first_payment = world.indices.growth(self.interest, base) ** (self.earning_share - 1) if invested else 1.0
         self.divisors = Divisors(world, self.conversion, first_payment)
         self.gains: dict[int, float] = {}
         """By year of birth: how much accounts have grown by inheriting from the cohort's dead."""

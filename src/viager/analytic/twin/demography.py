@@ -37,6 +37,12 @@ class Demography:
         if getattr(keys, "start", None) == "empty":
             self.first[:, 1:] = 0
         self.entrants *= self._level_of_entrants()
+        if (carried := tables.carried) is not None:
+            resized, growth = size / carried.people, np.cumprod(1 + keys.growth.over(grid.years))
+            self.flow_scale = carried.flow_factor * resized
+            self.weight = carried.people_per_agent * resized * (carried.agents / config.run.agents)
+            first_year = carried.entrants * resized * (1 + keys.growth.at(grid.start))
+            self.entrants = (self.entrants > 0) * first_year * growth / growth[grid.start - grid.first]
         self.first_squares = self.squares(self.first.sum(axis=0)) if squares is None else squares * self.scale**2
         self.fertility = self._fertility(getattr(keys, "fertility", None), tables.fertility)
         self.migration = self._migration(getattr(keys, "migration", None), tables.migration) * self.flow_scale
