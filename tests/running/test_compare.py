@@ -6,6 +6,7 @@ from typer.testing import CliRunner
 
 import viager
 from viager.analysis.pairing import load_sides
+from viager.analysis.replicas import FEWEST_AGENTS
 from viager.cli import app
 from viager.engine.simulate import simulate
 from viager.running import compare as comparing
@@ -47,7 +48,7 @@ def test_pairing_cuts_the_error_of_a_later_age_fivefold():
 def test_errors_scaled_from_smaller_runs_are_those_of_the_whole_run():
     """A job for 9 in 10 or for 8 in 10: the difference is a binomial count with a chance of 1 in 10."""
     keys = QUICK | {"mortality": {"kind": "fixed", "age_at_death": 80}, "run.years": 1, "run.sample": 0}
-    keys["run.agents"] = agents = 9 * comparing.FEWEST_AGENTS
+    keys["run.agents"] = agents = 9 * FEWEST_AGENTS
     result = compare(*(small(keys, {"careers.participation": share}) for share in (0.9, 0.8)), replications=16)
     found, able = row(result, "workers", 2025), agents * 45 / 60
     assert result.manifest["error_scale"] == pytest.approx(1 / 3, rel=0.01)

@@ -7,10 +7,9 @@ import numpy as np
 import polars as pl
 
 from viager.analysis.comparisons import EXACT, Comparison, compare, twin_of
-from viager.analysis.published import Reading, read_figure
+from viager.analysis.published import ERROR, FITTED, KNOWN_MISS, published_rows
 from viager.analytic.twin import Projection
 from viager.arrays import Floats
-from viager.config.measures import Published
 from viager.results.result import Result
 
 FALSE_ALARMS = 0.005
@@ -19,7 +18,7 @@ CHECKED_YEARS = 9
 PASS, FAIL, NOT_COVERED, TWIN = "pass", "fail", "not covered", "twin"
 _NUMBERS = dict.fromkeys(("simulated", "expected", "standard_error"), pl.Float64)
 _CHECKS = {"name": pl.String, "year": pl.Int64, **_NUMBERS, "tolerance": pl.Float64}
-_TEXTS = dict.fromkeys(("source", "status", "reason"), pl.String)
+_TEXTS = dict.fromkeys(("source", "method", "status", "reason"), pl.String)
 
 Row = dict[str, Any]
 Chosen = tuple[str, int | None, Comparison, int]
@@ -31,15 +30,14 @@ def add_checks(result: Result, projection: Projection | None = None) -> None:
     comparisons = compare(result, projection)
     years = result.years["year"].to_list()
     chosen = _choose(comparisons, years)
-    readings = [read_figure(published, result, comparisons) for published in config.published]
-    level = FALSE_ALARMS / max(len(chosen) + len(readings), 1) / 2
+    level = FALSE_ALARMS / max(len(chosen) + len(config.published), 1) / 2
     normal = -NormalDist().inv_cdf(level)
     rows = [_against_twin(one, level, _agents_allowed(normal, config.run.agents, projection)) for one in chosen]
     rows += [
         {"name": name, "source": TWIN, "status": NOT_COVERED, "reason": reason}
         for name, reason in projection.not_covered.items()
     ]
-    rows += [_against_figure(*pair, normal) for pair in zip(config.published, readings, strict=True)]
+    rows = [row | {"method": TWIN} for row in rows] + published_rows(result, comparisons, level)
     result.tables["checks"] = pl.DataFrame(rows, schema=_CHECKS | _TEXTS)
     result.tables["twin"] = _twin_table(comparisons, years)
 
@@ -82,22 +80,6 @@ def _against_twin(chosen: Chosen, level: float, agents: float) -> Row:
     return {"name": name, "year": year, **numbers, "source": TWIN, "status": status}
 
 
-def _against_figure(published: Published, reading: Reading, normal: float) -> Row:
-    tolerance = published.tolerance + normal * (reading.standard_error or 0) + EXACT * abs(published.value)
-    close = reading.value is not None and abs(reading.value - published.value) <= tolerance
-    return {
-        "name": published.figure,
-        "year": reading.year,
-        "simulated": reading.value,
-        "expected": published.value,
-        "standard_error": reading.standard_error,
-        "tolerance": tolerance,
-        "source": published.source,
-        "status": NOT_COVERED if not reading.applies else PASS if close else FAIL,
-        "reason": reading.reason,
-    }
-
-
 def _twin_table(comparisons: dict[str, Comparison], years: list[int]) -> pl.DataFrame:
     totals = {name: comparison for name, comparison in comparisons.items() if "/" not in name.rpartition(".")[2]}
     columns = {
@@ -110,21 +92,25 @@ def _twin_table(comparisons: dict[str, Comparison], years: list[int]) -> pl.Data
 
 
 def passed(result: Result) -> bool:
-    return not (result.checks["status"] == FAIL).any()
+    return not result.checks["status"].is_in([FAIL, ERROR]).any()
 
 
 def verdict(result: Result) -> str:
     """One line."""
     checks = result.checks
-    good, bad, left = (checks.filter(pl.col("status") == status) for status in (PASS, FAIL, NOT_COVERED))
-    apart = f"; {len(left)} not covered" if len(left) else ""
+    good, missed, left = (checks.filter(status=status) for status in (PASS, KNOWN_MISS, NOT_COVERED))
+    bad = checks.filter(pl.col("status").is_in([FAIL, ERROR]))
+    fitted = len(good.filter(method=FITTED)) if "method" in checks.columns else 0
+    counts = {"fitted": fitted, "known to miss": len(missed), "not covered": len(left)}
+    apart = "".join(f"; {count} {kind}" for kind, count in counts.items() if count)
     if len(bad):
         name, year = bad["name"][0], bad["year"][0]
         first = name if year is None or "@" in name else f"{name} in {year}"
         return f"Check FAILED: {len(bad)} of {len(good) + len(bad)} figures are out of tolerance, first {first}{apart}."
-    if not len(good):
+    if len(good) == fitted:
         return f"Nothing could be checked{apart}."
-    cited = int((good["source"] != TWIN).sum())
-    parts = [f"{len(good) - cited} figures agree with the twin"] * (len(good) > cited)
+    of_twin = len(good.filter(source=TWIN))
+    cited = len(good) - of_twin - fitted
+    parts = [f"{of_twin} figures agree with the twin"] * bool(of_twin)
     parts += [f"{cited} {'with' if parts else 'agree with'} published ones"] * bool(cited)
     return f"Check passed: {' and '.join(parts)}{apart}."

@@ -4,12 +4,8 @@ import difflib
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
-import polars as pl
-
-from viager.analysis.comparisons import Comparison, standard_error
-from viager.analytic.twin.grid import over
-from viager.arrays import Floats
+from viager.analysis.comparisons import EXACT, Comparison
+from viager.analysis.figure_errors import StandardError, error_at_hand, errors_from_further_runs
 from viager.config.accruals import OwnRule
 from viager.config.measures import Published
 from viager.config.schedule import Schedule
@@ -19,18 +15,27 @@ from viager.results import units
 from viager.results.figures import SEARCHED, Figure
 from viager.results.result import Result
 
-QUOTIENTS = {"mean_wage": ("wage_bill", "workers"), "support_ratio": ("workers", "retirees")}
+PASS, FAIL, ERROR, KNOWN_MISS, NOT_COVERED = "pass", "fail", "error", "known miss", "not covered"
+PUBLISHED, FITTED = "published", "fitted"
 
 
-@dataclass(frozen=True)
+@dataclass
 class Reading:
-    """What a run gives for a published figure. Without a value, `reason` says why."""
+    """What a run gives for a published figure. One that cannot be compared has a `status` and a `reason`."""
 
-    year: int | None
+    published: Published
+    figure: Figure
     value: float | None = None
-    standard_error: float | None = None
+    error: StandardError | None = None
+    status: str | None = None
     reason: str | None = None
-    applies: bool = True
+
+    def tolerance(self, level: float) -> float:
+        chance = self.error.margin(level) if self.error else 0.0
+        return self.published.tolerance + chance + EXACT * abs(self.published.value)
+
+    def is_close(self, level: float) -> bool:
+        return self.value is not None and abs(self.value - self.published.value) <= self.tolerance(level)
 
 
 def require_valid_figures(config: Config) -> None:
@@ -65,27 +70,72 @@ def _require_known(figure: Figure, config: Config) -> None:
             raise InputError(f'"{figure.text}": there is no column {column} in {", ".join(searched)}: {cure}')
 
 
-def read_figure(published: Published, result: Result, comparisons: dict[str, Comparison]) -> Reading:
-    run, year = result.config.run, None
+def published_rows(result: Result, comparisons: dict[str, Comparison], level: float) -> list[dict[str, Any]]:
+    """A row of `checks` for each published figure. `level` is the chance of a false alarm on each side of one."""
+    readings = [_read(published, result, comparisons) for published in result.config.published]
+    without_error = [reading for reading in readings if reading.status is None and reading.error is None]
+    # An error only widens a tolerance, so further runs are made only if a verdict hangs on them.
+    if any(not reading.is_close(level) and not reading.published.known_miss for reading in without_error):
+        errors = errors_from_further_runs([reading.figure for reading in without_error], result)
+        for reading, error in zip(without_error, errors, strict=True):
+            reading.error = error
+    return [_row(reading, level) for reading in readings]
+
+
+def _row(reading: Reading, level: float) -> dict[str, Any]:
+    published, years = reading.published, reading.figure.years
+    if reading.status is not None:
+        status, reason = reading.status, reading.reason
+    elif reading.is_close(level):
+        status, reason = PASS, None
+    else:
+        status, reason = KNOWN_MISS if published.known_miss else FAIL, published.known_miss
+    return {
+        "name": published.figure,
+        "year": years[0] if years and years[0] == years[1] else None,
+        "simulated": reading.value,
+        "expected": published.value,
+        "standard_error": reading.error.value if reading.error else None,
+        "tolerance": reading.tolerance(level),
+        "source": published.source,
+        "method": FITTED if published.fitted else PUBLISHED,
+        "status": status,
+        "reason": reason,
+    }
+
+
+def _read(published: Published, result: Result, comparisons: dict[str, Comparison]) -> Reading:
+    run, figure = result.config.run, Figure.parse(published.figure)
+
+    def set_apart(status: str, reason: str, value: float | None = None) -> Reading:
+        return Reading(published, figure, value, status=status, reason=reason)
+
+    if reason := _why_not(published, result.config):
+        return set_apart(NOT_COVERED, reason)
     try:
-        figure = Figure.parse(published.figure)
-        year = figure.years[0] if figure.years and figure.years[0] == figure.years[1] else None
-        if reason := _why_not(published, result.config):
-            return Reading(year, reason=reason, applies=False)
-        outside = figure.years is not None and not run.start <= figure.years[0] <= figure.years[1] <= run.end
-        if outside and (year is None or figure.rows(result.tables).is_empty()):
-            return Reading(year, reason="outside the run's years", applies=False)
-        rows, value = figure.rows(result.tables), figure.value(result.tables)
+        selects_nothing = figure.rows(result.tables).is_empty()
+        problem = "it selects no row: check its year, and the values in its brackets"
     except InputError as error:
-        return Reading(year, reason=str(error))
+        selects_nothing, problem = True, str(error)
+    first, last = figure.years or (run.start, run.end)
+    if first > last:
+        return set_apart(ERROR, "its years end before they start")
+    # Some tables hold the years of past careers too, so one year outside the run may still have its row.
+    if (first < run.start or last > run.end) and (first < last or selects_nothing):
+        return set_apart(NOT_COVERED, "outside the run's years")
+    if selects_nothing:
+        return set_apart(ERROR, problem)
+    try:
+        value = figure.value(result.tables)
+    except InputError as error:
+        return set_apart(FAIL, str(error))
     if value is None:
-        return Reading(year, reason="the run has no such figure", applies=not rows.is_empty())
-    error_of_twin = _twin_error(figure, result, rows, comparisons)
-    spread = _own_error(figure, rows) if error_of_twin is None else error_of_twin
+        return set_apart(FAIL, "the run has no such figure")
+    spread = error_at_hand(figure, result, comparisons)
     if spread is None and run.agents < (published.agents or 0):
         reason = f"its tolerance is meant for {published.agents:,} agents, and its sampling error is not known"
-        return Reading(year, value, reason=reason, applies=False)
-    return Reading(year, value, spread)
+        return set_apart(NOT_COVERED, reason, value)
+    return Reading(published, figure, value, spread)
 
 
 def _why_not(published: Published, config: Config) -> str | None:
@@ -109,42 +159,3 @@ def _setting(value: Any, name: str) -> Any:
     for part in name.split("."):
         value = value.get(part) if isinstance(value, dict) else getattr(value, part, None)
     return value.constant if isinstance(value, Schedule) else value
-
-
-def _own_error(figure: Figure, rows: pl.DataFrame) -> float | None:
-    column = f"{figure.column}_error"
-    if column not in rows.columns or figure.below is not None:
-        return None
-    if figure.reduce in ("min", "max"):
-        rows = rows.drop_nulls(figure.column).sort(figure.column, descending=figure.reduce == "max").head(1)
-    # Rows may be correlated, so errors add up and not their squares.
-    error = rows[column].sum() if figure.reduce == "sum" else rows[column].mean()
-    return None if error is None else float(error)  # type: ignore[arg-type]
-
-
-def _twin_error(figure: Figure, result: Result, rows: pl.DataFrame, comparisons: dict[str, Comparison]) -> float | None:
-    """Works the same figure out in each of the twin's replicates."""
-    table = figure.table(result.tables)
-    if table not in ("years", "schemes"):
-        return None
-    owners = [""]
-    if table == "schemes":
-        schemes = rows["scheme"].unique(maintain_order=True) if "scheme" in rows.columns else result.config.schemes
-        owners = [f"{scheme}." for scheme in schemes]
-
-    def replicates(column: str) -> Floats:
-        if column in QUOTIENTS:
-            above, below = QUOTIENTS[column]
-            return over(replicates(above), replicates(below))
-        if column == "effective_contribution_rate":
-            return over(replicates("contributions"), comparisons["wage_bill"].twin)
-        if column == "balance":
-            return replicates("contributions") - replicates("pensions")
-        return np.sum([comparisons[owner + column].twin for owner in owners], axis=0)
-
-    try:
-        values = over(replicates(figure.column), replicates(figure.below) if figure.below else 1)
-    except KeyError:
-        return None
-    values = values[rows["year"].to_numpy() - result.config.run.start]
-    return float(standard_error(getattr(np, figure.reduce or "sum")(values, axis=0)))

@@ -85,7 +85,7 @@ def _print_checks(rows: list[Row], every_row: bool) -> None:
     notes = [f"Source: {source}" for source in dict.fromkeys(row["source"] for row in cited)]
     for status, reason in dict.fromkeys((row["status"], row["reason"]) for row in rows if row["reason"]):
         names = ", ".join(row["name"] for row in rows if (row["status"], row["reason"]) == (status, reason))
-        notes.append(f"{'Failed' if status == 'fail' else 'Not covered'} ({reason}): {names}")
+        notes.append(f"{'Failed' if status == 'fail' else status.capitalize()} ({reason}): {names}")
     for note in notes:
         say(note)
 

@@ -84,6 +84,12 @@ class Published(Keys):
     value: float = key(REQUIRED, "The published value.")
     tolerance: float = key(REQUIRED, "The distance allowed, before sampling error is added.", ge=0)
     source: str = key(REQUIRED, "Who published it.")
+    fitted: bool = key(
+        False, "Something in the configuration was chosen to match it, so it is no independent evidence."
+    )
+    known_miss: str | None = key(
+        None, "Why the run misses it. It is then listed with this cause, and does not fail.", min_length=1
+    )
     when: dict[str, Any] = key({}, "Keys that must have these values for it to apply.")
     agents: int | None = key(None, "The agents that the tolerance is meant for. Set by viager when they are changed.")
     set_aside: bool = key(False, "Set by viager when a later file or `--set` changes the model.")

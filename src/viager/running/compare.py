@@ -14,6 +14,7 @@ from viager.analysis.differences import COMPARED, differences, with_errors
 from viager.analysis.measures import add_measures
 from viager.analysis.no_effect import changes_nothing, why_nothing_changed
 from viager.analysis.pairing import Side, are_paired, load_sides, pairing_warnings
+from viager.analysis.replicas import has_shared_shocks, replica, share_of_agents
 from viager.analysis.winners import UNCHANGED, cohort_gains, person_gains, winners
 from viager.config.loading import Overrides, changed, with_shared_inputs
 from viager.config.schema import Config
@@ -29,8 +30,6 @@ from viager.running.workers import in_processes
 
 SIDES = ("baseline", "reform")
 REPLICATIONS = 6
-SMALLER, FEWEST_AGENTS = 20, 50_000
-"""A replicate has a twentieth of the agents, unless its cohorts would then be too thin to behave like the run's."""
 WORTH_A_PROCESS = 3.0
 """Seconds that the first pair must take before further pairs repay starting processes."""
 
@@ -129,26 +128,6 @@ def _measured(result: Result) -> Result:
     return result
 
 
-def has_shared_shocks(config: Config) -> bool:
-    """Whether the seed also draws a path that everyone shares, whose noise more agents do not lessen."""
-    shared_market = getattr(config.markets, "paths", None) == "shared"
-    return bool(config.economy.wage_volatility or getattr(config.mortality, "volatility", 0) or shared_market)
-
-
-def _replica(config: Config, number: int, share: float) -> Config:
-    """The same model with another seed, and `share` of the agents standing for as many people."""
-    run = config.run
-    settings: dict[str, Any] = {
-        "run.seed": (run.seed + number) % 2**63,
-        "run.agents": math.ceil(run.agents * share),
-        "run.sample": math.ceil(run.sample * share),
-        "run.save_population": False,
-    }
-    if config.population.kind == "entrants" and config.population.size is None:
-        settings["population.size"] = run.agents
-    return changed(config, settings)
-
-
 def _live_a_pair(baseline: Config, reform: Config) -> tuple[pl.DataFrame, pl.DataFrame, int]:
     before, after = (_measured(simulate(config, threads=1)) for config in (baseline, reform))
     return differences(before, after), cohort_gains(before, after), before.years["agents"][0]
@@ -159,11 +138,8 @@ def _replicate(
 ) -> tuple[list[pl.DataFrame], list[pl.DataFrame], float]:
     """Whole runs, so that the errors hold the steering's feedback. Returns their tables, and their errors' scale."""
     configs = before.config, after.config
-    share = min(max(1 / SMALLER, FEWEST_AGENTS / min(config.run.agents for config in configs)), 1)
-    if any(map(has_shared_shocks, configs)):
-        share = 1
-    # Far apart, so that two sides whose seeds are neighbours stay independent.
-    jobs = {n: tuple(_replica(config, 1_000_003 * (n + 1), share) for config in configs) for n in range(replications)}
+    share = share_of_agents(*configs)
+    jobs = {n: tuple(replica(config, n, share) for config in configs) for n in range(replications)}
     done = in_processes(_live_a_pair, jobs, processes)
     pairs = dict(tqdm(done, "Standard errors", len(jobs), False, unit="pair", disable=None if progress else True))
     scale = math.sqrt(pairs[0][2] / before.years["agents"][0]) if pairs and share < 1 else 1.0

@@ -1,0 +1,39 @@
+"""The same model under other seeds, whose spread gives a standard error to any figure."""
+
+import math
+from typing import Any
+
+from viager.config.loading import changed
+from viager.config.schema import Config
+
+SMALLER, FEWEST_AGENTS = 20, 50_000
+"""A replica has a twentieth of the agents, unless its cohorts would then be too thin to behave like the run's."""
+SEED_STEP = 1_000_003
+"""Far apart, so that the replicas of two runs whose seeds are neighbours stay independent."""
+
+
+def has_shared_shocks(config: Config) -> bool:
+    """Whether the seed also draws a path that everyone shares, whose noise more agents do not lessen."""
+    shared_market = getattr(config.markets, "paths", None) == "shared"
+    return bool(config.economy.wage_volatility or getattr(config.mortality, "volatility", 0) or shared_market)
+
+
+def share_of_agents(*configs: Config) -> float:
+    """The share of their agents that replicas of these configurations need."""
+    if any(map(has_shared_shocks, configs)):
+        return 1
+    return min(max(1 / SMALLER, FEWEST_AGENTS / min(config.run.agents for config in configs)), 1)
+
+
+def replica(config: Config, number: int, share: float) -> Config:
+    """The same model with another seed, and `share` of the agents standing for as many people. Count from 0."""
+    run = config.run
+    settings: dict[str, Any] = {
+        "run.seed": (run.seed + SEED_STEP * (number + 1)) % 2**63,
+        "run.agents": math.ceil(run.agents * share),
+        "run.sample": math.ceil(run.sample * share),
+        "run.save_population": False,
+    }
+    if config.population.kind == "entrants" and config.population.size is None:
+        settings["population.size"] = run.agents
+    return changed(config, settings)
