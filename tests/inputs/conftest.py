@@ -1,4 +1,5 @@
 import math
+from pathlib import Path
 
 import pytest
 import xlsxwriter
@@ -39,3 +40,9 @@ def q():
         [round(-math.expm1(-3e-4 - level * math.exp(0.095 * age)), 6) for age in range(110)] + [1.0]
         for level in (2e-5, 4e-5)
     ]
+
+
+@pytest.fixture
+def case():
+    """The path of the table in a folder of `cases`."""
+    return lambda name: str(next((Path(__file__).parent / "cases" / name).iterdir()))

@@ -4,10 +4,13 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from typing import Any, TypeVar
 
+import numpy as np
 from pydantic import BaseModel
 
 from viager import inputs
+from viager.arrays import Floats
 from viager.config.keys import MAX_AGE
+from viager.config.population import Pyramid
 from viager.config.schedule import Schedule
 from viager.config.schema import Config
 from viager.errors import InputError
@@ -15,6 +18,8 @@ from viager.inputs import AgeTable
 from viager.inputs.carried import Carried
 
 Table = TypeVar("Table")
+# Deaths a year over the population. The world's countries lie between 0.1% and 2%.
+CRUDE_DEATH_RATES = (0.0005, 0.15)
 
 
 @dataclass(frozen=True)
@@ -32,6 +37,8 @@ class Tables:
     was saved by an earlier run."""
     notes: tuple[str, ...]
     """How each file was read."""
+    warnings: tuple[str, ...] = ()
+    """What is in doubt about them."""
 
     @property
     def carried(self) -> Carried | None:
@@ -41,6 +48,7 @@ class Tables:
 
 def read_tables(config: Config) -> Tables:
     notes = _joined(_schedule_notes(config))
+    warnings: list[str] = []
 
     def read(name: str, keys: Any, reader: Callable[..., Table]) -> Table | None:
         if getattr(keys, "file", None) is None:
@@ -51,6 +59,8 @@ def read_tables(config: Config) -> Tables:
         except InputError as error:
             raise InputError(f"{config.place(name + '.file')}: {error}") from None
         notes.extend(table.notes)  # type: ignore[attr-defined]
+        if isinstance(table, AgeTable):
+            warnings.extend(f"{name}.file, {warning}" for warning in table.warnings)
         return table
 
     people, alignment = config.population, config.alignment
@@ -77,7 +87,46 @@ def read_tables(config: Config) -> Tables:
     if tables.microdata and "base_year" in tables.microdata.columns:
         tables = replace(tables, base_year=_base_year(config, tables.microdata))
         notes.append(f"Amounts and mortality improvement count from {tables.base_year}, the population's base_year.")
-    return replace(tables, notes=tuple(dict.fromkeys(notes)))
+    warnings.extend(_doubtful_totals(config, tables))
+    return replace(tables, notes=tuple(dict.fromkeys(notes)), warnings=tuple(warnings))
+
+
+def _doubtful_totals(config: Config, tables: Tables) -> Iterator[str]:
+    """Counts that are out of proportion with the population, as rates or another unit would be."""
+    people = _people_counted(config, tables)
+    if tables.pyramid and config.population.size is None and (np.isclose(people, (1, 100), rtol=0.005)).any():
+        yield (
+            f"population.file adds up to {people:.0f}, as shares do, and is taken as that many people. "
+            "Set population.size, or give numbers of people"
+        )
+    if tables.death_counts:
+        deaths = _in_year(tables.death_counts, config.run.start)
+        covers_old_age = tables.death_counts.first_age <= 70 and deaths.shape[1] > 85
+        low, high = CRUDE_DEATH_RATES
+        if deaths.sum() > high * people or (covers_old_age and 0 < deaths.sum() < low * people):
+            yield (
+                f"alignment.death_counts has {deaths.sum():,.0f} deaths a year among {people:,.0f} people. "
+                "Give numbers of deaths, not rates, and check `multiple`"
+            )
+
+
+def _people_counted(config: Config, tables: Tables) -> float:
+    """The first year's population, in the unit that other counts are given in."""
+    keys = config.population
+    if isinstance(keys, Pyramid):
+        if tables.pyramid:
+            return float(_in_year(tables.pyramid, config.run.start if keys.year is None else keys.year).sum())
+        return sum(map(sum, (keys.ages or {}).values()))
+    if tables.microdata:
+        columns = tables.microdata.columns
+        return float(columns["weight"].sum()) if "weight" in columns else len(columns["sex"])
+    return keys.size or config.run.agents
+
+
+def _in_year(table: AgeTable, year: int) -> Floats:
+    """By [sex, age], in the table's nearest year."""
+    place = 0 if table.first_year is None else year - table.first_year
+    return table.values[:, np.clip(place, 0, table.values.shape[1] - 1)]
 
 
 def _base_year(config: Config, people: inputs.Microdata) -> int:

@@ -9,7 +9,8 @@ from viager.arrays import FEMALE, MALE, SEXES, Floats
 from viager.errors import InputError
 from viager.inputs import kinds, spreading
 from viager.inputs.blocks import Block, read_blocks
-from viager.inputs.files import read_bytes
+from viager.inputs.doubts import doubts_about
+from viager.inputs.files import read_table_file
 from viager.inputs.grid import note
 from viager.inputs.joining import Part, join
 from viager.inputs.kinds import Kind
@@ -45,8 +46,8 @@ def read_population(files: Files, reading: Reading) -> AgeTable:
 
 def read_fertility(files: Files, reading: Reading) -> AgeTable:
     """Births per woman in a year. The men's values are zero."""
-    if isinstance(files, dict) or isinstance(reading.sheet, dict):
-        raise InputError(f"{_paths(files)[0][1]}: fertility is not by sex. Give one `file` and one `sheet`.")
+    if isinstance(files, dict) or isinstance(reading.sheet, dict) or isinstance(reading.column, dict):
+        raise InputError(f"{_paths(files)[0][1]}: fertility is not by sex. Give one `file`, `sheet` and `column`.")
     table = _read(files, reading, kinds.FERTILITY, spreading.births_per_woman)
     table.values[MALE] = 0
     return _summed_up(table, "Children per woman", lambda year: f"{table.values[FEMALE, year].sum():.2f}")
@@ -100,7 +101,7 @@ def _paths(files: Files) -> list[tuple[int | None, str]]:
 
 def _read(files: Files, reading: Reading, kind: Kind, convert: Convert) -> AgeTable:
     # Keyed by content, so that a file that changes is never served from the cache.
-    contents = tuple((sex, path, read_bytes(path)) for sex, path in _paths(files))
+    contents = tuple((sex, path, read_table_file(path, reading)) for sex, path in _paths(files))
     keys = reading.model_dump_json(include=set(Reading.model_fields))
     table = _read_contents(contents, keys, kind, convert)
     return replace(table, values=table.values.copy())
@@ -111,14 +112,17 @@ def _read_contents(
     contents: tuple[tuple[int | None, str, bytes], ...], keys: str, kind: Kind, convert: Convert
 ) -> AgeTable:
     reading = Reading.model_validate_json(keys)
-    unused = ["country"] + ["measure"] * (kind is not kinds.MORTALITY) + ["per"] * kind.counts
+    unused = ["country", "per" if kind.counts else "multiple"]
+    unused += ["measure", "by_cohort"] * (kind is not kinds.MORTALITY) + ["counted_on"] * (kind is not kinds.POPULATION)
     refuse_keys(reading, contents[0][1], f"a table of {kind.name}", *unused)
     sexes: list[list[Part]] = [[], []]
-    notes = []
+    notes, warnings = [], []
     for given, path, content in contents:
         described: list[tuple[Block, list[str]]] = []
         for sex, block in _blocks(path, content, kind, reading, given):
             values, remarks = convert(block, reading)
+            doubts = [*block.doubts, *doubts_about(block, values, kind, reading)]
+            warnings += [f"{Path(path).name}: {doubt}" for doubt in doubts]
             if sex is None and kind.counts:
                 values, remarks = values / 2, [*remarks, "no sexes, so half are taken as women"]
             elif sex is None and kind is not kinds.FERTILITY:
@@ -133,18 +137,24 @@ def _read_contents(
         if kind is not kinds.FERTILITY:
             name = Path(contents[0][1]).name
             notes.append(f"{name} is for {SEXES[only]}s only, and is used for both sexes.")
+            warnings.append(
+                f"{notes[-1]} Give a `file`, a `sheet` or a `column` for each sex, or confirm it with `unisex = true`"
+            )
     values, first_year, remarks = join(sexes, beyond=float(kind is kinds.MORTALITY))
     block = sexes[FEMALE][0].block
     if block.ages[0].first >= values.shape[2]:
         raise block.error(f"starts at age {block.ages[0]}, past the oldest age. Add younger ages.")
+    if first_year is not None and block.source.counted_on == "31 December":
+        first_year += 1
     return AgeTable(
         values,
         first_age=block.ages[0].first,
         first_year=first_year,
-        by_cohort=block.source.by_cohort,
+        by_cohort=bool(block.source.by_cohort),
         age_basis=block.age_basis,
         notes=(*notes, *remarks),
-        mid_year=block.source.mid_year,
+        mid_year=block.source.counted_on == "1 July",
+        warnings=tuple(dict.fromkeys(warnings)),
     )
 
 
@@ -168,7 +178,8 @@ def _blocks(
         fitting = [block for block in blocks if sex is None or block.sex in (None, sex)]
         if sex is not None and not fitting:
             raise blocks[0].source.grid.error(
-                f"is a table for {SEXES[1 - sex]}s, but is given under `{SEXES[sex]}`. Swap them."
+                f"is a table for {SEXES[1 - sex]}s, but is given under `{SEXES[sex]}`. "
+                "Swap them, or confirm it with `unisex = true`."
             )
         found += [(block.sex if sex is None else sex, block) for block in fitting]
     return found

@@ -1,6 +1,5 @@
 """A table's cells gathered into one block of years by ages for each sex, without gaps or duplicates."""
 
-import re
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
@@ -8,28 +7,17 @@ import numpy as np
 
 from viager.arrays import SEXES, Flags, Floats, Integers
 from viager.errors import InputError
-from viager.inputs import labels
-from viager.inputs.grid import Grid
-from viager.inputs.kinds import POPULATION, Kind
+from viager.inputs import labels, meaning
+from viager.inputs.columns import rivals
+from viager.inputs.grid import Grid, listed
+from viager.inputs.kinds import MORTALITY, POPULATION, Kind
 from viager.inputs.labels import Ages
-from viager.inputs.layout import Entry, read_layout
+from viager.inputs.layout import Entry, Layout, read_layout
+from viager.inputs.limits import check_values
 from viager.inputs.numbers import read_numbers
-from viager.inputs.reading import Reading
+from viager.inputs.reading import Reading, refuse_keys
 from viager.inputs.results import AgeBasis
-
-MID_YEAR = re.compile(r"\b(mid ?year|(1|1st|1er) (july|juillet)|july 1(st)?)\b")
-
-
-@dataclass(frozen=True)
-class Source:
-    """A grid, and what its publisher's layout tells beyond the cells."""
-
-    grid: Grid
-    publisher: str = ""
-    sex: int | None = None
-    measure: str | None = None
-    by_cohort: bool = False
-    mid_year: bool = False
+from viager.inputs.source import Source
 
 
 @dataclass(frozen=True)
@@ -43,9 +31,16 @@ class Block:
     label: str  # the header of the values
     name: str  # the same in plain words, without sex, year or unit
     percent: bool
+    multiple: float | None  # the unit of counts, if anything states it
     age_basis: AgeBasis
     starts_only: bool  # groups were written as their first ages: 0, 5, 10
     remarks: tuple[str, ...]
+    doubts: tuple[str, ...]
+
+    @property
+    def is_stylised(self) -> bool:
+        """Teaching tables have a few ages, a fixed length of life or a constant risk."""
+        return self.ages[-1].last < 30 or len(np.unique(self.values)) <= 2
 
     def error(self, problem: str, year: int = 0, group: int = 0) -> InputError:
         """An error at a cell, or at the nearest one if the file lacks it."""
@@ -75,47 +70,69 @@ def read_blocks(source: Source, kind: Kind, reading: Reading) -> list[Block]:
     if len({entry.year is None for entry in entries}) > 1:
         raise grid.error("some columns name a year and some do not. Choose with `column`.", grid.header)
     numbers = read_numbers(grid, [(entry.row, entry.column) for entry in entries], reading.decimal)
-    source = replace(source, by_cohort=source.by_cohort or layout.by_cohort)
-    if kind is POPULATION and MID_YEAR.search(labels.words(f"{grid.title} {layout.keys}")):
-        source = replace(source, mid_year=True)
-    basis = _age_basis(grid, f"{grid.title} {layout.keys}", reading)
+    description = f"{grid.title} {layout.keys}"
+    source = _dated(source, layout, description, kind, reading)
+    basis, doubts = meaning.age_basis(grid, description, reading)
+    doubts += [*source.doubts, *_unread_doubts(source, layout, reading)]
+    unread = f"not read: {listed([each.label for each in layout.unread])}" if layout.unread else ""
+    sexes = dict.fromkeys(entry.sex for entry in entries)
+    if len(sexes) > 1:
+        refuse_keys(reading, grid.path, "a table that gives each sex", "unisex")
     blocks = []
-    for sex in dict.fromkeys(entry.sex for entry in entries):
+    for sex in sexes:
         own = [index for index, entry in enumerate(entries) if entry.sex == sex]
         years, ages, values, places = _gather(grid, [entries[index] for index in own], numbers.values[own])
         heading = next((each for each in layout.headings if each.column == entries[own[0]].column), None)
         groups = _groups(ages)
+        label = heading.label if heading else ""
         block = Block(
             source,
-            _titled_sex(source) if sex is None else None if sex == labels.BOTH else sex,
+            _sex(source, sex, reading),
             years,
             groups,
             values,
             places,
-            label=heading.label if heading else "",
+            label=label,
             name=heading.name if heading else "",
             percent=numbers.percent,
+            multiple=reading.multiple or labels.multiple_in(label) or labels.multiple_in(grid.title) or source.multiple,
             age_basis=basis,
             starts_only=groups != ages,
-            remarks=(numbers.remark, layout.remark),
+            remarks=(numbers.remark, layout.remark, unread),
+            doubts=tuple(doubts),
         )
         _check_ages(block)
         blocks.append(block)
     return blocks
 
 
-def _titled_sex(source: Source) -> int | None:
-    if source.sex is not None:
-        return source.sex
-    sex = labels.sex_in(source.grid.title)
-    return labels.sex_in(source.grid.sheet or "") if sex is None else sex
+def _dated(source: Source, layout: Layout, description: str, kind: Kind, reading: Reading) -> Source:
+    """The source, with what its years stand for settled."""
+    has_years = layout.entries[0].year is not None
+    if kind is POPULATION:
+        described = f"{description} {' '.join(each.label for each in layout.headings)}"
+        return replace(source, by_cohort=False, counted_on=meaning.day_of_count(source, described, has_years, reading))
+    if kind is MORTALITY and has_years:
+        source = replace(source, by_cohort=layout.by_cohort or source.by_cohort)
+        return meaning.with_year_basis(source, description, reading)
+    refuse_keys(reading, source.grid.path, "a table without years", "by_cohort")
+    if has_years and meaning.BIRTH_YEARS.search(labels.words(source.grid.title)) and not source.publisher:
+        doubt = "its title speaks of years of birth, but its years are taken as calendar years. Check that they are"
+        source = replace(source, doubts=(*source.doubts, doubt))
+    return replace(source, counted_on=None)
 
 
-def _age_basis(grid: Grid, description: str, reading: Reading) -> AgeBasis:
-    said = re.search(r"\bages? (atteints?|reached|(au|at|on) 31 (12|dec[a-z]*))\b|\bardy\b", labels.words(description))
-    if said and reading.age_basis == "exact":
-        raise grid.error("its ages are those reached in the year. Remove `age_basis`.", grid.header)
-    return "reached" if said else reading.age_basis or "exact"
+def _sex(source: Source, labelled: int | None, reading: Reading) -> int | None:
+    if reading.unisex or labelled == labels.BOTH:
+        return None
+    return meaning.titled_sex(source) if labelled is None else labelled
+
+
+def _unread_doubts(source: Source, layout: Layout, reading: Reading) -> list[str]:
+    if source.publisher or reading.column is not None or not (others := rivals(layout.unread, layout.headings)):
+        return []
+    read, unread = (listed([each.label for each in headings]) for headings in (layout.headings, others))
+    return [f"the values are taken from {read}, and those of {unread} are not read. Choose with `column`"]
 
 
 def _gather(grid: Grid, entries: list[Entry], numbers: Floats) -> tuple[list[int] | None, list[Ages], Floats, Integers]:
@@ -130,6 +147,7 @@ def _gather(grid: Grid, entries: list[Entry], numbers: Floats) -> tuple[list[int
             )
     years = sorted({entry.year or 0 for entry in entries})
     ages = sorted({entry.ages for entry in entries})
+    check_values(grid.path, len(years) * len(ages))
     year_index, age_index = ({key: index for index, key in enumerate(keys)} for keys in (years, ages))
     at = [year_index[entry.year or 0] for entry in entries], [age_index[entry.ages] for entry in entries]
     values = np.full((len(years), len(ages)), np.nan)

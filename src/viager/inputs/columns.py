@@ -3,6 +3,7 @@
 import re
 from typing import NamedTuple
 
+from viager.arrays import FEMALE, MALE, SEXES
 from viager.inputs import labels
 from viager.inputs.grid import Grid, listed, text
 from viager.inputs.kinds import (
@@ -16,6 +17,12 @@ from viager.inputs.kinds import (
     measure_in,
 )
 from viager.inputs.reading import Reading
+
+# What stands beside the values without competing with them: the other functions of a life table, and codes.
+BESIDE = re.compile(
+    r"(.* )?[n15]? ?[adelpst] ?[xy]( .*)?|[adelpt]|(.* )?(expectancy|expectation|esperance)( .*)?"
+    r"|(.* )?(id|code)( .*)?|sort order|mid period"
+)
 
 
 class Heading(NamedTuple):
@@ -46,18 +53,38 @@ def parse_heading(column: int, label: str, lettered: bool) -> Heading:
     return Heading(column, label, name, sex, year)
 
 
-def choose_columns(grid: Grid, headers: dict[int, str], kind: Kind, reading: Reading) -> list[Heading]:
+def parse_headings(headers: dict[int, str], kind: Kind) -> list[Heading]:
     letters = {word for label in headers.values() for word in labels.words(label).split()}
     lettered = kind is not FERTILITY and bool(letters & {"f", "w", "h"})
     headings = [parse_heading(column, label, lettered) for column, label in headers.items()]
+    return _with_actuarial_sexes(headings) if kind is MORTALITY else headings
+
+
+def _with_actuarial_sexes(headings: list[Heading]) -> list[Heading]:
+    """Actuaries write a man's age as x and a woman's as y, so that qx beside qy is the men's."""
+    sexless = {heading.name for heading in headings if heading.sex is None}
+    for_men = {name: re.sub(r"\b([qml] ?)y\b", r"\1x", name) for name in sexless}
+    pairs = {women: men for women, men in for_men.items() if men != women and men in sexless}
+
+    def sexed(heading: Heading) -> Heading:
+        if heading.sex is None and heading.name in pairs:
+            return heading._replace(name=pairs[heading.name], sex=FEMALE)
+        return heading._replace(sex=MALE) if heading.sex is None and heading.name in pairs.values() else heading
+
+    return [sexed(heading) for heading in headings]
+
+
+def choose_columns(grid: Grid, headings: list[Heading], kind: Kind, reading: Reading) -> list[Heading]:
+    if isinstance(reading.column, dict):
+        if len(set(reading.column.values())) != 2:
+            raise grid.error("give `column` one name, or two that differ for `female` and `male`.")
+        return [
+            heading._replace(sex=SEXES.index(sex))
+            for sex, column in reading.column.items()
+            for heading in _asked_for(grid, headings, column)
+        ]
     if reading.column is not None:
-        chosen = _asked_for(headings, reading.column)
-        if not chosen:
-            raise grid.error(
-                f"has no column of numbers {reading.column!r}. "
-                f"Set `column` to one of {listed(list(headers.values()))}.",
-                grid.header,
-            )
+        chosen = _asked_for(grid, headings, reading.column)
     else:
         chosen = _evident(grid, headings, kind, reading.measure)
     chosen = [heading for heading in chosen if heading.sex in (0, 1)] or chosen
@@ -66,13 +93,30 @@ def choose_columns(grid: Grid, headers: dict[int, str], kind: Kind, reading: Rea
     return chosen
 
 
-def _asked_for(headings: list[Heading], column: str) -> list[Heading]:
+def rivals(unread: list[Heading], chosen: list[Heading]) -> list[Heading]:
+    """The unread columns that may have been the ones to read."""
+    names, has_both_sexes = {each.name for each in chosen}, {FEMALE, MALE} <= {each.sex for each in chosen}
+
+    def is_total(heading: Heading) -> bool:
+        return has_both_sexes and (heading.sex == labels.BOTH or (heading.sex is None and heading.name in names))
+
+    def is_other_measure(heading: Heading) -> bool:
+        return measure_in(heading.name) not in (None, measure_in(chosen[0].name))
+
+    return [each for each in unread if not (is_total(each) or is_other_measure(each) or BESIDE.fullmatch(each.name))]
+
+
+def _asked_for(grid: Grid, headings: list[Heading], column: str) -> list[Heading]:
     # Letter case counts first, because life tables have both lx and Lx.
-    return (
+    found = (
         [heading for heading in headings if heading.label == column]
         or [heading for heading in headings if labels.words(heading.label) == labels.words(column)]
         or [heading for heading in headings if heading.name and heading.name == labels.words(column)]
     )
+    if not found:
+        names = listed([heading.label for heading in headings])
+        raise grid.error(f"has no column of numbers {column!r}. Set `column` to one of {names}.", grid.header)
+    return found
 
 
 def _evident(grid: Grid, headings: list[Heading], kind: Kind, measure: str | None) -> list[Heading]:

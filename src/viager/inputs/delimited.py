@@ -8,6 +8,7 @@ from dataclasses import replace
 
 from viager.errors import InputError
 from viager.inputs.grid import TITLE_ROWS, Grid, HeaderTest, Rows, find_header
+from viager.inputs.limits import Limits
 from viager.inputs.reading import Reading
 
 # UTF-32 comes first because its mark begins with UTF-16's.
@@ -38,8 +39,7 @@ def decode(path: str, content: bytes, encoding: str | None) -> tuple[str, str]:
     if binary := re.search(r"[\x00-\x08\x0e-\x1b]", decoded):
         line = decoded.count("\n", 0, binary.start()) + 1
         raise InputError(
-            f"{path}, line {line}: this is not text. Give a CSV, Parquet, xlsx or xls file, "
-            "unpacked if it came in an archive, or set `encoding`."
+            f"{path}, line {line}: this is not text. Give a CSV, Parquet, xlsx or xls file, or set `encoding`."
         )
     return decoded, "" if name == "UTF-8" else name
 
@@ -59,7 +59,7 @@ def _encoding(content: bytes) -> str:
     return "UTF-8"
 
 
-def text_grid(path: str, content: bytes, reading: Reading, is_header: HeaderTest) -> Grid | None:
+def text_grid(path: str, content: bytes, reading: Reading, is_header: HeaderTest, limits: Limits) -> Grid | None:
     """The file split at the first delimiter that shows the header sought."""
     decoded, encoding = decode(path, content, reading.encoding)
     if not decoded.strip():
@@ -71,23 +71,27 @@ def text_grid(path: str, content: bytes, reading: Reading, is_header: HeaderTest
     count = (reading.header_row or 0) + TITLE_ROWS
     start = "\n".join(decoded.split("\n", min(count, len(decoded)))[:count])
     for delimiter in reading.delimiter or DELIMITERS:
-        header = find_header(_split(path, start, delimiter, strict=False), is_header, reading.header_row)
+        header = find_header(_split(path, start, delimiter, limits, strict=False), is_header, reading.header_row)
         if header is not None:
-            grid = _split(path, decoded, delimiter, strict=True)
+            grid = _split(path, decoded, delimiter, limits, strict=True)
             return replace(grid, header=header, remarks=(encoding, DELIMITERS.get(delimiter, "")))
     return None
 
 
-def _split(path: str, decoded: str, delimiter: str, strict: bool) -> Grid:
+def _split(path: str, decoded: str, delimiter: str, limits: Limits, strict: bool) -> Grid:
     rows: Rows = []
     lines = [1]
     if delimiter == " ":
         decoded = re.sub(r"(?m)^ | $", "", re.sub(r"[ \t]+", " ", decoded))
+    limits.check_shape(path, 0, decoded.count(delimiter))
     reader = csv.reader(io.StringIO(decoded), delimiter=delimiter, skipinitialspace=True, strict=strict)
     try:
         for row in reader:
-            rows.append([cell.strip() for cell in row])
-            lines.append(reader.line_num + 1)
+            if row or not rows or rows[-1]:  # a run of empty lines is kept as one
+                rows.append([cell.strip() for cell in row])
+                lines.append(0)
+                limits.check_shape(path, len(rows), 0)
+            lines[-1] = reader.line_num + 1
     except csv.Error as error:
         if strict:
             raise InputError(

@@ -62,7 +62,7 @@ class Grid:
             return f"{self.row_name} {self.lines[row]}" if self.lines[row] else "column names"
         if column is None:
             return f"row {self.lines[row]}"
-        return f"cell {_letters(column)}{self.lines[row]}"
+        return f"cell {column_letters(column)}{self.lines[row]}"
 
     def error(self, problem: str, row: int | None = None, column: int | None = None) -> InputError:
         sheet = "" if self.sheet is None else f", sheet {self.sheet!r}"
@@ -86,5 +86,5 @@ def find_header(grid: Grid, is_header: HeaderTest, header_row: int | None) -> in
     return next((row for row in rows if is_header(grid.rows, row)), None)
 
 
-def _letters(column: int) -> str:
-    return ("" if column < 26 else _letters(column // 26 - 1)) + chr(ord("A") + column % 26)
+def column_letters(column: int) -> str:
+    return ("" if column < 26 else column_letters(column // 26 - 1)) + chr(ord("A") + column % 26)

@@ -5,9 +5,9 @@ import re
 import numpy as np
 
 from viager.arrays import Floats
-from viager.inputs.files import read_bytes, sheet_names
+from viager.inputs.files import read_table_file, sheet_names
 from viager.inputs.publishers import damodaran, macrohistory
-from viager.inputs.reading import Reading, refuse_keys
+from viager.inputs.reading import YEARLY_UNUSED_KEYS, Reading, refuse_keys
 from viager.inputs.results import History
 from viager.inputs.units import ASK, unit_remark
 from viager.inputs.yearly import Yearly, open_yearly, yearly
@@ -19,8 +19,8 @@ PERCENT = re.compile(r"[\s_,]*[(\[]?(\b(in|en) )?(%|(?<![a-z])(percent|pct))[)\]
 
 def read_history(path: str, reading: Reading) -> History:
     """Nominal yearly rates as fractions."""
-    refuse_keys(reading, path, "a history of returns", "column", "measure", "age_basis")
-    content = read_bytes(path)
+    refuse_keys(reading, path, "a history of returns", "column", *YEARLY_UNUSED_KEYS)
+    content = read_table_file(path, reading)
     if reading.sheet is None and damodaran.SHEET in sheet_names(path, content):
         reading = reading.model_copy(update={"sheet": damodaran.SHEET})
     table = yearly(damodaran.without_summaries(open_yearly(path, content, reading)), reading)

@@ -37,9 +37,9 @@ def join(sexes: list[list[Part]], beyond: float) -> tuple[Floats, int | None, li
 def _check_alike(first: Block, other: Block) -> None:
     differences = {
         "having years": (first.years is None) != (other.years is None),
-        "being by year of birth": first.source.by_cohort != other.source.by_cohort,
+        "being by year of birth": bool(first.source.by_cohort) != bool(other.source.by_cohort),
         "its `age_basis`": first.age_basis != other.age_basis,
-        "the day of its count": first.source.mid_year != other.source.mid_year,
+        "the day of its count": first.source.counted_on != other.source.counted_on,
         "its first age": first.ages[0].first != other.ages[0].first,
     }
     for difference, differs in differences.items():

@@ -7,10 +7,11 @@ from typing import NamedTuple
 
 from viager.inputs import labels
 from viager.inputs.body import data_rows, has_data_below, is_aside
-from viager.inputs.columns import Heading, choose_columns
+from viager.inputs.columns import Heading, choose_columns, parse_headings
 from viager.inputs.grid import Cell, Grid, Rows, cell_at, quoted, text
 from viager.inputs.kinds import MORTALITY, Kind
 from viager.inputs.labels import Ages, calendar_year, columns_named, parse_ages, parse_year
+from viager.inputs.limits import check_values
 from viager.inputs.numbers import is_number
 from viager.inputs.reading import Reading, refuse_keys
 from viager.inputs.sexes import read_sexes
@@ -32,6 +33,7 @@ class Entry(NamedTuple):
 class Layout:
     entries: list[Entry]
     headings: list[Heading]  # of the columns of values; none where ages run across
+    unread: list[Heading]  # of the other columns of numbers
     keys: str  # the headers of the other columns
     by_cohort: bool
     remark: str
@@ -90,21 +92,29 @@ def read_layout(grid: Grid, kind: Kind, reading: Reading) -> Layout:
     sexes: list[int | None] = [None] * len(rows)
     remark = ""
     if sex_column is not None:
-        found, remark = read_sexes(grid, rows, sex_column, totals=True)
+        found, remark = read_sexes(grid, rows, sex_column, reading, totals=True)
         sexes = list(found)
+    else:
+        refuse_keys(reading, grid.path, "a table without a column of sexes", "sex_labels")
 
     headings: list[Heading] = []
+    unread: list[Heading] = []
     if age_column is None:
         refuse_keys(reading, grid.path, "a table with ages across", "column")
         across = _ages_across(grid.rows, grid.header)
         _check_unread(grid, rows, {*across, *keys})
+        check_values(grid.path, len(rows) * len(across))
         entries = [
             Entry(sex, year, ages, row, column)
             for row, sex, year in zip(rows, sexes, years, strict=True)
             for column, ages in across.items()
         ]
     else:
-        headings = choose_columns(grid, _headers(grid, rows, keys), kind, reading)
+        every = parse_headings(_headers(grid, rows, keys), kind)
+        headings = choose_columns(grid, every, kind, reading)
+        read = {each.column for each in headings}
+        unread = [each for each in every if each.column not in read]
+        check_values(grid.path, len(rows) * len(headings))
         entries = [
             Entry(_either(each.sex, sex), _either(year, each.year), age, row, each.column)
             for row, sex, year in zip(rows, sexes, years, strict=True)
@@ -112,7 +122,7 @@ def read_layout(grid: Grid, kind: Kind, reading: Reading) -> Layout:
             for each in headings
         ]
     named = " ".join(text(header[column]) for column in keys if column is not None)
-    return Layout(entries, headings, named, by_cohort, remark)
+    return Layout(entries, headings, unread, named, by_cohort, remark)
 
 
 def _either(first: int | None, second: int | None) -> int | None:

@@ -11,12 +11,14 @@ from viager.errors import InputError
 from viager.inputs import labels
 from viager.inputs.body import check_widths, holds_data, is_aside
 from viager.inputs.carried import read_carried
-from viager.inputs.files import is_parquet, open_table, parquet_cell, parquet_frame, read_bytes
+from viager.inputs.files import is_parquet, open_table, parquet_cell, parquet_frame, read_within
 from viager.inputs.grid import Cell, Grid, Rows, cell_at, text
+from viager.inputs.limits import Limits, microdata_limits
 from viager.inputs.numbers import read_numbers
-from viager.inputs.reading import Reading, refuse_keys
+from viager.inputs.reading import AGE_TABLE_KEYS, Reading, refuse_keys
 from viager.inputs.results import OLDEST, Microdata
 from viager.inputs.sexes import code_sexes, read_sexes
+from viager.inputs.unpacking import unpack
 
 if TYPE_CHECKING:
     import polars as pl
@@ -33,10 +35,11 @@ Failure = Callable[[str, int, str], InputError]
 
 def read_microdata(path: str, reading: Reading) -> Microdata:
     """`sex` as 0 for women and 1 for men, `group` as text, and all else as floats with NaN for blanks."""
-    refuse_keys(reading, path, "micro-data", "column", "measure", "per", "age_basis", "country")
-    content = read_bytes(path)
+    refuse_keys(reading, path, "micro-data", "column", "per", "country", *AGE_TABLE_KEYS)
+    limits = microdata_limits()
+    content = unpack(path, read_within(path, limits), reading, limits)
     read = _from_parquet if is_parquet(content) else _from_cells
-    grid, columns, failure = read(path, content, reading)
+    grid, columns, failure = read(path, content, reading, limits)
     _check(columns, failure)
     weights = f", standing for {columns['weight'].sum():,.0f}" if "weight" in columns else ""
     people = f"{len(columns['sex']):,} people{weights}"
@@ -66,8 +69,8 @@ def _names(grid: Grid) -> dict[str, int]:
     return names
 
 
-def _from_cells(path: str, content: bytes, reading: Reading) -> tuple[Grid, dict[str, Column], Failure]:
-    grid = open_table(path, content, reading, _is_header, SOUGHT)
+def _from_cells(path: str, content: bytes, reading: Reading, limits: Limits) -> tuple[Grid, dict[str, Column], Failure]:
+    grid = open_table(path, content, reading, _is_header, SOUGHT, limits)
     names = _names(grid)
     rows = [row for row in range(grid.header + 1, len(grid.rows)) if _is_person(grid, row, names["sex"])]
     if not rows:
@@ -77,7 +80,7 @@ def _from_cells(path: str, content: bytes, reading: Reading) -> tuple[Grid, dict
     remarks = []
     for name, column in names.items():
         if name == "sex":
-            sexes, remark = read_sexes(grid, rows, column, totals=False)
+            sexes, remark = read_sexes(grid, rows, column, reading, totals=False)
             columns[name] = np.array(sexes)
         elif name == "group":
             columns[name], remark = (
@@ -113,10 +116,12 @@ def _numbers(grid: Grid, rows: list[int], column: int, name: str, reading: Readi
     return values / 100 if percent else values, remark
 
 
-def _from_parquet(path: str, content: bytes, reading: Reading) -> tuple[Grid, dict[str, Column], Failure]:
+def _from_parquet(
+    path: str, content: bytes, reading: Reading, limits: Limits
+) -> tuple[Grid, dict[str, Column], Failure]:
     import polars as pl
 
-    frame = parquet_frame(path, content, reading)
+    frame = parquet_frame(path, content, reading, limits)
     grid = Grid(path, [list(frame.columns)], range(frame.height + 1), row_name="row")
     if not _is_header(grid.rows, 0) or not frame.height:
         raise grid.error(f"needs {SOUGHT} and a row for each person. Rename or add them.")
@@ -132,7 +137,7 @@ def _from_parquet(path: str, content: bytes, reading: Reading) -> tuple[Grid, di
         if not (textual or series.dtype.is_numeric() or series.dtype in (pl.Boolean, pl.Null)):
             raise grid.error(f"column {name!r} holds {series.dtype}, not numbers. Convert or remove it.")
         if name == "sex":
-            columns[name], remark = _parquet_sexes(series, failure)
+            columns[name], remark = _parquet_sexes(series, reading, failure)
             remarks.append(remark)
         elif name == "group":
             distinct, position = _distinct(series)
@@ -157,13 +162,13 @@ def _distinct(series: "pl.Series") -> tuple[list[str], Column]:
     return distinct, written.cast(pl.Enum(distinct)).to_physical().to_numpy()
 
 
-def _parquet_sexes(series: "pl.Series", failure: Failure) -> tuple[Column, str]:
+def _parquet_sexes(series: "pl.Series", reading: Reading, failure: Failure) -> tuple[Column, str]:
     distinct, position = _distinct(series)
 
     def error(problem: str, cell: Cell) -> InputError:
         return failure(problem, int(np.argmax(position == distinct.index(str(cell)))), "sex")
 
-    codes, remark = code_sexes(distinct, False, error)
+    codes, remark = code_sexes(distinct, reading, False, error)
     return np.array(list(codes.values()))[position], remark
 
 

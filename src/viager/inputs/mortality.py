@@ -11,7 +11,7 @@ from viager.inputs.kinds import measure_in
 from viager.inputs.labels import words
 from viager.inputs.reading import Reading, refuse_keys
 from viager.inputs.results import OLDEST
-from viager.inputs.units import ASK, rate_unit, unit_remark
+from viager.inputs.units import ASK, NO_COUNTS, rate_unit, unit_remark
 
 NAMES = {"q": "death probabilities", "m": "central death rates", "survivors": "survivors"}
 SPARSE_AGE = 90  # from here on, a publisher may have nobody to observe
@@ -91,7 +91,7 @@ def _by_group(block: Block, measure: str, reading: Reading) -> tuple[Floats, flo
         per = rate_unit(grid, block.label, block.percent, np.nanmax(values), reading)
         # Central rates among the last few survivors can be several a year.
         limit = np.where((measure == "m") & (firsts >= SPARSE_AGE), 50, 1)
-        block.refuse(values / per > limit, f"{{value}} at {{cell}} is too high{unit_remark(per)}. {ASK}")
+        block.refuse(values / per > limit, f"{{value}} at {{cell}} is too high{unit_remark(per)}. {ASK} {NO_COUNTS}")
         dying = values / per
         if measure == "m":
             widths = np.array([age.last - age.first + 1 for age in block.ages])
@@ -138,10 +138,8 @@ def _known_groups(block: Block, year: int, dying: Floats, measure: str) -> int:
 def _check_plausible(block: Block, table: Floats, per: float) -> None:
     first = min(block.ages[0].first, OLDEST)
     at_death = first + life_table.life_expectancy(table, first, block.age_basis)
-    # Teaching tables have a few ages, a fixed length of life or a constant risk.
-    stylised = block.ages[-1].last < 30 or len(np.unique(block.values)) <= 2
     low, high = MEAN_AGES_AT_DEATH
-    wrong = ((at_death < low) | (at_death > high)) & (not stylised)
+    wrong = ((at_death < low) | (at_death > high)) & (not block.is_stylised)
     # A unit ten times too large leaves a life of about 100 years, but spares the very old.
     if per > 1:
         wrong |= (table[:, 95:100].max(axis=1) < 0.06) & (at_death > 90)

@@ -7,6 +7,8 @@ from pydantic import BaseModel, ConfigDict, Field
 from viager.errors import InputError
 
 Files = str | list[str] | dict[str, str | list[str]]
+Day = Literal["1 January", "1 July", "31 December"]
+Sex = Literal["female", "male"]
 
 
 class Reading(BaseModel):
@@ -14,7 +16,8 @@ class Reading(BaseModel):
 
     model_config = ConfigDict(extra="forbid", frozen=True)
 
-    sheet: str | dict[Literal["female", "male"], str] | None = Field(
+    member: str | None = Field(default=None, description="The file to read in a zip archive that holds several.")
+    sheet: str | dict[Sex, str] | None = Field(
         default=None, description="The workbook's sheet, or one for each sex: `{ female = ..., male = ... }`."
     )
     header_row: int | None = Field(
@@ -32,7 +35,9 @@ class Reading(BaseModel):
     decimal: Literal[".", ","] | None = Field(
         default=None, description="The decimal mark, where numbers such as 1,234 leave it open."
     )
-    column: str | None = Field(default=None, description="The column of values, where several could be.")
+    column: str | dict[Sex, str] | None = Field(
+        default=None, description="The column of values, or one for each sex: `{ female = ..., male = ... }`."
+    )
     measure: Literal["q", "m", "survivors"] | None = Field(
         default=None,
         description="What a mortality table holds: death probabilities, central death rates or survivors.",
@@ -47,9 +52,27 @@ class Reading(BaseModel):
         default=None,
         description="`exact` for completed years of age; `reached` for the age reached in the calendar year.",
     )
+    multiple: float | None = Field(
+        default=None, ge=1, le=1e9, description="The unit of counts: 1 for people, 1000 for thousands."
+    )
+    counted_on: Day | None = Field(default=None, description="The day of the year on which a population is counted.")
+    by_cohort: bool | None = Field(
+        default=None, description="Whether a life table's years are years of birth, and not calendar years."
+    )
+    unisex: Literal[True] | None = Field(
+        default=None, description="The table is not one sex's own, whatever its title or its column says."
+    )
+    sex_labels: dict[Sex, str | int] | None = Field(
+        default=None, min_length=2, description="How a column of sexes writes them: `{ female = 0, male = 1 }`."
+    )
     country: str | None = Field(
         default=None, description="The country to take from a history of returns that holds several."
     )
+
+
+AGE_TABLE_KEYS = ("measure", "age_basis", "multiple", "counted_on", "by_cohort", "unisex")
+"""Those that only a table by age can use."""
+YEARLY_UNUSED_KEYS = (*AGE_TABLE_KEYS, "sex_labels")
 
 
 def refuse_keys(reading: Reading, path: str, what: str, *keys: str) -> None:

@@ -1,4 +1,4 @@
-"""What the readers return. `notes` say how each file was read, for the run's summary."""
+"""What the readers return. `notes` say how each file was read, and `warnings` what is in doubt."""
 
 from dataclasses import dataclass
 from typing import Literal
@@ -21,6 +21,7 @@ class AgeTable:
     age_basis: AgeBasis = "exact"
     notes: tuple[str, ...] = ()
     mid_year: bool = False  # a population counted on 1 July
+    warnings: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)

@@ -5,11 +5,11 @@ from itertools import pairwise
 
 import numpy as np
 
-from viager.inputs.files import read_bytes
+from viager.inputs.files import read_table_file
 from viager.inputs.grid import listed
 from viager.inputs.joining import INTERPOLATED_STEPS
 from viager.inputs.labels import multiple_in, unit_in, words
-from viager.inputs.reading import Reading, refuse_keys
+from viager.inputs.reading import YEARLY_UNUSED_KEYS, Reading, refuse_keys
 from viager.inputs.results import Career, YearSeries
 from viager.inputs.units import ASK, unit_remark
 from viager.inputs.yearly import Yearly, read_yearly, read_yearly_once
@@ -19,10 +19,10 @@ EARNINGS = re.compile(r"(.* )?(earnings?|wages?|salary|salaires?|revenus?|remune
 
 def read_series(path: str, column: str, reading: Reading) -> YearSeries:
     """The named column, without the blanks at its ends."""
-    refuse_keys(reading, path, "a series by year", "measure", "age_basis")
+    refuse_keys(reading, path, "a series by year", *YEARLY_UNUSED_KEYS)
     if reading.column != column:
         refuse_keys(reading, path, f"the series {column!r}", "column")
-    table = read_yearly_once(path, read_bytes(path), reading)
+    table = read_yearly_once(path, read_table_file(path, reading), reading)
     index = table.column(column)
     values, per, remark = table.rates(index)
     by_title = per != 1 and reading.per is None and not unit_in(table.headers[index])
@@ -48,9 +48,11 @@ def read_series(path: str, column: str, reading: Reading) -> YearSeries:
 
 def read_career(path: str, reading: Reading) -> Career:
     """A person's earnings by year."""
-    refuse_keys(reading, path, "a career", "measure", "per", "age_basis", "country")
-    table = read_yearly(path, read_bytes(path), reading)
+    refuse_keys(reading, path, "a career", "per", "country", *YEARLY_UNUSED_KEYS)
+    table = read_yearly(path, read_table_file(path, reading), reading)
     grid = table.grid
+    if isinstance(reading.column, dict):
+        raise grid.error("a career is not by sex. Give `column` one name.")
     column = table.column(reading.column) if reading.column else _earnings_column(table)
     values, percent, remark = table.numbers(column)
     if percent or multiple_in(table.headers[column]) or multiple_in(grid.title):
@@ -67,7 +69,9 @@ def read_career(path: str, reading: Reading) -> Career:
     earnings = np.zeros(len(years))
     earnings[table.years - years[0]] = values
     span = f"{np.count_nonzero(earnings)} years with earnings in {years[0]}-{years[-1]}"
-    note = grid.note(remark, f"column {table.headers[column]}", span, f"{earnings.sum():,.0f} in all")
+    others = [label for at, label in table.headers.items() if at != column]
+    unread = f"not read: {listed(others)}" if others else ""
+    note = grid.note(remark, f"column {table.headers[column]}", unread, span, f"{earnings.sum():,.0f} in all")
     return Career(years, earnings, (note,))
 
 

@@ -1,31 +1,31 @@
 """Blocks of counts and rates as values for single ages."""
 
-import re
-
 import numpy as np
 
 from viager.arrays import Floats
 from viager.inputs.blocks import Block
-from viager.inputs.labels import multiple_in, unit_in, words
+from viager.inputs.labels import unit_in
 from viager.inputs.reading import Reading
 from viager.inputs.results import OLDEST
-from viager.inputs.units import ASK, rate_unit, unit_remark
+from viager.inputs.units import ASK, NO_COUNTS, rate_unit, unit_remark
 
 CHILDBEARING = (10, 64)
 CHILDREN_PER_WOMAN = (0.3, 12)
+MULTIPLES = {1: "counts", 1e3: "counts in thousands", 1e6: "counts in millions"}
+DAYS = {"1 January": "on 1 January", "1 July": "mid-year", "31 December": "on 31 December, which is the next 1 January"}
 
 
 def net_counts(block: Block, reading: Reading) -> tuple[Floats, list[str]]:
     _check_filled(block)
-    if block.percent or unit_in(block.label) or unit_in(block.source.grid.title):
-        raise block.error("its title or header says that these are rates. Give numbers of people.")
-    multiple = multiple_in(block.label) or multiple_in(block.source.grid.title) or 1
+    if block.percent or (reading.multiple is None and (unit_in(block.label) or unit_in(block.source.grid.title))):
+        raise block.error("its title or header says that these are rates. Give counts, or set `multiple`.")
+    multiple = block.multiple or 1
     widths = np.array([age.last - age.first + 1 for age in block.ages])
     counts = _each_age(block, block.values * multiple / widths)
     if counts.shape[1] > OLDEST + 1:
         counts = np.column_stack([counts[:, :OLDEST], counts[:, OLDEST:].sum(axis=1)])
     return counts, [
-        {1e3: "counts in thousands", 1e6: "counts in millions"}.get(multiple, "counts"),
+        MULTIPLES.get(multiple, f"counts times {multiple:g}"),
         "groups spread evenly" if (widths > 1).any() else "",
         f"ages {block.ages[-1]} all taken as {block.ages[-1].first}" if block.ages[-1].open else "",
     ]
@@ -37,15 +37,13 @@ def counts(block: Block, reading: Reading) -> tuple[Floats, list[str]]:
 
 
 def people(block: Block, reading: Reading) -> tuple[Floats, list[str]]:
-    if block.years and re.search(r"\b31 dec|\bdecember 31\b", words(block.source.grid.title)):
-        raise block.error("its title says 31 December. Label each year as the next one's 1 January.")
     if block.age_basis == "reached" and block.ages[0].last == 0 and (block.values[:, 0] > 0).any():
         raise block.error(
             "by age reached in the year, nobody is 0 on 1 January. "
             "Give completed years under the header `age`, without `age_basis`."
         )
     values, remarks = counts(block, reading)
-    return values, [*remarks, "mid-year" if block.source.mid_year and not block.source.publisher else ""]
+    return values, [*remarks, DAYS[block.source.counted_on or "1 January"]]
 
 
 def shares(block: Block, reading: Reading) -> tuple[Floats, list[str]]:
@@ -56,6 +54,8 @@ def shares(block: Block, reading: Reading) -> tuple[Floats, list[str]]:
 
 
 def births_per_woman(block: Block, reading: Reading) -> tuple[Floats, list[str]]:
+    if np.allclose(block.values.sum(axis=1), 100, atol=0.1):
+        raise block.error("its values add up to 100, so they are percentages of all births. Give births per woman.")
     values, remarks = _rates(block, reading)
     youngest = block.ages[0]
     if youngest.first == 0 and youngest.last >= 14:
@@ -74,7 +74,7 @@ def _rates(block: Block, reading: Reading) -> tuple[Floats, list[str]]:
     _check_filled(block)
     _check_positive(block)
     per = rate_unit(block.source.grid, block.label, block.percent, block.values.max(), reading)
-    block.refuse(block.values > per, f"{{value}} at {{cell}} is too high{unit_remark(per)}. {ASK}")
+    block.refuse(block.values > per, f"{{value}} at {{cell}} is too high{unit_remark(per)}. {ASK} {NO_COUNTS}")
     grouped = any(age.last > age.first for age in block.ages)
     remarks = [f"rates{unit_remark(per)}", "a group's rate holds at each of its ages" if grouped else ""]
     return _each_age(block, block.values / per), remarks

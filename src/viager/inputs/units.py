@@ -5,6 +5,7 @@ from viager.inputs.labels import unit_in
 from viager.inputs.reading import Reading
 
 ASK = "Set `per` to the unit: 1 for fractions, 100 for percentages, 1000, 100000..."
+NO_COUNTS = "If these are numbers of people, divide them by the population of each age."
 
 
 def rate_unit(grid: Grid, label: str, percent: bool, largest: float, reading: Reading) -> float:

@@ -24,5 +24,6 @@ class World:
         self.careers = Careers(config, self.lexis, self.outlook.wages, self.mortality.last_year)
         self.retirement = Retirement(config, self.lexis)
         self.group_names = list(config.groups)
-        self.warnings: dict[str, int] = dict(implausible_rates(config))
+        self.warnings: dict[str, int] = dict.fromkeys(self.tables.warnings, config.run.start)
         """What the user must be told, with the first year that it concerns."""
+        self.warnings.update(implausible_rates(config))

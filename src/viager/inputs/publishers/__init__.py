@@ -1,11 +1,11 @@
 """Publishers' layouts, recognised from their content."""
 
-from viager.inputs.blocks import Source
 from viager.inputs.files import open_table, sheet_names
 from viager.inputs.kinds import Kind
 from viager.inputs.layout import SOUGHT, is_age_header
-from viager.inputs.publishers import hmd, insee, ssa, xtbml
+from viager.inputs.publishers import hmd, insee, ssa, un, xtbml
 from viager.inputs.reading import Reading
+from viager.inputs.source import Source
 
 
 def open_sources(path: str, content: bytes, kind: Kind, reading: Reading) -> list[Source]:
@@ -15,4 +15,4 @@ def open_sources(path: str, content: bytes, kind: Kind, reading: Reading) -> lis
     if insee.recognises(sheet_names(path, content)):
         return insee.sources(path, content, kind, reading)
     grid = open_table(path, content, reading, is_age_header, SOUGHT)
-    return [hmd.source(grid, kind) or ssa.source(grid, kind, reading) or Source(grid)]
+    return [hmd.source(grid, kind) or ssa.source(grid, kind, reading) or un.source(grid, kind, reading) or Source(grid)]

@@ -4,9 +4,9 @@ import re
 from dataclasses import replace
 
 from viager.inputs import kinds
-from viager.inputs.blocks import Source
 from viager.inputs.grid import Grid, text
 from viager.inputs.labels import fold
+from viager.inputs.source import Source
 
 SERIES = {
     "life tables": kinds.MORTALITY,
@@ -32,4 +32,5 @@ def source(grid: Grid, kind: kinds.Kind) -> Source | None:
         publisher=f"{'HFD' if kind is kinds.FERTILITY else 'HMD'} {series}",
         measure="m" if series == "death rates" else None,
         by_cohort="(cohort" in title,
+        multiple=1,
     )

@@ -4,11 +4,11 @@ from dataclasses import replace
 
 from viager.errors import InputError
 from viager.inputs import kinds
-from viager.inputs.blocks import Source
 from viager.inputs.body import is_aside
 from viager.inputs.files import open_table, sheet_names
 from viager.inputs.layout import SOUGHT, is_age_header
 from viager.inputs.reading import Reading
+from viager.inputs.source import Source
 
 PROJECTIONS = {
     kinds.MORTALITY: ["hyp_mortaliteF", "hyp_mortaliteH"],
@@ -37,5 +37,5 @@ def sources(path: str, content: bytes, kind: kinds.Kind, reading: Reading) -> li
             end = next((row for row in below if is_aside(grid.rows[row])), len(grid.rows))
             grid = replace(grid, rows=grid.rows[:end])
         publisher = "INSEE projections" if book is PROJECTIONS else "INSEE mortality quotients"
-        found.append(Source(grid, publisher))
+        found.append(Source(grid, publisher, by_cohort=False, multiple=1))
     return found

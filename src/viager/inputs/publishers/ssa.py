@@ -4,10 +4,12 @@ from dataclasses import replace
 from pathlib import Path
 
 from viager.inputs import kinds
-from viager.inputs.blocks import Source
 from viager.inputs.grid import Cell, Grid
 from viager.inputs.labels import fold
-from viager.inputs.reading import Reading, refuse_keys
+from viager.inputs.reading import Day, Reading, refuse_keys
+from viager.inputs.source import Source
+
+DAYS: dict[str, Day] = {"sspopjan": "1 January", "sspopjul": "1 July", "sspopdec": "31 December"}
 
 
 def source(grid: Grid, kind: kinds.Kind, reading: Reading) -> Source | None:
@@ -22,17 +24,16 @@ def source(grid: Grid, kind: kinds.Kind, reading: Reading) -> Source | None:
     refuse_keys(reading, grid.path, "SSA's population", "column")
     # The day of the count is in the file's name alone.
     name = Path(grid.path).name.lower()
-    if "sspopdec" in name:
-        raise grid.error("counts people on 31 December. Give SSA's file for 1 January or 1 July.")
-    mid_year = "sspopjan" not in name
-    day = "on 1 January" if not mid_year else "on 1 July" if "sspopjul" in name else "taken to be on 1 July"
+    day = next((day for start, day in DAYS.items() if start in name), None)
+    is_guess = day is None and reading.counted_on is None
+    doubts = ("its name does not give the day of its count, which is taken to be 1 July. Set `counted_on`",) * is_guess
     columns = [column for column, name in enumerate(header) if name in ("year", "age", "m tot", "f tot")]
     rows: list[list[Cell]] = [
         # The last age, 100, holds everybody older too.
         ["100+" if header[at] == "age" and fold(row[at]) == "100" else row[at] for at in columns if at < len(row)]
         for row in grid.rows
     ]
-    return Source(replace(grid, rows=rows), f"SSA population {day}", mid_year=mid_year)
+    return Source(replace(grid, rows=rows), "SSA population", counted_on=day or "1 July", multiple=1, doubts=doubts)
 
 
 def _require(grid: Grid, kind: kinds.Kind, held: kinds.Kind) -> None:

@@ -6,11 +6,13 @@ from xml.etree import ElementTree
 from viager.arrays import FEMALE, MALE
 from viager.errors import InputError
 from viager.inputs import kinds
-from viager.inputs.blocks import Source
 from viager.inputs.delimited import decode
 from viager.inputs.grid import Grid, Rows
-from viager.inputs.labels import calendar_year, fold, sex_in
+from viager.inputs.labels import calendar_year, fold, sex_in, words
+from viager.inputs.limits import check_values
+from viager.inputs.meaning import PERIODS
 from viager.inputs.reading import Reading, refuse_keys
+from viager.inputs.source import Source
 
 # French regulatory tables say their sex by a letter.
 FRENCH = {r"(td|th|tgh|pm) ?\d": MALE, r"(tv|tf|tgf|pf) ?\d": FEMALE}
@@ -26,6 +28,7 @@ def source(path: str, content: bytes, kind: kinds.Kind, reading: Reading) -> Sou
     if kind is not kinds.MORTALITY:
         raise InputError(f"{path}: an XTbML file holds mortality, not {kind.name}. Give another file.")
     refuse_keys(reading, path, "an XTbML file", "sheet", "header_row", "delimiter", "decimal", "column")
+    check_values(path, content.count(b"<") // 2)
     try:
         root = ElementTree.fromstring(decode(path, content, reading.encoding)[0].strip())
     except (ElementTree.ParseError, ValueError) as error:
@@ -42,7 +45,9 @@ def source(path: str, content: bytes, kind: kinds.Kind, reading: Reading) -> Sou
     if root.findtext(".//{*}ScalingFactor", "0").strip() not in ("", "0") and reading.per is None:
         raise InputError(f"{path}: its ScalingFactor is not 0. Set `per` to the unit of its values.")
     rows = _rows(path, tables[0])
-    by_cohort = len(rows[0]) == 3 and "generation" in fold(f"{subject} {name}")
+    described = words(" ".join([name, *(each.text or "" for each in root.iterfind(".//{*}TableDescription"))]))
+    # The collection files tables by calendar year under "Generational Mortality" too.
+    by_cohort = "generation" in fold(f"{subject} {name}") and not PERIODS.search(described)
     grid = Grid(path, rows, range(len(rows)), delimiter=",", row_name="<Y> number")
     sex = next((sex for pattern, sex in FRENCH.items() if re.match(pattern, fold(name))), sex_in(name))
     return Source(grid, f"XTbML, {name}", sex, _measure(rows, reading), by_cohort)
@@ -69,6 +74,5 @@ def _rows(path: str, table: ElementTree.Element) -> Rows:
 def _measure(rows: Rows, reading: Reading) -> str | None:
     """The format holds probabilities, but some files put survivors in it, which start from 1."""
     first = next((str(row[-1]) for row in rows[1:] if row[-1] != ""), "")
-    if re.fullmatch(r"10*(\.0*)?", first) and reading.per is None:
-        return "survivors"
-    return reading.measure or "q"
+    starts_whole = re.fullmatch(r"10*(\.0*)?", first) and reading.per is None
+    return reading.measure or ("survivors" if starts_whole else "q")
