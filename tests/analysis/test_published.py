@@ -6,7 +6,7 @@ from helpers import small
 import viager
 
 SHORT = {"run.agents": 600, "run.years": 2, "run.sample": 0, "retirement.age": 22, "population.past_careers": False}
-MORTALITY = {"mortality": {"kind": "makeham", "a": 0.1, "max_age": 24}}
+MORTALITY = {"mortality": {"kind": "makeham", "a": 0.1, "max_age": 30}}
 
 
 def cite(figure, value, **keys):
