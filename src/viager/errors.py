@@ -21,6 +21,10 @@ class NoSolutionError(ViagerError):
     """No value of a lever meets the target."""
 
 
+class WorkerError(ViagerError):
+    """A process or a cluster that could not finish a run, through no fault of the run."""
+
+
 class InterruptedRun(ViagerError):
     """A run that was told to stop, and saved its state."""
 

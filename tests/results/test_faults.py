@@ -19,6 +19,7 @@ import viager
 from viager.engine import checkpoint
 from viager.engine.simulate import run_to_the_end, simulate
 from viager.engine.simulation import Simulation
+from viager.report import write_csv_files
 from viager.results.destination import Destination
 
 FIXTURES = ROOT / "tests" / "fixtures" / "format-1"
@@ -40,8 +41,8 @@ def test_a_folder_reads_back_and_repeats_its_run(result, tmp_path):
 
 def test_an_earlier_result_goes_only_by_force_and_other_files_stay(result, tmp_path):
     folder = result.write(tmp_path / "run")
-    (folder / "csv").mkdir()
-    for name in ("notes.txt", "csv/mine.xlsx", "csv/years.csv"):
+    write_csv_files(result, folder / "csv")
+    for name in ("notes.txt", "csv/mine.xlsx"):
         (folder / name).write_text("mine")
     with pytest.raises(viager.InputError, match="--force"):
         viager.run(small(), out=folder)

@@ -16,7 +16,7 @@ import viager
 from viager.cli import app
 from viager.engine.simulate import simulate
 from viager.results.destination import work_folder
-from viager.running import cluster as clusters
+from viager.running.cluster import connected
 from viager.running.plan import make_plan, parse_vary
 from viager.running.sweep import sweep
 
@@ -25,7 +25,7 @@ AGES = {"retirement.age": [64, 66]}
 
 
 def data(folder):
-    return pl.scan_parquet(folder / "data", hive_partitioning=True).collect()
+    return pl.scan_parquet(folder / "data/point=*/*/*.parquet", hive_partitioning=True).collect()
 
 
 def with_a_file(folder, rate=0.25):
@@ -110,11 +110,30 @@ def test_a_cluster_gives_the_same_tables_though_a_worker_is_killed(tmp_path):
     assert data(out).equals(data(local.folder))
 
 
-def test_an_address_that_does_not_answer_is_named(tmp_path, monkeypatch):
+def test_a_scheduler_that_takes_no_connection_for_a_while_is_waited_for():
+    distributed = pytest.importorskip("distributed")
+    options = {"host": "127.0.0.1", "dashboard_address": None, "protocol": "tcp://", "silence_logs": 50}
+    options["scheduler_kwargs"] = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
+
+    def status(port):
+        with connected(f"tcp://127.0.0.1:{port}") as client:
+            return client.status
+
+    with ThreadPoolExecutor(1) as pool:
+        with socket.socket() as reserved:
+            reserved.bind(("127.0.0.1", 0))
+            port = reserved.getsockname()[1]
+            waiting = pool.submit(status, port)
+            time.sleep(6)
+        with distributed.LocalCluster(n_workers=0, processes=False, scheduler_port=port, **options):
+            assert waiting.result() == "running"
+
+
+def test_an_address_that_does_not_answer_is_named(tmp_path):
     pytest.importorskip("distributed")
-    monkeypatch.setattr(clusters, "CONNECT_SECONDS", 0.2)
+    dask = pytest.importorskip("dask")
     plan = make_plan(small(QUICK), {}, 1)
-    with socket.socket() as unused:
+    with socket.socket() as unused, dask.config.set({"distributed.comm.timeouts.connect": "200ms"}):
         unused.bind(("127.0.0.1", 0))
         with pytest.raises(viager.InputError, match="No Dask scheduler answers"):
             sweep(plan, tmp_path / "out", cluster=f"tcp://127.0.0.1:{unused.getsockname()[1]}")

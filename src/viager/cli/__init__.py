@@ -10,6 +10,7 @@ from typing import Annotated
 
 import typer
 
+from viager.cli.printing import complain
 from viager.errors import ViagerError
 
 COMMANDS = ("run", "check", "compare", "solve", "sweep", "explain", "benefit", "report", "bench", "init")
@@ -49,7 +50,7 @@ def main() -> None:
     try:
         app(prog_name="viager")
     except ViagerError as error:
-        print(f"viager: {error}", file=sys.stderr)
+        complain(f"viager: {error}")
         sys.exit(error.status)
     except MemoryError:
         sys.exit("viager: the machine ran out of memory. Lower run.agents or run.sample.")

@@ -3,7 +3,7 @@ from typing import Annotated, Any
 import typer
 
 from viager.cli.options import Configs, Force, Out, Quiet, Settings, Threads
-from viager.cli.printing import announce_compiling, print_table, say, warn
+from viager.cli.printing import announce_compiling, complain, print_table, say, warn
 
 Row = dict[str, Any]
 
@@ -41,7 +41,7 @@ def check(
         say(result.verdict)
     if not result.passed:
         if quiet:
-            typer.echo(result.verdict, err=True)
+            complain(result.verdict)
         raise typer.Exit(1)
 
 

@@ -1,4 +1,3 @@
-import shutil
 from pathlib import Path
 from typing import Annotated
 
@@ -17,6 +16,7 @@ def init(
     """List the ready scenarios, or copy one to edit."""
     from viager.config.files import read_toml, ready_scenarios, scenarios_folder
     from viager.config.loading import linked_files
+    from viager.results.destination import write_whole
 
     scenarios = ready_scenarios()
     if name is None:
@@ -43,7 +43,7 @@ def init(
         for source, copy in copies.items():
             if not copy.exists():
                 copy.parent.mkdir(parents=True, exist_ok=True)
-                shutil.copyfile(source, copy)
+                write_whole(copy, [source.read_bytes()])
     except OSError as error:
         raise InputError(f"{folder} cannot be written ({error.strerror}): name another folder") from None
     if not quiet:

@@ -1,20 +1,35 @@
 """Text and tables for the terminal. A user's text is never read as markup."""
 
+import re
 import sys
 from collections.abc import Iterable, Sequence
-from typing import Any
+from typing import Any, TextIO
+
+CONTROL = re.compile("[\\x00-\\x08\\x0b-\\x1f\\x7f-\\x9f\\u2028-\\u202e\\u2066-\\u2069]")
+"""What a terminal would obey rather than show: all but tabs and line ends, and the marks that reverse text."""
+
+
+def printable(text: str, stream: TextIO) -> str:
+    """Control characters, and letters that the stream's encoding lacks, are spelled out: \\x1b, \\u0142."""
+    text = CONTROL.sub(lambda found: found[0].encode("unicode_escape").decode(), text.replace("\r\n", "\n"))
+    encoding = stream.encoding or "utf-8"
+    return text.encode(encoding, "backslashreplace").decode(encoding)
 
 
 def say(text: str = "") -> None:
-    print(text.encode(sys.stdout.encoding or "utf-8", "replace").decode(sys.stdout.encoding or "utf-8"))
+    print(printable(text, sys.stdout))
+
+
+def complain(text: str) -> None:
+    print(printable(text, sys.stderr), file=sys.stderr)
 
 
 def warn(warnings: Iterable[str], most: int = 5) -> None:
     warnings = list(warnings)
     for warning in warnings[:most]:
-        print(f"Warning: {warning}", file=sys.stderr)
+        complain(f"Warning: {warning}")
     if len(warnings) > most:
-        print(f"Warning: and {len(warnings) - most} more, listed in manifest.json.", file=sys.stderr)
+        complain(f"Warning: and {len(warnings) - most} more, listed in manifest.json.")
 
 
 def print_table(headers: Sequence[str], rows: Iterable[Sequence[str]], text_columns: int = 1) -> None:
@@ -25,9 +40,11 @@ def print_table(headers: Sequence[str], rows: Iterable[Sequence[str]], text_colu
 
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
     for place, header in enumerate(headers):
-        table.add_column(header, justify="left" if place < text_columns else "right", overflow="fold")
+        table.add_column(
+            printable(header, sys.stdout), justify="left" if place < text_columns else "right", overflow="fold"
+        )
     for row in rows:
-        table.add_row(*row)
+        table.add_row(*(printable(cell, sys.stdout) for cell in row))
     Console(markup=False, emoji=False, highlight=False, width=None if sys.stdout.isatty() else 250).print(table)
 
 

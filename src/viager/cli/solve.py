@@ -46,10 +46,12 @@ def solve(
     from viager.analysis.solve import Target
     from viager.analysis.solve import solve as find
     from viager.results.destination import Destination
-    from viager.running.run import publish
+    from viager.running.run import publish, require_room
 
     announce_compiling(quiet)
     with nullcontext() if out is None else Destination(out, force) as destination:
+        if destination is not None:
+            require_room(config, destination)
         solution = find(
             config,
             lever,

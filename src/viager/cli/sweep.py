@@ -4,7 +4,7 @@ import typer
 
 from viager.cli.options import Configs, Out, Quiet, Settings
 from viager.cli.printing import announce_compiling, print_table, say, warn
-from viager.errors import InputError, InterruptedRun
+from viager.errors import InputError
 from viager.results.numbers import percent
 
 if TYPE_CHECKING:
@@ -45,14 +45,7 @@ def sweep(
     announce_compiling(quiet)
     plan = make_plan(config, parse_vary(vary or ()), replications)
     processes = processes or min(max(usable_cores() // threads, 1), 8)
-    try:
-        result = run_all(
-            plan, out, cluster=cluster, processes=processes, threads=threads, force=force, progress=not quiet
-        )
-    except KeyboardInterrupt:
-        raise InterruptedRun(
-            f"Stopped. Finished runs are kept: repeat the command{' without --force' * force} to go on."
-        ) from None
+    result = run_all(plan, out, cluster=cluster, processes=processes, threads=threads, force=force, progress=not quiet)
     if not quiet:
         _print_points(result)
     warn(result.manifest["warnings"])

@@ -11,7 +11,13 @@ from typing import Any
 from viager.errors import InputError
 
 MAX_BYTES = 10_000_000
+MAX_DEPTH = 200
+"""Levels of tables and lists. Each overlay may add one to a schedule, and Python gives out at a few hundred."""
+TOO_DEEP = f"its keys or lists are nested more than {MAX_DEPTH} levels deep"
 _VARIABLE = re.compile(r"\$\{(\w+)\}")
+_LONG_KEY = re.compile(
+    rf"""^[ \t\[]*+(?:(?:[\w-]++|"[^"\n]*+"|'[^'\n]*+')[ \t]*+\.[ \t]*+){{{MAX_DEPTH}}}""", re.MULTILINE
+)
 
 
 def scenarios_folder() -> Path:
@@ -52,8 +58,10 @@ def read_toml(path: Path) -> dict[str, Any]:
         raise InputError(f"{path}: is over 10 MB, too large for a configuration. Move long series to a file")
     text = _decode(data).replace("\r\n", "\n").replace("\r", "\n")
     try:
-        return tomllib.loads(text)
-    except (ValueError, RecursionError) as error:
+        return parse_toml(text)
+    except TooDeep as error:
+        raise InputError(f"{path}: {error}. Correct that key, since no configuration needs so many") from None
+    except ValueError as error:
         cure = "Correct that line"
         if re.search(r'"[^"\n]*\\', text):
             cure = "Write a Windows path in single quotes or with forward slashes, or else correct that line"
@@ -62,6 +70,31 @@ def read_toml(path: Path) -> dict[str, Any]:
         if "\0" in text:
             cure = "It is not text: name a .toml file"
         raise InputError(f"{path}: is not valid TOML: {error}. {cure}") from None
+
+
+class TooDeep(ValueError):
+    """TOML that is valid, but that nothing could walk through."""
+
+
+def parse_toml(text: str) -> dict[str, Any]:
+    """Raises ValueError for anything that cannot be used."""
+    if _LONG_KEY.search(text):  # found before parsing, whose time grows with the square of a key's length
+        raise TooDeep(TOO_DEEP)
+    try:
+        table = tomllib.loads(text)
+    except RecursionError:
+        raise TooDeep(TOO_DEEP) from None
+    if _is_too_deep(table):
+        raise TooDeep(TOO_DEEP)
+    return table
+
+
+def _is_too_deep(value: Any) -> bool:
+    level = [value]
+    for _ in range(MAX_DEPTH):
+        holders = (item for item in level if isinstance(item, dict | list))
+        level = [inner for holder in holders for inner in (holder.values() if isinstance(holder, dict) else holder)]
+    return bool(level)
 
 
 def _decode(data: bytes) -> str:

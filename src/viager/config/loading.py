@@ -1,7 +1,6 @@
 """From files and overrides to a validated configuration."""
 
 import os
-import tomllib
 from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
@@ -9,7 +8,17 @@ from typing import Any
 import numpy as np
 from pydantic import ValidationError
 
-from viager.config.files import anchor, files_of, locate, missing_file, read_toml, ready_scenarios, scenarios_folder
+from viager.config.files import (
+    TooDeep,
+    anchor,
+    files_of,
+    locate,
+    missing_file,
+    parse_toml,
+    read_toml,
+    ready_scenarios,
+    scenarios_folder,
+)
 from viager.config.merging import Table, leaves, merge, overlay_for, value_at
 from viager.config.messages import describe
 from viager.config.schema import Config, place_of
@@ -215,7 +224,9 @@ def _plain(value: Any) -> Any:
 def parse_value(text: str) -> Any:
     """A TOML value, or else the text itself, so that words and paths need no quotes."""
     try:
-        return tomllib.loads(f"value = {text}")["value"]
+        return parse_toml(f"value = {text}")["value"]
+    except TooDeep as error:
+        raise InputError(f'The value "{text[:40]}..." cannot be used: {error}. Correct it') from None
     except ValueError:
         return text.strip()
 

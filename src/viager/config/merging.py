@@ -1,12 +1,12 @@
 """Lays one configuration over another."""
 
 import copy
-import tomllib
 from collections.abc import Iterator
 from typing import Any
 
 from viager.arrays import SEXES
 from viager.config.economy import long_index
+from viager.config.files import parse_toml
 from viager.config.schedule import FORMS, is_range, is_schedule, parse_point
 from viager.errors import InputError
 
@@ -147,8 +147,8 @@ def _merge_items(name: str, items: list[Any], changes: Table) -> list[Any]:
 def split_key(name: str) -> list[str]:
     """The parts of a dotted key. A part that holds dots is quoted, as in TOML."""
     try:
-        table: Any = tomllib.loads(f"{name} = 0")
-    except tomllib.TOMLDecodeError:
+        table: Any = parse_toml(f"{name} = 0")
+    except ValueError:
         raise InputError(f'"{name}" is not a key: write it like schemes.main.contribution_rate') from None
     parts = []
     while isinstance(table, dict):

@@ -2,9 +2,7 @@
 
 import importlib.util
 import json
-import os
 import re
-from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +13,6 @@ from viager.errors import ViagerError
 from viager.report.figures import figure
 from viager.report.parts import Page
 from viager.report.spreadsheet import columns_of, csv_of
-from viager.results.destination import synced
 from viager.results.result import Result
 
 HERE = Path(__file__).parent
@@ -77,14 +74,3 @@ def _plotly() -> bytes:
     if script is None or not script.is_file():
         raise ViagerError("the report needs plotly.min.js, which is missing: pip install --force-reinstall plotly")
     return script.read_bytes()
-
-
-def write_whole(path: Path, parts: Iterable[bytes]) -> None:
-    """A reader finds the earlier file or the new one, and never a part of either."""
-    draft = path.with_name(f".{path.name}.{os.getpid()}")
-    try:
-        with synced(draft) as file:
-            file.writelines(parts)
-        draft.replace(path)
-    finally:
-        draft.unlink(missing_ok=True)

@@ -5,7 +5,7 @@ import json
 import os
 import re
 import shutil
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from itertools import count
 from pathlib import Path
@@ -15,9 +15,20 @@ from typing import BinaryIO, Self
 from filelock import FileLock, Timeout
 
 from viager.errors import InputError, ViagerError
+from viager.results.ownership import (
+    carry_over,
+    files_to_keep,
+    first_clash,
+    is_left_by_a_file_browser,
+    is_occupied,
+    names_in,
+    written_by_viager,
+)
 
 OUTPUTS = Path("outputs")
-OWN_FILES = ("manifest.json", "config.toml", "report.html", "csv/columns.csv")
+WORK_NAMES = {"viager.lock", "kept", "stage", "replaced"}
+NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+NOT_ALLOWED = (errno.EACCES, errno.EPERM, errno.EROFS)
 
 
 @contextmanager
@@ -27,6 +38,17 @@ def synced(path: Path) -> Iterator[BinaryIO]:
         yield file
         file.flush()
         os.fsync(file.fileno())
+
+
+def write_whole(path: Path, parts: Iterable[bytes]) -> None:
+    """A reader finds the earlier file or the new one, and never a part of either."""
+    draft = path.with_name(f".{path.name}.{os.getpid()}")
+    try:
+        with synced(draft) as file:
+            file.writelines(parts)
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)
 
 
 def default_folders(name: str) -> Iterator[Path]:
@@ -40,22 +62,6 @@ def work_folder(folder: Path) -> Path:
     return folder.with_name(folder.name + ".partial")
 
 
-def _occupied(path: Path) -> bool:
-    return path.exists() and not (path.is_dir() and not any(path.iterdir()))
-
-
-def _written_by_viager(folder: Path) -> set[Path] | None:
-    """The files of the result in `folder`, or None if it holds none."""
-    try:
-        manifest = json.loads((folder / "manifest.json").read_bytes())
-        tables, inner = manifest["tables"], [folder / name for name in manifest.get("folders", ())]
-        names = [*OWN_FILES, *(name for table in tables for name in (f"{table}.parquet", f"csv/{table}.csv"))]
-    except (OSError, ValueError, KeyError, TypeError):
-        return None
-    nested = (_written_by_viager(path) or path.rglob("*.parquet") for path in inner if path.parent == folder != path)
-    return {folder / name for name in names}.union(*nested) if "format_version" in manifest else None
-
-
 class Destination:
     """A claim on `folder`, held while the work is done in `<folder>.partial`.
 
@@ -64,16 +70,13 @@ class Destination:
 
     def __init__(self, folder: Path, force: bool = False, resume: bool = False) -> None:
         self.folder, self._force = folder, force
+        self.how_to_go_on = "go on with --resume"
+        """The advice after a failure that leaves something in `kept`."""
         try:
             self._refuse_to_overwrite()
             self.work = work_folder(folder)
             self.kept, self._lock = self.work / "kept", FileLock(self.work / "viager.lock")
-            if self.work.exists() and {path.name for path in self.work.iterdir()} - {
-                "viager.lock",
-                "kept",
-                "stage",
-                "replaced",
-            }:
+            if names_in(self.work) - WORK_NAMES:
                 raise InputError(f"{self.work} is in the way, and is not viager's: move it, or choose another --out")
             self.work.mkdir(parents=True, exist_ok=True)
             self._lock.acquire(timeout=0)
@@ -82,12 +85,12 @@ class Destination:
         except OSError as error:
             raise InputError(f"{folder} cannot be written ({error.strerror}): choose another --out") from None
         try:
-            if (self.work / "replaced").exists() and not folder.exists():  # killed between the two renames
-                (self.work / "replaced").rename(folder)
+            self._put_back_the_replaced()
             self._refuse_to_overwrite()  # another run may have finished meanwhile
-            if _occupied(self.kept) and not (resume or force):
+            if is_occupied(self.kept) and not (resume or force):
                 raise InputError(
-                    f"{self.work} holds an interrupted run: go on with --resume, or start again with --force"
+                    f"{self.work} holds an interrupted run or sweep: go on with the same command (and --resume, for a "
+                    "run), or start again with --force"
                 )
         except InputError:
             self.close()
@@ -109,13 +112,22 @@ class Destination:
         raise AssertionError
 
     def _refuse_to_overwrite(self) -> None:
-        if not _occupied(self.folder):
+        if not is_occupied(self.folder):
             if self.folder.resolve() == Path.cwd():
                 raise InputError(f"{self.folder} is the current folder, which cannot be replaced: name one inside it")
-        elif _written_by_viager(self.folder) is None:
+        elif written_by_viager(self.folder) is None:
             raise InputError(f"{self.folder} exists and is not a viager result: choose another --out")
         elif not self._force:
             raise InputError(f"{self.folder} holds an earlier result: choose another --out, or replace it with --force")
+
+    def require_free(self, names: Iterable[str], inputs: Iterable[str]) -> None:
+        """Refuses, before any work, to write these files over one of the user's own, or over one of `inputs`."""
+        try:
+            kept = set(files_to_keep(self.folder, list(inputs)))
+        except OSError as error:
+            raise InputError(f"{error.filename} cannot be read ({error.strerror}): choose another --out") from None
+        for name in kept.intersection(map(Path, names)):
+            raise InputError(f"{_in_the_way(self.folder / name)}: move it, or choose another --out")
 
     def publish(self, write: Callable[[Path], object]) -> Path:
         """`write` fills a hidden folder, which then takes the final name in one step."""
@@ -126,26 +138,41 @@ class Destination:
         write(stage)
         self._refuse_to_overwrite()
         if folder.exists():
-            ours = _written_by_viager(folder) or set()
-            for path in folder.rglob("*"):  # the user's own files are not part of the result that is replaced
-                copy = stage / path.relative_to(folder)
-                if path not in ours and (path.is_symlink() or not path.is_dir()) and not copy.exists():
-                    copy.parent.mkdir(parents=True, exist_ok=True)
-                    shutil.copy2(path, copy, follow_symlinks=False)
+            inputs = json.loads((stage / "manifest.json").read_bytes()).get("inputs", ())
+            to_keep = files_to_keep(folder, list(inputs))
+            if (clash := first_clash(to_keep, folder, stage)) is not None:
+                raise InputError(f"{_in_the_way(clash)}, so the new result is in {self._publish_beside(stage)} instead")
+            carry_over(to_keep, folder, stage)
             folder.rename(replaced)
         stage.rename(folder)
         shutil.rmtree(self.kept, ignore_errors=True)
         return self.folder
 
+    def _publish_beside(self, stage: Path) -> Path:
+        """Some tables are known only once the work is done, and that work is not to be lost either."""
+        folder = self.folder.resolve()
+        numbered = (folder.with_name(f"{folder.name}-{number}") for number in count(2))
+        free = stage.rename(next(path for path in numbered if not (path.exists() or work_folder(path).exists())))
+        shutil.rmtree(self.kept, ignore_errors=True)
+        return free
+
+    def _put_back_the_replaced(self) -> None:
+        """After a stop between the two renames of `publish`."""
+        if (self.work / "replaced").exists() and not self.folder.exists():
+            (self.work / "replaced").rename(self.folder.resolve())
+
     def close(self) -> None:
+        with suppress(OSError):
+            self._put_back_the_replaced()
         shutil.rmtree(self.work / "stage", ignore_errors=True)
         if self.folder.exists():
             shutil.rmtree(self.work / "replaced", ignore_errors=True)
         self._lock.release()
-        if not (_occupied(self.kept) or (self.work / "replaced").exists()):
-            for remove in (self.kept.rmdir, (self.work / "viager.lock").unlink, self.work.rmdir):
-                with suppress(OSError):
-                    remove()
+        if not (is_occupied(self.kept) or (self.work / "replaced").exists()):
+            _remove_if_empty(self.kept)
+            with suppress(OSError):
+                (self.work / "viager.lock").unlink()
+            _remove_if_empty(self.work)
 
     def __enter__(self) -> Self:
         return self
@@ -154,15 +181,20 @@ class Destination:
         self, kind: type[BaseException] | None, error: BaseException | None, trace: TracebackType | None
     ) -> None:
         self.close()
-        if isinstance(error, OSError) and error.errno in (
-            errno.ENOSPC,
-            errno.EDQUOT,
-            errno.EFBIG,
-            errno.EACCES,
-            errno.EROFS,
-        ):
-            then = "go on with --resume" if _occupied(self.kept) else "run again"
+        if isinstance(error, OSError) and error.errno in (*NO_ROOM, *NOT_ALLOWED):
+            cure = "Make room" if error.errno in NO_ROOM else "Check its permissions"
             raise ViagerError(
                 f"{self.folder} could not be written: {os.strerror(error.errno)}. No earlier result was touched. "
-                f"Make room, then {then}."
+                f"{cure}, then {self.how_to_go_on if is_occupied(self.kept) else 'run again'}."
             ) from None
+
+
+def _in_the_way(path: Path) -> str:
+    return f"{path} is an input or a file of your own, and the new result needs its name"
+
+
+def _remove_if_empty(folder: Path) -> None:
+    with suppress(OSError):
+        for path in filter(is_left_by_a_file_browser, folder.iterdir()):
+            path.unlink()
+        folder.rmdir()

@@ -1,50 +1,19 @@
-"""Writes and reads the files of a result. Reading parses Parquet, JSON and TOML, and runs nobody's code."""
+"""Reads the files of a result. That parses Parquet, JSON and TOML, and runs nobody's code."""
 
+import hashlib
 import json
 import os
-import tomllib
 from pathlib import Path
 from typing import Any
 
 import polars as pl
-import tomli_w
 
+from viager.config.files import parse_toml
 from viager.errors import InputError
-from viager.inputs.carried import CARRIED
-from viager.results.destination import synced
 from viager.results.manifest import FORMAT_VERSION
 from viager.results.result import Result
-from viager.results.units import unit_of
 
-
-def write_table(name: str, table: pl.DataFrame, path: Path, metadata: dict[str, str] | None = None) -> None:
-    """Units go in each column's metadata, and together under the file's key `units`."""
-    import pyarrow as pa
-    import pyarrow.parquet as pq
-
-    arrow = table.to_arrow()
-    units = {column: known for column in table.columns if (known := unit_of(name, column))}
-    fields = [
-        field.with_metadata(dict(zip(("unit", "description"), units[field.name], strict=True)))
-        if field.name in units
-        else field
-        for field in arrow.schema
-    ]
-    all_units = json.dumps({column: unit for column, (unit, _) in units.items()})
-    schema = pa.schema(fields, {"units": all_units, **(metadata or {})})
-    text = [column for column, kind in table.schema.items() if kind == pl.String]
-    with synced(path) as file:
-        pq.write_table(pa.Table.from_arrays(arrow.columns, schema=schema), file, use_dictionary=text)
-
-
-def write_files(result: Result, folder: Path) -> None:
-    for name, table in result.tables.items():
-        carries = name == "population" and CARRIED in result.manifest
-        write_table(name, table, folder / f"{name}.parquet", {CARRIED: result.manifest[CARRIED]} if carries else None)
-    with synced(folder / "config.toml") as file:
-        tomli_w.dump(result.settings, file)
-    with synced(folder / "manifest.json") as file:
-        file.write(json.dumps({**result.manifest, "tables": list(result.tables)}, indent=2).encode())
+RESTORE = "restore it from a copy, or run again"
 
 
 def read_manifest(path: Path) -> dict[str, Any]:
@@ -58,10 +27,26 @@ def read_manifest(path: Path) -> dict[str, Any]:
             f"{path.parent} is not a viager result: it has no {path.name}. Name the folder that a run wrote"
         ) from None
     except (OSError, ValueError, KeyError, TypeError, RecursionError):
-        raise InputError(f"{path} is damaged: restore it from a copy, or run again") from None
+        raise InputError(f"{path} is damaged: {RESTORE}") from None
     if newer:
         raise InputError(f"{path} has format {version}, and this viager reads up to {FORMAT_VERSION}: upgrade viager")
     return dict(manifest)
+
+
+def read_table(folder: Path, file: str, manifest: dict[str, Any]) -> pl.DataFrame:
+    """Held to its checksum, since Parquet reads a flipped bit as another number. Older manifests have none."""
+    path = folder / file
+    try:
+        contents = path.read_bytes()
+        if "checksums" in manifest and manifest["checksums"][file] != hashlib.sha256(contents).hexdigest():
+            raise InputError(
+                f"{path} is damaged, or was edited: it does not have the manifest's checksum. To mend it, {RESTORE}"
+            )
+        return pl.read_parquet(contents)
+    except (LookupError, TypeError):
+        raise InputError(f"{folder / 'manifest.json'} is damaged: {RESTORE}") from None
+    except (OSError, ValueError, pl.exceptions.PolarsError, pl.exceptions.PanicException):
+        raise InputError(f"{path} is missing or damaged: {RESTORE}") from None
 
 
 def read(folder: str | os.PathLike[str]) -> Result:
@@ -70,16 +55,11 @@ def read(folder: str | os.PathLike[str]) -> Result:
     manifest = read_manifest(folder / "manifest.json")
     names = manifest.get("tables")
     if not isinstance(names, list) or not all(isinstance(name, str) and name.isidentifier() for name in names):
-        raise InputError(f"{folder / 'manifest.json'} is damaged: restore it from a copy, or run again")
-    path, tables = folder / "config.toml", {}
+        raise InputError(f"{folder / 'manifest.json'} is damaged: {RESTORE}")
     try:
-        settings = tomllib.loads(path.read_text(encoding="utf-8-sig"))
-        for name in names:
-            path = folder / f"{name}.parquet"
-            with path.open("rb") as file:
-                tables[name] = pl.read_parquet(file)
-    except (OSError, ValueError, pl.exceptions.PolarsError, pl.exceptions.PanicException):
-        raise InputError(f"{path} is missing or damaged: restore it from a copy, or run again") from None
-    result = Result(settings, tables, manifest)
+        settings = parse_toml((folder / "config.toml").read_text(encoding="utf-8-sig"))
+    except (OSError, ValueError):
+        raise InputError(f"{folder / 'config.toml'} is missing or damaged: {RESTORE}") from None
+    result = Result(settings, {name: read_table(folder, f"{name}.parquet", manifest) for name in names}, manifest)
     result.folder = folder
     return result

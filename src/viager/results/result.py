@@ -8,6 +8,8 @@ import polars as pl
 
 from viager.config.loading import validate
 from viager.config.schema import Config
+from viager.results.destination import Destination
+from viager.results.writing import write_files
 
 
 class Result:
@@ -51,8 +53,5 @@ class Result:
 
     def write(self, folder: str | os.PathLike[str], force: bool = False) -> Path:
         """Writes the folder, whole or not at all. `force` replaces an earlier result."""
-        from viager.results.destination import Destination
-        from viager.results.folder import write_files
-
         with Destination(Path(folder), force) as destination:
             return destination.publish(lambda stage: write_files(self, stage))

@@ -9,10 +9,8 @@ from contextlib import contextmanager
 from typing import Any
 
 from viager.config.files import files_of
-from viager.errors import InputError, ViagerError
+from viager.errors import InputError, WorkerError
 from viager.running.plan import Job, Outcome, package_versions, work
-
-CONNECT_SECONDS = 5
 
 
 @contextmanager
@@ -25,11 +23,11 @@ def connected(address: str) -> Iterator[Any]:
         raise InputError(f'--cluster "{address}" is not a scheduler\'s address: write it like tcp://127.0.0.1:8786')
     logging.getLogger("distributed.client").setLevel(logging.CRITICAL)  # its tracebacks only repeat our messages
     try:
-        client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+        client = Client(address, set_as_default=False)  # waits as long as Dask's own settings say: 30 s by default
     except (OSError, ValueError, TypeError, OverflowError) as error:
         raise InputError(
             f"No Dask scheduler answers at {address} ({str(error).partition(chr(10))[0]}): check the address, or start "
-            "one with `dask scheduler`"
+            "one with `dask scheduler`. For a busy one, wait longer with DASK_DISTRIBUTED__COMM__TIMEOUTS__CONNECT=120s"
         ) from None
     with client:
         yield client
@@ -56,11 +54,11 @@ def on_cluster(
         try:
             outcome = future.result()
         except KilledWorker:
-            raise ViagerError(f"The run with {job.label} killed several workers: give them more memory.") from None
+            raise WorkerError(f"The run with {job.label} killed several workers: give them more memory.") from None
         except (CancelledError, OSError, ImportError) as error:
-            raise ViagerError(
+            raise WorkerError(
                 f"The cluster could not finish the run with {job.label} ({type(error).__name__}: {error}). Check that "
-                "it is up and that every machine has viager, then repeat the command: finished runs are kept."
+                "it is up and that every machine has viager."
             ) from None
         future.release()
         yield job, outcome

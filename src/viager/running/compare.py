@@ -23,9 +23,9 @@ from viager.engine.simulation import Simulation
 from viager.errors import InputError
 from viager.report import write_report
 from viager.results.destination import Destination
-from viager.results.folder import write_files
 from viager.results.manifest import FORMAT_VERSION, versions
 from viager.results.result import Result
+from viager.results.writing import write_files
 from viager.running.workers import in_processes
 
 SIDES = ("baseline", "reform")

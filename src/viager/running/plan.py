@@ -4,7 +4,8 @@ import hashlib
 import json
 import math
 import tempfile
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from itertools import product
 from pathlib import Path
@@ -20,11 +21,11 @@ from viager.config.merging import split_key
 from viager.config.schema import Config
 from viager.engine.simulate import simulate
 from viager.engine.simulation import Simulation
-from viager.errors import InputError, ViagerError
+from viager.errors import InputError, ViagerError, WorkerError
 from viager.results.manifest import PACKAGES, versions
+from viager.results.ownership import MOST_RUNS, SWEEP_DATA
 
-MOST_RUNS = 100_000
-DATA = "data"
+DATA = SWEEP_DATA
 """The table, and the folder, of every aggregate in long form."""
 
 
@@ -132,6 +133,23 @@ def _points(vary: dict[str, list[Any]], grid: list[dict[str, Any]]) -> pl.DataFr
     return pl.DataFrame(columns)
 
 
+@contextmanager
+def _unpacked(settings: dict[str, Any], files: Mapping[str, bytes]) -> Iterator[dict[str, Any]]:
+    """The settings, with their files in a temporary folder."""
+    with ExitStack() as stack:
+        paths = {}
+        try:
+            for name in files_of(settings):
+                paths[name] = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="viager-")), Path(name).name)
+                paths[name].write_bytes(files[name])
+        except OSError as error:
+            raise WorkerError(
+                f"A worker could not copy the input files to its temporary folder ({error.strerror}): make room there, "
+                "or set TMPDIR to another."
+            ) from None
+        yield map_files(settings, lambda name: str(paths[name]))
+
+
 def work(job: Job, files: Mapping[str, bytes], packages: dict[str, str], threads: int) -> Outcome:
     """One run, from nothing but its arguments: a worker needs no disk in common with anyone."""
     if packages != package_versions():
@@ -139,16 +157,9 @@ def work(job: Job, files: Mapping[str, bytes], packages: dict[str, str], threads
             f"A worker has {text_of(package_versions())}, and this machine {text_of(packages)}: their results might "
             "differ. Install the same versions on both."
         )
-    with tempfile.TemporaryDirectory(prefix="viager-") as folder:
-
-        def unpack(name: str) -> str:
-            path = Path(folder, name)
-            path.parent.mkdir(exist_ok=True)
-            path.write_bytes(files[name])
-            return str(path)
-
+    with _unpacked(job.settings, files) as settings:
         try:
-            result = simulate(validate(map_files(job.settings, unpack)), threads)
+            result = simulate(validate(settings), threads)
             add_measures(result)
         except ViagerError as error:
             raise type(error)(f"With {job.label}: {error}") from None

@@ -7,17 +7,21 @@ from pathlib import Path
 from viager.analysis.check import add_checks
 from viager.analysis.measures import add_measures
 from viager.analysis.published import require_valid_figures
+from viager.config.files import files_of
 from viager.config.loading import as_config
 from viager.config.schema import Config
 from viager.engine import checkpoint
 from viager.engine.simulate import run_to_the_end
 from viager.engine.simulation import Simulation
+from viager.errors import InputError
 from viager.report import write_report
 from viager.results.destination import Destination, default_folders, work_folder
-from viager.results.folder import read, write_files
+from viager.results.folder import read, read_manifest
 from viager.results.manifest import input_hashes
 from viager.results.result import Result
+from viager.results.writing import write_files
 from viager.running.checkpoints import Checkpoints
+from viager.running.sweep_store import holds_kept_runs
 
 
 def run(
@@ -44,6 +48,11 @@ def finish(result: Result) -> Result:
     return result
 
 
+def require_room(config: Config, destination: Destination) -> None:
+    """Of a run's tables, the saved population is the one that users keep in its folder, and start from."""
+    destination.require_free(["population.parquet"] if config.run.save_population else [], files_of(config.raw))
+
+
 def publish(result: Result, destination: Destination) -> None:
     def write(stage: Path) -> None:
         write_files(result, stage)
@@ -66,9 +75,12 @@ def run_into(
     model, name = Simulation(config, threads), config.run.name or "run"
     if resume:
         out = out or _interrupted(config, name)
-        if out is not None and _is_finished(config, out):
-            return read(out)
+        if out is not None:
+            _require_a_run(out, force)
+            if not force and _is_finished(config, out):
+                return read(out)
     with Destination.choose(out, name, force, resume and out is not None) as destination:
+        require_room(config, destination)
         if (saved := checkpoint.latest(destination.kept)) is not None:
             checkpoint.restore(model, saved)
         with Checkpoints(model, destination.kept, checkpoint_seconds) as checkpoints:
@@ -85,6 +97,19 @@ def _interrupted(config: Config, name: str) -> Path | None:
         if saved is not None and checkpoint.belongs_to(saved, config):
             changes[folder] = len(checkpoint.changed_inputs(saved, config))
     return min(changes, key=changes.__getitem__, default=None)
+
+
+def _require_a_run(folder: Path, force: bool) -> None:
+    """Only a run is resumed. A sweep's kept runs would be lost when the run's folder took their place."""
+    if holds_kept_runs(folder):
+        raise InputError(
+            f"{work_folder(folder)} holds an interrupted sweep, not a run: repeat its `viager sweep` command to go on, "
+            "or choose another --out"
+        )
+    if not force and (folder / "manifest.json").is_file():
+        kind = read_manifest(folder / "manifest.json").get("kind")
+        if kind in ("sweep", "comparison"):
+            raise InputError(f"{folder} holds a {kind}, not a run, so there is nothing to resume: choose another --out")
 
 
 def _is_finished(config: Config, folder: Path) -> bool:

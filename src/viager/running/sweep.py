@@ -1,10 +1,8 @@
 """Many runs, one data set. Each finished run is saved at once, under its fingerprint, so none is done twice."""
 
-import json
-import shutil
 import time
-from collections.abc import Generator, Sequence
-from contextlib import ExitStack, closing
+from collections.abc import Generator, Iterator, Sequence
+from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
 
 import polars as pl
@@ -12,18 +10,17 @@ from tqdm import tqdm
 
 from viager.analysis.differences import COMPARED
 from viager.analysis.quantiles import quantiles
-from viager.errors import InputError
+from viager.errors import InputError, InterruptedRun, WorkerError
 from viager.report import write_report
-from viager.results.destination import Destination, default_folders, synced, work_folder
-from viager.results.folder import read, read_manifest, write_files, write_table
+from viager.results.destination import Destination, default_folders
 from viager.results.manifest import FORMAT_VERSION, input_warnings, versions
+from viager.results.ownership import sweep_part
 from viager.results.result import Result
+from viager.results.writing import write_files, write_table
 from viager.running.cluster import connected, on_cluster
 from viager.running.plan import DATA, Job, Outcome, Plan, package_versions, text_of, work
+from viager.running.sweep_store import PLACE, SweepStore
 from viager.running.workers import in_processes
-
-PLACE = ["point", "replication"]
-UNFINISHED = "writing"
 
 
 def sweep(
@@ -38,23 +35,41 @@ def sweep(
 ) -> Result:
     """Without `out`, the folder is the first one named after the run that is free or holds part of this sweep."""
     started = time.perf_counter()
-    with ExitStack() as stack:
-        destination = stack.enter_context(_claim(plan, out, force))
-        outcomes = {} if force else _earlier(destination, plan)
-        missing = [job for job in plan.jobs if job.fingerprint not in outcomes]
-        if cluster is not None and missing:
-            done = on_cluster(stack.enter_context(connected(cluster)), missing, plan.files, threads)
-        else:
-            done = _locally(missing, plan, processes, threads)
-        stack.enter_context(closing(done))
-        silent = None if progress else True
-        for job, outcome in tqdm(done, None, len(plan.jobs), False, initial=len(outcomes), unit="run", disable=silent):
-            _keep(outcome, destination.kept / job.fingerprint)
-            outcomes[job.fingerprint] = outcome
-        result = _gather(plan, outcomes)
-        result.manifest |= {"reused": len(plan.jobs) - len(missing), "seconds": round(time.perf_counter() - started, 3)}
-        result.folder = destination.publish(lambda stage: _write(result, plan, outcomes, stage))
+    with _claim(plan, out, force) as destination:
+        destination.how_to_go_on = "repeat the command" + " without --force" * force
+        store = _open_store(plan, destination, force)
+        with _with_advice(destination.how_to_go_on), ExitStack() as stack:
+            outcomes = store.outcomes()
+            missing = [job for job in plan.jobs if job.fingerprint not in outcomes]
+            if cluster is not None and missing:
+                done = on_cluster(stack.enter_context(connected(cluster)), missing, plan.files, threads)
+            else:
+                done = _locally(missing, plan, processes, threads)
+            stack.enter_context(closing(done))
+            silent = None if progress else True
+            for job, outcome in tqdm(
+                done, None, len(plan.jobs), False, initial=len(outcomes), unit="run", disable=silent
+            ):
+                store.keep(job.fingerprint, outcome)
+                outcomes[job.fingerprint] = outcome
+            result = _gather(plan, outcomes)
+            result.manifest |= {
+                "reused": len(plan.jobs) - len(missing),
+                "seconds": round(time.perf_counter() - started, 3),
+            }
+            result.folder = destination.publish(lambda stage: _write(result, plan, outcomes, stage))
     return result
+
+
+@contextmanager
+def _with_advice(how_to_go_on: str) -> Iterator[None]:
+    advice = f"Finished runs are kept: {how_to_go_on} to go on."
+    try:
+        yield
+    except KeyboardInterrupt:
+        raise InterruptedRun(f"Stopped. {advice}") from None
+    except WorkerError as error:
+        raise WorkerError(f"{error} {advice}") from None
 
 
 def _locally(
@@ -65,80 +80,35 @@ def _locally(
         yield from ((jobs[place], outcome) for place, outcome in done)
 
 
-def _holds_only(folder: Path, plan: Plan) -> bool:
-    """Whether whatever the folder and its work folder hold is part of this sweep."""
-    kept = work_folder(folder) / "kept"
-    held = {path.name for path in kept.iterdir()} - {UNFINISHED} if kept.is_dir() else set()
-    if folder.exists() and not (folder.is_dir() and not any(folder.iterdir())):
-        try:
-            if read_manifest(folder / "manifest.json").get("kind") != "sweep":
-                return False
-            held |= set(read(folder).runs["fingerprint"])
-        except InputError:
-            return False
-    return held <= {job.fingerprint for job in plan.jobs}
+def _can_go_on_in(folder: Path, plan: Plan) -> bool:
+    try:
+        return SweepStore(folder, plan).holds_only_this_sweep()
+    except InputError:
+        return False
 
 
 def _claim(plan: Plan, out: Path | None, force: bool) -> Destination:
     name = f"{plan.config.run.name or 'run'}-sweep"
     if force:
         return Destination.choose(out, name, force=True)
-    folder = out or next(folder for folder in default_folders(name) if _holds_only(folder, plan))
-    destination = Destination(folder, force=True, resume=True)
-    if not _holds_only(folder, plan):
-        destination.close()
+    folder = out or next(folder for folder in default_folders(name) if _can_go_on_in(folder, plan))
+    return Destination(folder, force=True, resume=True)
+
+
+def _open_store(plan: Plan, destination: Destination, force: bool) -> SweepStore:
+    store = SweepStore(destination.folder, plan)
+    if not force and not store.holds_only_this_sweep():
         raise InputError(
-            f"{folder} holds runs that are not part of this sweep: a key, an input file or a package has changed, or "
-            "a value or a replication is now left out. Choose another --out, or start again with --force"
+            f"{destination.folder} holds runs that are not part of this sweep: a key, an input file or a package has "
+            "changed, or a value or a replication is now left out. Choose another --out, or start again with --force"
         )
-    return destination
-
-
-def _keep(outcome: Outcome, folder: Path) -> None:
-    stage = folder.with_name(UNFINISHED)
-    shutil.rmtree(stage, ignore_errors=True)
-    shutil.rmtree(folder, ignore_errors=True)
-    stage.mkdir(parents=True)
-    for name, table in outcome.tables.items():
-        with synced(stage / f"{name}.parquet") as file:
-            table.write_parquet(file)
-    with synced(stage / "run.json") as file:
-        file.write(json.dumps({"tables": list(outcome.tables), "warnings": outcome.warnings}).encode())
-    stage.rename(folder)
-
-
-def _part(folder: Path, point: int, replication: int) -> Path:
-    return folder / DATA / f"point={point}" / f"replication={replication}" / "part-0.parquet"
-
-
-def _earlier(destination: Destination, plan: Plan) -> dict[str, Outcome]:
-    """The runs of a finished sweep, and of one that was stopped. One whose files are damaged is done again."""
-    damaged = (OSError, ValueError, KeyError, pl.exceptions.PolarsError)
-    outcomes = {}
-    if (destination.folder / "manifest.json").is_file():
-        earlier = read(destination.folder)
-        parts = {
-            name: earlier.tables[name].partition_by(PLACE, include_key=False, as_dict=True)
-            for name in COMPARED
-            if name in earlier.tables
-        }
-        for point, replication, fingerprint, warnings in earlier.runs.select(*PLACE, "fingerprint", "warnings").rows():
-            try:
-                data = pl.read_parquet(_part(destination.folder, point, replication).read_bytes())
-            except damaged:
-                continue
-            tables = {name: own[point, replication] for name, own in parts.items() if (point, replication) in own}
-            tables[DATA] = data.drop(earlier.points.columns, strict=False)
-            outcomes[fingerprint] = Outcome(tables, warnings.splitlines())
-    for job in plan.jobs:
-        folder = destination.kept / job.fingerprint
-        try:
-            about = json.loads((folder / "run.json").read_bytes())
-            tables = {name: pl.read_parquet((folder / f"{name}.parquet").read_bytes()) for name in about["tables"]}
-            outcomes[job.fingerprint] = Outcome(tables, about["warnings"])
-        except damaged:
-            continue
-    return outcomes
+    tables = (f"{name}.parquet" for name in ("points", "runs", "quantiles"))
+    destination.require_free([*tables, *(sweep_part(job.point, job.replication) for job in plan.jobs)], plan.inputs)
+    if force:
+        store.set_aside_the_finished()
+    else:
+        store.forget_another_force()
+    return store
 
 
 def _gather(plan: Plan, outcomes: dict[str, Outcome]) -> Result:
@@ -190,9 +160,11 @@ def _at_point(plan: Plan, point: int, table: pl.DataFrame) -> pl.DataFrame:
 
 
 def _write(result: Result, plan: Plan, outcomes: dict[str, Outcome], stage: Path) -> None:
-    for job in plan.jobs:
-        path = _part(stage, job.point, job.replication)
-        path.parent.mkdir(parents=True)
-        write_table(DATA, _at_point(plan, job.point, outcomes[job.fingerprint].tables[DATA]).drop("point"), path)
-    write_files(result, stage)
+    parts = {sweep_part(job.point, job.replication): job for job in plan.jobs}
+    for part, job in parts.items():
+        (stage / part).parent.mkdir(parents=True)
+        write_table(
+            DATA, _at_point(plan, job.point, outcomes[job.fingerprint].tables[DATA]).drop("point"), stage / part
+        )
+    write_files(result, stage, parts)
     write_report(result, stage)

@@ -9,7 +9,7 @@ from concurrent.futures import ProcessPoolExecutor, as_completed
 from concurrent.futures.process import BrokenProcessPool
 from typing import Any, TypeVar
 
-from viager.errors import ViagerError
+from viager.errors import WorkerError
 
 Name = TypeVar("Name")
 Done = TypeVar("Done")
@@ -40,8 +40,8 @@ def in_processes(
         for future in as_completed(names):
             yield names.pop(future), future.result()
     except BrokenProcessPool:
-        raise ViagerError(
-            "A worker process died, perhaps for lack of memory. Repeat the command, with fewer --processes if need be."
+        raise WorkerError(
+            "A worker process died, perhaps for lack of memory: ask for fewer --processes if need be."
         ) from None
     finally:
         for process in set(multiprocessing.active_children()) - others:

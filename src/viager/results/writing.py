@@ -1,0 +1,53 @@
+"""Writes the files of a result."""
+
+import json
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any, Protocol
+
+import polars as pl
+import tomli_w
+
+from viager.inputs.carried import CARRIED
+from viager.inputs.snapshot import hash_on_disk
+from viager.results.destination import synced
+from viager.results.units import unit_of
+
+
+class Storable(Protocol):
+    tables: dict[str, pl.DataFrame]
+    settings: dict[str, Any]
+    manifest: dict[str, Any]
+
+
+def write_table(name: str, table: pl.DataFrame, path: Path, metadata: dict[str, str] | None = None) -> None:
+    """Units go in each column's metadata, and together under the file's key `units`."""
+    import pyarrow as pa
+    import pyarrow.parquet as pq
+
+    arrow = table.to_arrow()
+    units = {column: known for column in table.columns if (known := unit_of(name, column))}
+    fields = [
+        field.with_metadata(dict(zip(("unit", "description"), units[field.name], strict=True)))
+        if field.name in units
+        else field
+        for field in arrow.schema
+    ]
+    all_units = json.dumps({column: unit for column, (unit, _) in units.items()})
+    schema = pa.schema(fields, {"units": all_units, **(metadata or {})})
+    text = [column for column, kind in table.schema.items() if kind == pl.String]
+    with synced(path) as file:
+        pq.write_table(pa.Table.from_arrays(arrow.columns, schema=schema), file, use_dictionary=text)
+
+
+def write_files(result: Storable, folder: Path, other_files: Iterable[str] = ()) -> None:
+    """`other_files` are in the folder already, and get their checksums in the manifest as the tables do."""
+    for name, table in result.tables.items():
+        carries = name == "population" and CARRIED in result.manifest
+        write_table(name, table, folder / f"{name}.parquet", {CARRIED: result.manifest[CARRIED]} if carries else None)
+    with synced(folder / "config.toml") as file:
+        tomli_w.dump(result.settings, file)
+    stored = [*(f"{name}.parquet" for name in result.tables), *other_files]
+    listing = {"tables": list(result.tables), "checksums": {name: hash_on_disk(folder / name) for name in stored}}
+    with synced(folder / "manifest.json") as file:
+        file.write(json.dumps(result.manifest | listing, indent=2).encode())
