@@ -121,3 +121,9 @@ def test_repeating_a_run_from_its_folder_names_the_inputs_that_have_changed(stud
     assert "table.csv has changed since the run in first" in command("run", "first/config.toml").stderr
     assert "table.csv has changed since" in command("sweep", "first/config.toml", "--processes=1").stderr
     assert study.warned_of(viager.run(viager.read("first").config), "has changed since") == ["table"]
+
+
+def test_a_run_ends_though_all_its_files_are_moved(study):
+    study.script.write_text("\n".join(f"os.rename({path.name!r}, {name!r})" for name, path in study.files.items()))
+    viager.run(study.toml, out="run")
+    assert viager.read("run").manifest["inputs"] == study.hashes
