@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, field_validator, model_validator
 
 from viager.config.economy import Index
-from viager.config.keys import REQUIRED, KeyProblem, Keys, Years, key
+from viager.config.keys import MAX_AGE, REQUIRED, KeyProblem, Keys, Years, key
 
 Timing = Literal["half-year", "due"]
 Real = Annotated[float, Field(ge=-0.1, le=0.1)]
@@ -45,6 +45,12 @@ class Redistribution(Keys):
     joint: bool = key(True, "Those in a couple buy a joint annuity, and not one on their own life.")
     survivor_share: float = key(2 / 3, "What a joint annuity leaves to either survivor.", ge=0, le=1)
     year: int | None = key(None, "The year whose pensions are split into annuity and transfer. Default: the last.")
+    beside_pension_only: bool = key(
+        False, "No fair annuity for those who draw no pension, nor from a dead partner without a survivor's pension."
+    )
+    from_age: int = key(
+        0, "Count only the households in which someone is at least this old on 1 January.", ge=0, le=MAX_AGE
+    )
     ages: list[Years] = key([], 'Ranges of ages to tabulate as well, such as "72..75".')
     classes: int = key(5, "How many equal classes of income.", ge=1, le=100)
     permanent_years: int = key(10, "The years before the claim that make permanent income.", ge=1, le=60)

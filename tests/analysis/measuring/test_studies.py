@@ -1,4 +1,4 @@
-"""The three studies that rest on measures, held to the figures that their files publish."""
+"""The three studies that rest on measures. `make validate` holds them to their published figures."""
 
 import datetime
 
@@ -10,17 +10,10 @@ from pytest import approx
 
 import viager
 from viager.analysis.benefit import benefit
+from viager.analysis.measures import add_measures
 from viager.analytic import capital_moments
 from viager.inputs import Career
-from viager.results.figures import Figure
-
-
-def assert_published(result, count):
-    figures = [figure for figure in result.config.published if not figure.set_aside]
-    assert len(figures) == count
-    for figure in figures:
-        value = Figure.parse(figure.figure).value(result.tables)
-        assert value == approx(figure.value, abs=figure.tolerance), figure.figure
+from viager.results.result import Result
 
 
 @pytest.fixture(scope="module")
@@ -28,23 +21,7 @@ def market_risk():
     return measure(viager.load("market-risk"))
 
 
-def test_pension_wealth_from_fitted_laws():
-    assert_published(measure(viager.load("pension-wealth", overrides={"run.years": 16})), 12)
-
-
-@pytest.mark.parametrize(("year", "recomputed"), [(1990, 115.2e6), (2010, 166.7e6)])
-def test_verniere_v_from_the_workbook(data, year, recomputed):
-    keys = {"run.start": year, "run.years": 48, "valuation.years": [year], "population.fertility": None}
-    result = measure(viager.load("data/pension-wealth", overrides=keys))
-    valued = row(result.liabilities)
-    assert [valued["discounted_retirees"], valued["discounted_retirees_lived"]] == approx([recomputed] * 2, rel=0.01)
-    if year == 2010:
-        later = result.adjustments.filter(rule="retire_later")["share_of_wealth"]
-        assert later.to_list() == approx([0.9185, 0.8390, 0.7629], abs=0.005)
-
-
-def test_market_risk_gives_the_printed_means_and_shortfalls(market_risk):
-    assert_published(market_risk, 20)
+def test_the_path_by_age_does_worse_than_a_fixed_mix(market_risk):
     for group in ("manual", "clerks"):
         by_age, fixed = (row(market_risk.risk, group=group, scheme=name) for name in ("by_age", "equities_60"))
         assert by_age["mean"] < fixed["mean"]
@@ -68,22 +45,27 @@ def test_capital_has_its_closed_form_moments(market_risk, equities):
     assert risk["capital_deviation"] ** 2 == approx(moments.variance, abs=3 * squares.std() / len(squares) ** 0.5)
 
 
-def test_the_nine_cohorts_of_history(data):
-    cohorts = measure(viager.load("history/market-risk")).risk_by_cohort.filter(group="manual")
-    assert cohorts.filter(scheme="equities_70")["birth_year"].to_list() == list(range(1925, 1934))
-    assert cohorts.filter(scheme="general+arrco+agirc")["mean"].mean() == approx(0.7018, abs=0.03)
+def test_the_households_that_the_paper_counts():
+    keys = {"run.agents": 3000, "redistribution.ages": ["..64", "65.."], "redistribution.beside_pension_only": False}
+    result = measure(viager.load("redistribution", overrides=keys | {"redistribution.from_age": 0}))
+    by_age = result.redistribution.filter(households="all", by="age")
+    assert by_age["class"].to_list() == ["..64", "65.."]
+
+    def measured_again(changes):
+        again = Result(viager.load("redistribution", overrides=keys | changes), dict(result.tables), result.manifest)
+        add_measures(again)
+        return row(again.redistribution, households="all", by="all")
+
+    older, narrower = measured_again({}), measured_again({"redistribution.beside_pension_only": True})
+    assert (older["pensions"], older["fair_annuities"]) == approx(by_age.select("pensions", "fair_annuities").row(1))
+    assert narrower["pensions"] == older["pensions"] and narrower["fair_annuities"] < older["fair_annuities"]
 
 
-def test_transfer_shares_fall_with_each_cohort_and_with_income():
+def test_transfer_shares_fall_with_income():
     result = measure(viager.load("redistribution", overrides={"run.agents": 25_000}))
-    assert_published(result, 3)
     for by in ("current_income", "permanent_income"):
         shares = result.redistribution.filter(households="all", by=by)["transfer_share"]
         assert shares[0] > shares[-1]
-
-
-def test_transfer_shares_on_the_publishers_files(data):
-    assert_published(measure(viager.load("data/redistribution", overrides={"run.agents": 10_000})), 3)
 
 
 @pytest.mark.parametrize(

@@ -92,12 +92,17 @@ class FairAnnuities:
         if self.keys.joint and widowed.any():
             dead = sample.find(sample.partners(rows))
             own[widowed & (dead < 0)] = np.nan
-            left = widowed & (dead >= 0) & (self.partner[dead] > 0)
+            inherits = widowed & (dead >= 0)
+            if self.keys.beside_pension_only:
+                inherits &= sample.over_schemes("survivor_pension")[rows] > 0
+            left = inherits & (self.partner[dead] > 0)
             own[left] += share * amount[dead[left]] * sample.lived[rows[left]]
-            early = widowed & (dead >= 0) & (self.claim_row[dead] < 0) & (retired > 0)
+            early = inherits & (self.claim_row[dead] < 0) & (retired > 0)
             if self.keys.premium == "single":
                 own[early] += self._inherited(people[early], dead[early], claimed, year) * retired[early]
             own[widowed & ~self.basis.has_its_past(sample.born[dead])] = np.nan
+        if self.keys.beside_pension_only:
+            own *= sample.pensions[rows] > 0
         withheld = sample.over_schemes("withheld")[rows]
         return own * np.where(withheld > 0, divide(sample.pensions[rows], sample.pensions[rows] + withheld), 1)
 

@@ -54,16 +54,18 @@ class Split:
         other = np.searchsorted(people, partner)
         pension, fair = sample.pensions[rows], annuities.paid(rows, self.year)
         drawing, known = (pension > 0) | (sample["retired"][rows] > 0), np.isfinite(fair)
-        kept = (drawing | drawing[other]) & known & known[other]
-        self.covered = float(divide((weight * pension)[kept].sum(), (weight * pension).sum()))
-        """The share of the sample's pensions whose fair annuity is known."""
+        oldest = np.maximum(sample["age"][rows], sample["age"][rows][other])
+        counted = oldest >= basis.config.redistribution.from_age
+        kept = counted & (drawing | drawing[other]) & known & known[other]
+        self.covered = float(divide((weight * pension)[kept].sum(), (weight * pension)[counted].sum()))
+        """The share of the counted households' pensions whose fair annuity is known."""
         income = (sample["earnings"][rows] + pension) / sample.lived[rows]
         permanent = permanent_income(basis, sample, people, sample.claim_year[people])
         paired = last_partner >= 0
         permanent[paired] = couple_income(basis, sample, people[paired], last_partner[paired])
         self.ids, self.born, self.together = sample.ids[people[kept]], sample.born[people[kept]], together[kept]
         self.household = np.minimum(people, partner)[kept]
-        self.age = np.maximum(sample["age"][rows], sample["age"][rows][other])[kept]
+        self.age = oldest[kept]
         self.income, self.permanent = (income + income[other] * together)[kept], permanent[kept]
         self.weight, self.households = weight[kept], (weight / (1 + together))[kept]
         self.pensions, self.fair = (weight * pension)[kept], (weight * fair)[kept]
