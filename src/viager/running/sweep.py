@@ -150,7 +150,7 @@ def _gather(plan: Plan, outcomes: dict[str, Outcome]) -> Result:
         "vary": {key: [text_of(value) for value in values] for key, values in plan.vary.items()},
         "replications": plan.replications,
         "notes": [],
-        "warnings": [*input_warnings(plan.config, plan.inputs), *warnings.values()],
+        "warnings": [*plan.config.warnings, *input_warnings(plan.config, plan.inputs), *warnings.values()],
     }
     return Result(plan.config, tables, manifest)
 
