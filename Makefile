@@ -1,13 +1,17 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint bench reference
+.PHONY: run test validate lint bench reference
 
 run: .venv/run.stamp
 	$(BIN)/viager run
 
 test: .venv/dev.stamp
 	$(BIN)/pytest -q -n 2 --dist worksteal
+
+# Holds the ready scenarios to their published figures, on three seeds each.
+validate: .venv/run.stamp
+	$(BIN)/python validation/run.py
 
 lint: .venv/dev.stamp
 	$(BIN)/ruff check .

@@ -45,6 +45,13 @@ def test_fitted_figures_and_known_misses_are_told_apart():
     assert not check(cite(rate, 0.3, fitted=True))[0].passed
 
 
+def test_the_effective_rate_has_the_twins_error():
+    keys = {"schemes.main.ceiling": 1, "careers.permanent_deviation": 0.3}
+    figure = cite("effective_contribution_rate@2026", 0.25) | {"tolerance": 1.0}
+    result = viager.check(small(SHORT, MORTALITY, keys, published=[figure]), progress=False)
+    assert result.checks.filter(source="A paper")["standard_error"][0] > 0
+
+
 def test_a_figure_outside_the_twin_gets_its_error_from_further_runs():
     """The twin has the same head count as `population`, so its error is the one to find."""
     result, rows = check(cite("sum(ages.population@2026)", 0))

@@ -195,9 +195,3 @@ def test_the_balance_mechanism_repays_a_debt():
     assert free["reserves"][-1] == pytest.approx(-60)
     assert steered["balance_ratio"][1] < 0.95
     assert steered["reserves"][-1] > -6
-
-
-def test_the_study_as_shipped_passes_its_check():
-    checks = viager.check(viager.load("mixed-funding", overrides={"run.years": 21})).checks
-    assert set(checks["status"]) == {"pass"}
-    assert checks.filter(name="effective_contribution_rate@20")["standard_error"][0] > 0
