@@ -43,6 +43,9 @@ class Block:
         people = self.people
         if "wage" not in people.columns and people.waiting and people.age >= self.world.lexis.adult_age:
             self.world.careers.begin(people)
+            if "income_class" in people.columns:
+                rows = people.sampled
+                self.model.record.give("entry", "income_class", people.ids[rows], people.columns["income_class"][rows])
             for scheme, rights in zip(self.schemes, people.rights, strict=True):
                 scheme.accrual.begin(rights, View(scheme, people))
                 for name, column in rights.items():
