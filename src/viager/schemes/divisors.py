@@ -61,7 +61,7 @@ class Divisors:
     def reserve(self, scheme: "Scheme", people: People, year: int) -> float:
         """The value on 1 January of a block's annuities, in units of that year's indexation."""
         pensions, age = people.pensions[scheme.place], self.world.lexis.age(people.birth_year, year)
-        if "pension" not in pensions or self.conversion.payout != "annuity":
+        if not pensions or self.conversion.payout != "annuity":
             return 0.0
         rows = np.arange(people.size)
         cells = people.cell_of(rows)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from viager.arrays import Floats, Integers
-from viager.people.columns import People
+from viager.people.columns import PARTNERED, People
 from viager.people.totals import add_column, add_rows
 from viager.schemes.scheme import Scheme
 from viager.schemes.settlement import entitlement, partner_benefits
@@ -38,6 +38,8 @@ def value_rights(scheme: Scheme, people: People, out: Floats) -> None:
         in_payment = pensions["pension"] * people.per_row(level * terms.indexation)
         add_column(people.bounds, people.weight, in_payment, out[Flow.VALUED_IN_PAYMENT])
     if "partner_pension" in pensions and (benefit := partner_benefits(scheme, people, pensions)) is not None:
+        # Their own pension is not awarded yet, so a top-up would be counted whole.
+        benefit[people.claiming[people.columns["couple"][people.claiming] == PARTNERED]] = 0
         add_column(people.bounds, people.weight, benefit, out[Flow.VALUED_IN_PAYMENT])
     if "wage" not in people.columns:
         return
