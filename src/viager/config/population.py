@@ -44,13 +44,15 @@ class Fertility(FileKeys):
     """Births to women by age: from a file, or a bell curve."""
 
     file: Files | None = key(None, "Births per woman by age, and by year if it has years.")
-    total: Annotated[Schedule, Varies(0, 10)] | None = key(None, "Children per woman.")
+    total: Annotated[Schedule, Varies(0, 10)] | None = key(
+        None, "Children per woman. Beside a file, it scales the file's rates."
+    )
     mean_age: Annotated[Schedule, Varies(15, 50)] = key(30, "Mothers' mean age.")
     deviation: float = key(5.5, "Standard deviation of mothers' age.", ge=1, le=15)
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:
-        self.file_or(self.file, ("total", "mean_age", "deviation"))
+        self.file_or(self.file, ("mean_age", "deviation") if self.file else ("total", "mean_age", "deviation"))
         return self
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any, TypeVar
 
 import numpy as np
@@ -10,7 +11,7 @@ from pydantic import BaseModel
 from viager import inputs
 from viager.arrays import Floats
 from viager.config.keys import MAX_AGE
-from viager.config.population import Pyramid
+from viager.config.population import Country, Fertility, Pyramid
 from viager.config.schedule import Schedule
 from viager.config.schema import Config
 from viager.errors import InputError
@@ -64,11 +65,12 @@ def read_tables(config: Config) -> Tables:
         return table
 
     people, alignment = config.population, config.alignment
+    fertility = people.fertility if isinstance(people, Country) else None
     tables = Tables(
         mortality=read("mortality", config.mortality, inputs.read_mortality),
         pyramid=read("population", people if people.kind == "pyramid" else None, inputs.read_population),
         microdata=read("population", people if people.kind == "microdata" else None, inputs.read_microdata),
-        fertility=read("population.fertility", getattr(people, "fertility", None), inputs.read_fertility),
+        fertility=read("population.fertility", fertility, partial(_read_fertility, config, fertility)),
         migration=read("population.migration", getattr(people, "migration", None), inputs.read_migration),
         death_counts=read("alignment.death_counts", alignment.death_counts, inputs.read_counts),
         employment_rates=read("alignment.employment_rates", alignment.employment_rates, inputs.read_rates),
@@ -89,6 +91,16 @@ def read_tables(config: Config) -> Tables:
         notes.append(f"Amounts and mortality improvement count from {tables.base_year}, the population's base_year.")
     warnings.extend(_doubtful_totals(config, tables))
     return replace(tables, notes=tuple(dict.fromkeys(notes)), warnings=tuple(warnings))
+
+
+def _read_fertility(config: Config, keys: Fertility | None, files: inputs.Files, reading: inputs.Reading) -> AgeTable:
+    """The file's rates, or its ages of mothers with each year's `total`."""
+    if keys is None or keys.total is None:
+        return inputs.read_fertility(files, reading)
+    shares = inputs.read_fertility(files, reading, as_shares=True)
+    years = np.arange(config.run.start, config.run.end + 1)
+    values = np.stack([_in_year(shares, year) for year in years.tolist()], axis=1) * keys.total.over(years)[:, None]
+    return replace(shares, values=values, first_year=config.run.start)
 
 
 def _doubtful_totals(config: Config, tables: Tables) -> Iterator[str]:

@@ -15,7 +15,7 @@ from viager.inputs.grid import note
 from viager.inputs.joining import Part, join
 from viager.inputs.kinds import Kind
 from viager.inputs.life_table import life_expectancy
-from viager.inputs.mortality import death_probabilities
+from viager.inputs.mortality import death_probabilities, without_unobserved_ages
 from viager.inputs.publishers import open_sources
 from viager.inputs.reading import Files, Reading, refuse_keys
 from viager.inputs.results import AgeTable
@@ -44,12 +44,16 @@ def read_population(files: Files, reading: Reading) -> AgeTable:
     return table
 
 
-def read_fertility(files: Files, reading: Reading) -> AgeTable:
-    """Births per woman in a year. The men's values are zero."""
+def read_fertility(files: Files, reading: Reading, as_shares: bool = False) -> AgeTable:
+    """Births per woman in a year, or each age's share of them. The men's values are zero."""
     if isinstance(files, dict) or isinstance(reading.sheet, dict) or isinstance(reading.column, dict):
         raise InputError(f"{_paths(files)[0][1]}: fertility is not by sex. Give one `file`, `sheet` and `column`.")
-    table = _read(files, reading, kinds.FERTILITY, spreading.births_per_woman)
+    table = _read(
+        files, reading, kinds.FERTILITY, spreading.shares_of_births if as_shares else spreading.births_per_woman
+    )
     table.values[MALE] = 0
+    if as_shares:
+        return table
     return _summed_up(table, "Children per woman", lambda year: f"{table.values[FEMALE, year].sum():.2f}")
 
 
@@ -112,7 +116,7 @@ def _read_contents(
     contents: tuple[tuple[int | None, str, bytes], ...], keys: str, kind: Kind, convert: Convert
 ) -> AgeTable:
     reading = Reading.model_validate_json(keys)
-    unused = ["country", "per" if kind.counts else "multiple"]
+    unused = ["per" if kind.counts else "multiple"]
     unused += ["measure", "by_cohort"] * (kind is not kinds.MORTALITY) + ["counted_on"] * (kind is not kinds.POPULATION)
     refuse_keys(reading, contents[0][1], f"a table of {kind.name}", *unused)
     sexes: list[list[Part]] = [[], []]
@@ -121,7 +125,8 @@ def _read_contents(
         described: list[tuple[Block, list[str]]] = []
         for sex, block in _blocks(path, content, kind, reading, given):
             values, remarks = convert(block, reading)
-            doubts = [*block.doubts, *doubts_about(block, values, kind, reading)]
+            is_scaled = convert is spreading.shares_of_births
+            doubts = [*block.doubts, *(() if is_scaled else doubts_about(block, values, kind, reading))]
             warnings += [f"{Path(path).name}: {doubt}" for doubt in doubts]
             if sex is None and kind.counts:
                 values, remarks = values / 2, [*remarks, "no sexes, so half are taken as women"]
@@ -175,6 +180,8 @@ def _blocks(
     for sex, own in sheets:
         sources = open_sources(path, content, kind, own)
         blocks = [block for source in sources for block in read_blocks(source, kind, own)]
+        if kind is kinds.MORTALITY:
+            blocks = [without_unobserved_ages(block, own) for block in blocks]
         fitting = [block for block in blocks if sex is None or block.sex in (None, sex)]
         if sex is not None and not fitting:
             raise blocks[0].source.grid.error(

@@ -8,6 +8,7 @@ import numpy as np
 from viager.arrays import SEXES, Flags, Floats, Integers
 from viager.errors import InputError
 from viager.inputs import labels, meaning
+from viager.inputs.age_groups import Cells, consecutive_groups, from_starts
 from viager.inputs.columns import rivals
 from viager.inputs.grid import Grid, listed
 from viager.inputs.kinds import MORTALITY, POPULATION, Kind
@@ -15,9 +16,12 @@ from viager.inputs.labels import Ages
 from viager.inputs.layout import Entry, Layout, read_layout
 from viager.inputs.limits import check_values
 from viager.inputs.numbers import read_numbers
+from viager.inputs.periods import Period, years_of
 from viager.inputs.reading import Reading, refuse_keys
 from viager.inputs.results import AgeBasis
 from viager.inputs.source import Source
+
+UNDATED = Period(0, 0)
 
 
 @dataclass(frozen=True)
@@ -27,6 +31,7 @@ class Block:
     years: list[int] | None
     ages: list[Ages]
     values: Floats  # [year, age group], NaN where blank or absent
+    written: Floats  # the same values in no order, before any was spread or shared
     places: Integers  # [year, age group, (row, column)], -1 where the file has no such cell
     label: str  # the header of the values
     name: str  # the same in plain words, without sex, year or unit
@@ -36,6 +41,7 @@ class Block:
     starts_only: bool  # groups were written as their first ages: 0, 5, 10
     remarks: tuple[str, ...]
     doubts: tuple[str, ...]
+    ends_early: bool  # some years have an open group below the last ages
 
     @property
     def is_stylised(self) -> bool:
@@ -58,65 +64,73 @@ class Block:
             raise self.error(problem.format(value=value, cell=cell), year, group)
 
 
-def _about(sex: int | None, year: int | None, ages: Ages) -> str:
+def _about(sex: int | None, year: int | Period | None, ages: Ages) -> str:
     whose = f" ({SEXES[sex]})" if sex in (0, 1) and sex is not None else ""
     return f"age {ages}{'' if year is None else f' in {year}'}{whose}"
 
 
 def read_blocks(source: Source, kind: Kind, reading: Reading) -> list[Block]:
-    grid = source.grid
-    layout = read_layout(grid, kind, reading)
+    layout = read_layout(source.grid, kind, reading)
+    grid = layout.grid
     entries = [entry for entry in layout.entries if entry.sex in (0, 1)] or layout.entries
-    if len({entry.year is None for entry in entries}) > 1:
+    if len({entry.period is None for entry in entries}) > 1:
         raise grid.error("some columns name a year and some do not. Choose with `column`.", grid.header)
     numbers = read_numbers(grid, [(entry.row, entry.column) for entry in entries], reading.decimal)
-    description = f"{grid.title} {layout.keys}"
-    source = _dated(source, layout, description, kind, reading)
-    basis, doubts = meaning.age_basis(grid, description, reading)
-    doubts += [*source.doubts, *_unread_doubts(source, layout, reading)]
-    unread = f"not read: {listed([each.label for each in layout.unread])}" if layout.unread else ""
-    sexes = dict.fromkeys(entry.sex for entry in entries)
-    if len(sexes) > 1:
+    by_sex: dict[int | None, list[int]] = {}
+    for index, entry in enumerate(entries):
+        by_sex.setdefault(entry.sex, []).append(index)
+    if len(by_sex) > 1:
         refuse_keys(reading, grid.path, "a table that gives each sex", "unisex")
+    gathered = {
+        sex: _gather(grid, [entries[index] for index in own], numbers.values[own], kind) for sex, own in by_sex.items()
+    }
+
+    description = f"{grid.title} {layout.keys}"
+    has_steps = any(meaning.left_out_in_steps(cells.values).any() for _, cells in gathered.values())
+    source = _dated(replace(source, grid=grid), layout, description, has_steps, kind, reading)
+    basis, doubts = meaning.age_basis(grid, description, reading)
+    doubts += [*source.doubts, *layout.doubts, *_unread_doubts(source, layout, reading)]
+    unread = f"not read: {listed([each.label for each in layout.unread])}" if layout.unread else ""
     blocks = []
-    for sex in sexes:
-        own = [index for index, entry in enumerate(entries) if entry.sex == sex]
-        years, ages, values, places = _gather(grid, [entries[index] for index in own], numbers.values[own])
-        heading = next((each for each in layout.headings if each.column == entries[own[0]].column), None)
-        groups = _groups(ages)
-        label = heading.label if heading else ""
+    for sex, (years, cells) in gathered.items():
+        heading = next((each for each in layout.headings if each.column == entries[by_sex[sex][0]].column), None)
+        label, groups = heading.label if heading else "", from_starts(cells.ages)
         block = Block(
             source,
             _sex(source, sex, reading),
             years,
             groups,
-            values,
-            places,
+            cells.values,
+            numbers.values[by_sex[sex]],
+            cells.places,
             label=label,
             name=heading.name if heading else "",
             percent=numbers.percent,
             multiple=reading.multiple or labels.multiple_in(label) or labels.multiple_in(grid.title) or source.multiple,
             age_basis=basis,
-            starts_only=groups != ages,
-            remarks=(numbers.remark, layout.remark, unread),
-            doubts=tuple(doubts),
+            starts_only=groups != cells.ages,
+            remarks=(numbers.remark, *layout.remarks, *cells.remarks, unread),
+            doubts=(*doubts, *cells.doubts),
+            ends_early=cells.ends_early,
         )
         _check_ages(block)
         blocks.append(block)
     return blocks
 
 
-def _dated(source: Source, layout: Layout, description: str, kind: Kind, reading: Reading) -> Source:
+def _dated(source: Source, layout: Layout, description: str, has_steps: bool, kind: Kind, reading: Reading) -> Source:
     """The source, with what its years stand for settled."""
-    has_years = layout.entries[0].year is not None
+    period = layout.entries[0].period
     if kind is POPULATION:
+        if len(days := {entry.period.day or "1 January" for entry in layout.entries if entry.period}) > 1:
+            raise source.grid.error(f"counts people on {' and '.join(sorted(days))}. Choose with `column` or `where`.")
         described = f"{description} {' '.join(each.label for each in layout.headings)}"
-        return replace(source, by_cohort=False, counted_on=meaning.day_of_count(source, described, has_years, reading))
-    if kind is MORTALITY and has_years:
+        return replace(source, by_cohort=False, counted_on=meaning.day_of_count(source, described, period, reading))
+    if kind is MORTALITY and period:
         source = replace(source, by_cohort=layout.by_cohort or source.by_cohort)
-        return meaning.with_year_basis(source, description, reading)
+        return meaning.with_year_basis(source, description, has_steps, reading)
     refuse_keys(reading, source.grid.path, "a table without years", "by_cohort")
-    if has_years and meaning.BIRTH_YEARS.search(labels.words(source.grid.title)) and not source.publisher:
+    if period and meaning.BIRTH_YEARS.search(labels.words(source.grid.title)) and not source.publisher:
         doubt = "its title speaks of years of birth, but its years are taken as calendar years. Check that they are"
         source = replace(source, doubts=(*source.doubts, doubt))
     return replace(source, counted_on=None)
@@ -135,40 +149,45 @@ def _unread_doubts(source: Source, layout: Layout, reading: Reading) -> list[str
     return [f"the values are taken from {read}, and those of {unread} are not read. Choose with `column`"]
 
 
-def _gather(grid: Grid, entries: list[Entry], numbers: Floats) -> tuple[list[int] | None, list[Ages], Floats, Integers]:
-    seen: dict[tuple[int | None, Ages], Entry] = {}
+def _gather(grid: Grid, entries: list[Entry], numbers: Floats, kind: Kind) -> tuple[list[int] | None, Cells]:
+    """One sex's years, and its cells by year and age."""
+    seen: dict[tuple[Period | None, Ages], Entry] = {}
     for entry in entries:
-        if (first := seen.setdefault((entry.year, entry.ages), entry)) is not entry:
+        if (first := seen.setdefault((entry.period, entry.ages), entry)) is not entry:
             raise grid.error(
-                f"{_about(*entry[:3])} is given twice, first at {grid.place(first.row, first.column)}. "
-                "Keep one, tell them apart by `year` or `sex`, or choose a table with `header_row`.",
+                f"{_about(*entry[:3])} is given twice, first at {grid.place(first.row, first.column)}. Keep one, "
+                "choose with `header_row`, `where` or `column`, or tell them apart with `year_column` or `sex_column`.",
                 entry.row,
                 entry.column,
             )
-    years = sorted({entry.year or 0 for entry in entries})
+    periods = sorted({entry.period or UNDATED for entry in entries}, key=lambda period: period[:2])
     ages = sorted({entry.ages for entry in entries})
-    check_values(grid.path, len(years) * len(ages))
-    year_index, age_index = ({key: index for index, key in enumerate(keys)} for keys in (years, ages))
-    at = [year_index[entry.year or 0] for entry in entries], [age_index[entry.ages] for entry in entries]
-    values = np.full((len(years), len(ages)), np.nan)
+    check_values(grid.path, len(periods) * len(ages))
+    period_index, age_index = ({key: index for index, key in enumerate(keys)} for keys in (periods, ages))
+    at = [period_index[entry.period or UNDATED] for entry in entries], [age_index[entry.ages] for entry in entries]
+    values = np.full((len(periods), len(ages)), np.nan)
     places = np.full((*values.shape, 2), -1)
     values[at], places[at] = numbers, [entry[3:] for entry in entries]
-    filled = np.flatnonzero(~np.isnan(values).all(axis=1))
-    if not filled.size:
+    cells = consecutive_groups(Cells(ages, values, places), kind)
+    filled = np.flatnonzero(~np.isnan(cells.values).all(axis=1))
+    if not filled.size or cells.ages[0].first >= labels.OPEN_CLASS.first:
         raise grid.error("has no values. Fill them in.", entries[0].row, entries[0].column)
-    kept = slice(filled[0], filled[-1] + 1)
-    return None if entries[0].year is None else years[kept], ages, values[kept], places[kept]
+    if entries[0].period is None:
+        return None, cells
+    for period in np.flatnonzero((cells.places[..., 0] < 0).all(axis=1))[:1]:
+        raise grid.error(f"has no values by age for {periods[period]}. Add them, or leave it out with `where`.")
+    return _by_year(cells, periods, range(filled[0], filled[-1] + 1), kind)
 
 
-def _groups(ages: list[Ages]) -> list[Ages]:
-    """Ages 0, 5, 10... or 0, 1, 5, 10... stand for the groups that start at them."""
-    starts = [age.first for age in ages]
-    regular = [0, *starts[2:]] if starts[:3] == [0, 1, 5] else starts
-    steps = {b - a for a, b in pairwise(regular)}
-    if len(regular) < 3 or steps not in ({5}, {10}) or any(age.last > age.first for age in ages):
-        return ages
-    ends = [*starts[1:], starts[-1] + steps.pop()]
-    return [age if age.open else Ages(age.first, end - 1) for age, end in zip(ages, ends, strict=True)]
+def _by_year(cells: Cells, periods: list[Period], kept: range, kind: Kind) -> tuple[list[int], Cells]:
+    spans, remark = years_of(periods)
+    rows = [period for period in kept for _ in spans[period]]
+    cells = replace(cells, values=cells.values[rows], places=cells.places[rows]).remarking(remark)
+    lengths = np.array([len(spans[period]) for period in rows])
+    if kind.counts and kind is not POPULATION and (lengths > 1).any():
+        doubt = "its counts are taken as totals over each period, and are shared among its years. Check that they are"
+        cells = replace(cells, values=cells.values / lengths[:, None], doubts=(*cells.doubts, doubt))
+    return [year for period in kept for year in spans[period]], cells
 
 
 def _check_ages(block: Block) -> None:

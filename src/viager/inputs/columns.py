@@ -16,13 +16,18 @@ from viager.inputs.kinds import (
     Kind,
     measure_in,
 )
+from viager.inputs.periods import Period, calendar_period
 from viager.inputs.reading import Reading
 
 # What stands beside the values without competing with them: the other functions of a life table, and codes.
+CODE = re.compile(r"(.* )?(id|code)( .*)?|sort order|mid period|time mid|coordinate|decimals|unit mult|notes?")
 BESIDE = re.compile(
-    r"(.* )?[n15]? ?[adelpst] ?[xy]( .*)?|[adelpt]|(.* )?(expectancy|expectation|esperance)( .*)?"
-    r"|(.* )?(id|code)( .*)?|sort order|mid period"
+    r"(.* )?[n15]? ?[adelpst] ?[xy]( .*)?|[adelpt]|(.* )?(expectancy|expectation|esperance|gestorbene)( .*)?|"
+    + CODE.pattern
 )
+VALUE = re.compile(r"(obs |observation )?value|valeur|wert")
+GLUED_YEAR = re.compile(r"(?<![0-9])(?:1[789]|2[0-3])[0-9]{2}(?![0-9])")
+DATE = re.compile(r"(?<![a-z0-9])([0-9]{1,2}[./][0-9]{1,2}[./][0-9]{4}|[0-9]{4}[-/][0-9]{4}|[0-9]{4})(?![a-z0-9])")
 
 
 class Heading(NamedTuple):
@@ -32,31 +37,41 @@ class Heading(NamedTuple):
     label: str
     name: str  # what is left without the sex, the year and the unit
     sex: int | None
-    year: int | None
+    period: Period | None
 
 
-def parse_heading(column: int, label: str, lettered: bool) -> Heading:
-    """`lettered` says that the table marks its sexes by single letters, so that M is not a death rate."""
-    if (year := labels.calendar_year(label)) is not None:
-        return Heading(column, label, "", None, year)
+def parse_heading(column: int, label: str, lettered: bool, glued: bool) -> Heading:
+    """`lettered` says that the table marks its sexes by single letters, so that M is not a death rate.
+
+    `glued` says that it writes its years within words, as in POPESTIMATE2019.
+    """
+    if (period := calendar_period(label)) is not None:
+        return Heading(column, label, "", None, period)
     sexes = labels.SEX_WORDS | (labels.SEX_LETTERS if lettered else {})
-    sexes |= dict.fromkeys(["total", "ensemble", "both"], labels.BOTH)
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])(?!X)", " ", label)
-    parts = labels.words(labels.UNIT.sub(" ", labels.fold(spaced))).split()
+    sexes |= dict.fromkeys(["total", "ensemble", "both", "insgesamt", "zusammen"], labels.BOTH)
+    spaced = labels.UNIT.sub(" ", labels.fold(re.sub(r"(?<=[a-z])(?=[A-Z])(?!X)", " ", label)))
+    if glued:
+        spaced = GLUED_YEAR.sub(r" \g<0> ", spaced)
+    dated = [found for found in DATE.finditer(spaced.replace("_", " ")) if calendar_period(found[0])]
+    if len(dated) == 1:
+        period, spaced = calendar_period(dated[0][0]), f"{spaced[: dated[0].start()]} {spaced[dated[0].end() :]}"
+    parts = labels.words(spaced).split()
     named = {sexes[part] for part in parts if part in sexes}
-    years = [int(part) for part in parts if re.fullmatch("[0-9]{4}", part) and labels.calendar_year(part)]
-    year = years[0] if len(years) == 1 else None
     # "Hommes" and "Nombre de femmes" name the same thing.
-    idle = {str(year), "sexes", "nombre", "number", "of", "de", "d", "des", *sexes}
+    idle = {"sexes", "geschlecht", "nombre", "number", "of", "de", "d", "des", *sexes}
     name = " ".join(part for part in parts if part not in idle)
     sex = min(named) if len(named - {labels.BOTH}) <= 1 and named else None
-    return Heading(column, label, name, sex, year)
+    return Heading(column, label, name, sex, period)
 
 
-def parse_headings(headers: dict[int, str], kind: Kind) -> list[Heading]:
+def parse_headings(headers: dict[int, str], kind: Kind, reading: Reading) -> list[Heading]:
     letters = {word for label in headers.values() for word in labels.words(label).split()}
     lettered = kind is not FERTILITY and bool(letters & {"f", "w", "h"})
-    headings = [parse_heading(column, label, lettered) for column, label in headers.items()]
+    # One such column, taken alone, is a table without years, which serves for any.
+    years = {year for label in headers.values() for year in GLUED_YEAR.findall(labels.fold(label))}
+    asked = reading.column.values() if isinstance(reading.column, dict) else [reading.column]
+    glued = len(years) > 1 and not any(GLUED_YEAR.search(str(column)) for column in asked)
+    headings = [parse_heading(column, label, lettered, glued) for column, label in headers.items()]
     return _with_actuarial_sexes(headings) if kind is MORTALITY else headings
 
 
@@ -88,8 +103,8 @@ def choose_columns(grid: Grid, headings: list[Heading], kind: Kind, reading: Rea
     else:
         chosen = _evident(grid, headings, kind, reading.measure)
     chosen = [heading for heading in chosen if heading.sex in (0, 1)] or chosen
-    if len({heading.year is None for heading in chosen}) > 1:
-        chosen = [heading for heading in chosen if heading.year is not None or heading.sex != labels.BOTH]
+    if len({heading.period is None for heading in chosen}) > 1:
+        chosen = [heading for heading in chosen if heading.period is not None or heading.sex != labels.BOTH]
     return chosen
 
 
@@ -97,8 +112,10 @@ def rivals(unread: list[Heading], chosen: list[Heading]) -> list[Heading]:
     """The unread columns that may have been the ones to read."""
     names, has_both_sexes = {each.name for each in chosen}, {FEMALE, MALE} <= {each.sex for each in chosen}
 
+    everybody = {*names, "persons", "people", "all"}
+
     def is_total(heading: Heading) -> bool:
-        return has_both_sexes and (heading.sex == labels.BOTH or (heading.sex is None and heading.name in names))
+        return has_both_sexes and (heading.sex == labels.BOTH or (heading.sex is None and heading.name in everybody))
 
     def is_other_measure(heading: Heading) -> bool:
         return measure_in(heading.name) not in (None, measure_in(chosen[0].name))
@@ -106,12 +123,13 @@ def rivals(unread: list[Heading], chosen: list[Heading]) -> list[Heading]:
     return [each for each in unread if not (is_total(each) or is_other_measure(each) or BESIDE.fullmatch(each.name))]
 
 
-def _asked_for(grid: Grid, headings: list[Heading], column: str) -> list[Heading]:
+def _asked_for(grid: Grid, headings: list[Heading], column: str | int) -> list[Heading]:
+    plain = labels.words(str(column))
     # Letter case counts first, because life tables have both lx and Lx.
     found = (
-        [heading for heading in headings if heading.label == column]
-        or [heading for heading in headings if labels.words(heading.label) == labels.words(column)]
-        or [heading for heading in headings if heading.name and heading.name == labels.words(column)]
+        [heading for heading in headings if column in (heading.label, heading.column + 1)]
+        or [heading for heading in headings if labels.words(heading.label) == plain]
+        or [heading for heading in headings if heading.name and heading.name == plain]
     )
     if not found:
         names = listed([heading.label for heading in headings])
@@ -122,7 +140,10 @@ def _asked_for(grid: Grid, headings: list[Heading], column: str) -> list[Heading
 def _evident(grid: Grid, headings: list[Heading], kind: Kind, measure: str | None) -> list[Heading]:
     if not headings:
         raise grid.error("has no column of numbers beside the ages. Add the values.", grid.header)
+    headings = [heading for heading in headings if not CODE.fullmatch(heading.name)] or headings
     names = {heading.name for heading in headings}
+    names = {name for name in names if VALUE.fullmatch(name)} if not any(map(kind.names, names)) else names
+    names = names or {heading.name for heading in headings}
     if kind is MORTALITY:
         for wanted in [measure] if measure else MEASURES:
             if fitting := {name for name in names if measure_in(name) == wanted}:

@@ -7,6 +7,7 @@ import re
 from dataclasses import replace
 
 from viager.errors import InputError
+from viager.inputs.formats import unreadable_format
 from viager.inputs.grid import TITLE_ROWS, Grid, HeaderTest, Rows, find_header
 from viager.inputs.limits import Limits
 from viager.inputs.reading import Reading
@@ -21,10 +22,14 @@ MARKS = (
 )
 # Commas come late because they also serve as decimal marks.
 DELIMITERS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "", " ": ""}
+SENTENCE = re.compile(r"([^\W\d_]{2,}[^\w\t;|]+){3}")
+ENDS_IN_VALUE = re.compile(r'[,;|\t]"?-?[0-9][0-9., ]*"?$')
 
 
 def decode(path: str, content: bytes, encoding: str | None) -> tuple[str, str]:
     """The text, and the encoding's name unless it is UTF-8."""
+    if form := unreadable_format(content):
+        raise InputError(f"{path}: this is {form}. Give the table as CSV, Parquet, xlsx, xls, Stata or SPSS.")
     name = encoding or _encoding(content)
     try:
         decoded = content.decode(name)
@@ -84,17 +89,29 @@ def _split(path: str, decoded: str, delimiter: str, limits: Limits, strict: bool
     if delimiter == " ":
         decoded = re.sub(r"(?m)^ | $", "", re.sub(r"[ \t]+", " ", decoded))
     limits.check_shape(path, 0, decoded.count(delimiter))
-    reader = csv.reader(io.StringIO(decoded), delimiter=delimiter, skipinitialspace=True, strict=strict)
-    try:
-        for row in reader:
-            if row or not rows or rows[-1]:  # a run of empty lines is kept as one
-                rows.append([cell.strip() for cell in row])
-                lines.append(0)
-                limits.check_shape(path, len(rows), 0)
-            lines[-1] = reader.line_num + 1
-    except csv.Error as error:
-        if strict:
-            raise InputError(
-                f"{path}, line {lines[-1]}: a quotation mark is out of place ({error}). Close or remove it."
-            ) from None
+    unread = io.StringIO(decoded)
+    start, line, mended = 0, 0, 0
+    while True:
+        reader = csv.reader(iter(unread.readline, ""), delimiter=delimiter, skipinitialspace=True, strict=strict)
+        try:
+            for row in reader:
+                if row or not rows or rows[-1]:  # a run of empty lines is kept as one
+                    rows.append([cell.strip() for cell in row])
+                    lines.append(0)
+                    limits.check_shape(path, len(rows), 0)
+                start, lines[-1] = unread.tell(), line + reader.line_num + 1
+            break
+        except csv.Error as error:
+            if not strict:
+                break
+            unread.seek(start)
+            sentence = unread.readline().strip()
+            if not SENTENCE.search(sentence) or ENDS_IN_VALUE.search(sentence) or (mended := mended + 1) > TITLE_ROWS:
+                raise InputError(
+                    f"{path}, line {lines[-1]}: a quotation mark is out of place ({error}). Close or remove it."
+                ) from None
+            # Offices do not double the quotation marks within a note.
+            rows.append([sentence.replace('"', "").replace(delimiter, " ")])
+            start, line = unread.tell(), lines[-1]
+            lines.append(line + 1)
     return Grid(path, rows, lines[:-1], delimiter=delimiter)

@@ -46,6 +46,8 @@ def _mortality(block: Block, dying: Floats) -> Iterator[str]:
             yield problem
     if block.is_stylised:
         return
+    if (spared := int((dying > 0).any(axis=0).argmax())) >= first + 10 and spared > 20:
+        yield f"its zeros mean that nobody dies before {spared}. Leave blank the ages that it does not cover"
     if first <= 65 < last:
         left_at_65 = life_table.life_expectancy(dying, 65, "exact")
         low, high = LIFE_EXPECTANCY_AT_65
@@ -68,7 +70,7 @@ def _fertility(block: Block, reading: Reading) -> Iterator[str]:
 
 
 def _counts(block: Block, kind: kinds.Kind) -> Iterator[str]:
-    values = np.abs(block.values[block.values != 0])
+    values = np.abs(block.written[np.nan_to_num(block.written) != 0])
     fractions = values[values % 1 > 0]
     if RATE_WORDS.search(words(block.label)) and kind is not kinds.POPULATION:
         raise block.error(f"column {block.label!r} holds rates, not counts. {CONFIRM_COUNTS}.")

@@ -8,11 +8,13 @@ from functools import lru_cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from viager.arrays import FEMALE, MALE
 from viager.errors import InputError
 from viager.inputs.delimited import text_grid
 from viager.inputs.extent import check_reach, check_sheet, check_workbook
-from viager.inputs.grid import Cell, Grid, HeaderTest, Rows, find_header, listed
-from viager.inputs.labels import fold
+from viager.inputs.formats import is_workbook, typed_format
+from viager.inputs.grid import Cell, Grid, HeaderTest, Rows, find_header, listed, text
+from viager.inputs.labels import SEX_HEADER, fold, parse_sex, words
 from viager.inputs.limits import ALL_COUNTRIES_SIZE, TABLE, Limits
 from viager.inputs.reading import Reading, refuse_keys
 from viager.inputs.snapshot import read_once
@@ -47,27 +49,28 @@ def read_bytes(path: str) -> bytes:
         raise InputError(f"{path}: cannot be read ({cause}). Give the path of a readable file.") from None
 
 
-def is_workbook(content: bytes) -> bool:
-    return content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
-
-
-def is_parquet(content: bytes) -> bool:
-    return content.startswith(b"PAR1")
+class NoHeader(InputError):
+    """The file can be read, but the table sought is not in it."""
 
 
 def open_table(
-    path: str, content: bytes, reading: Reading, is_header: HeaderTest, sought: str, limits: Limits = TABLE
+    path: str,
+    content: bytes,
+    reading: Reading,
+    is_header: HeaderTest,
+    sought: str,
+    limits: Limits = TABLE,
+    cure: str = "Rename the columns",
 ) -> Grid:
     """The grid in which `is_header` finds a table. `sought` describes that header to the user."""
     if isinstance(reading.sheet, dict):
         raise InputError(f"{path}: this table is not by sex. Give `sheet` one name.")
-    cure = "Rename the columns"
     if is_workbook(content):
         refuse_keys(reading, path, "a workbook", "encoding", "delimiter")
         grid = _only_table(path, content, reading, is_header, limits)
         cure += ", or check `sheet` and `header_row`"
-    elif is_parquet(content):
-        whole = _parquet_grid(path, content, reading)
+    elif typed_format(content):
+        whole = _typed_grid(path, content, reading)
         grid = whole if is_header(whole.rows, 0) else None
     else:
         refuse_keys(reading, path, "a text file", "sheet")
@@ -75,7 +78,7 @@ def open_table(
         cure += ", or check `header_row`, `delimiter` and `encoding`"
     if grid is None:
         row = "" if reading.header_row is None else f", line {reading.header_row}"
-        raise InputError(f"{path}{row}: found no header with {sought} and rows of data below it. {cure}.")
+        raise NoHeader(f"{path}{row}: found no header with {sought} and rows of data below it. {cure}.")
     return grid
 
 
@@ -134,8 +137,8 @@ def sheet_grid(path: str, content: bytes, name: str, limits: Limits) -> Grid:
             return sheet.to_polars()
 
         # Read as text, numbers are rounded to nine decimals, so the sheet is read both ways.
-        words, numbers = load("string"), load("float")
-    rows: Rows = [list(map(_sheet_cell, *pair)) for pair in zip(words.rows(), numbers.rows(), strict=True)]
+        texts, numbers = load("string"), load("float")
+    rows: Rows = [list(map(_sheet_cell, *pair)) for pair in zip(texts.rows(), numbers.rows(), strict=True)]
     return Grid(path, rows, range(1, len(rows) + 1), sheet=matches[0])
 
 
@@ -146,11 +149,42 @@ def _sheet_cell(word: str | None, number: float | None) -> Cell:
     return number if number is not None and is_number else word.strip()
 
 
-def parquet_frame(path: str, content: bytes, reading: Reading, limits: Limits) -> "pl.DataFrame":
+def typed_frame(path: str, content: bytes, reading: Reading, limits: Limits) -> "pl.DataFrame":
+    form = typed_format(content) or ""
+    refuse_keys(reading, path, f"a {form} file", "sheet", "header_row", "delimiter")
+    if form == "Parquet":
+        refuse_keys(reading, path, "a Parquet file", "encoding")
+        return _parquet_frame(path, content, limits)
+    with _undamaged(path, f"a {form} file"):
+        return _survey_frame(path, content, reading, limits)
+
+
+def _survey_frame(path: str, content: bytes, reading: Reading, limits: Limits) -> "pl.DataFrame":
+    """A Stata or SPSS file, with labels in place of the codes of sexes and groups."""
+    import polars as pl
+    import pyreadstat
+
+    read: Any = pyreadstat.read_dta if typed_format(content) == "Stata" else pyreadstat.read_sav
+    options = {"output_format": "polars", "encoding": reading.encoding}
+    about = read(io.BytesIO(content), metadataonly=True, **options)[1]
+    rows = about.number_rows or 0
+    limits.check_shape(path, rows, rows * about.number_columns)
+    frame: pl.DataFrame = read(io.BytesIO(content), **options)[0]
+    for place, name in enumerate(frame.columns, 1):
+        # A file may code women as 1, which only its labels tell.
+        is_sex = reading.sex_column in (name, place) or SEX_HEADER.fullmatch(words(name))
+        named = about.variable_value_labels.get(name, {})
+        says_sexes = {parse_sex(label) for label in named.values()} >= {FEMALE, MALE}
+        if (is_sex and says_sexes and reading.sex_labels is None) or (named and words(name) in ("group", "groupe")):
+            cells = {code: named.get(code, text(parquet_cell(code))) for code in frame[name].drop_nulls().unique()}
+            frame = frame.with_columns(pl.col(name).replace_strict(cells, return_dtype=pl.String))
+    return frame
+
+
+def _parquet_frame(path: str, content: bytes, limits: Limits) -> "pl.DataFrame":
     import polars as pl
     from pyarrow import parquet
 
-    refuse_keys(reading, path, "a Parquet file", "sheet", "header_row", "encoding", "delimiter")
     with _undamaged(path, "Parquet"):
         about = parquet.read_metadata(io.BytesIO(content))
         limits.check_shape(path, about.num_rows, about.num_rows * about.num_columns, typed=True)
@@ -158,9 +192,9 @@ def parquet_frame(path: str, content: bytes, reading: Reading, limits: Limits) -
         return pl.read_parquet(content)
 
 
-def _parquet_grid(path: str, content: bytes, reading: Reading) -> Grid:
-    frame = parquet_frame(path, content, reading, TABLE)
-    with _undamaged(path, "Parquet"):
+def _typed_grid(path: str, content: bytes, reading: Reading) -> Grid:
+    frame = typed_frame(path, content, reading, TABLE)
+    with _undamaged(path, typed_format(content) or ""):
         rows: Rows = [list(frame.columns), *([parquet_cell(cell) for cell in row] for row in frame.rows())]
     return Grid(path, rows, range(len(rows)), row_name="row")
 

@@ -15,17 +15,19 @@ class Kind:
 
 
 MEASURES = {
-    "q": r"[n15]? ?q ?x?( n)?|(.* )?(qx|quotients?|probabilit(y|ies|es?))( .*)?",
+    "q": r"[n15]? ?q ?x?( n)?|(.* )?(qx|q x|sterbewahrscheinlichkeit(en)?|quotients?|probabilit(y|ies|es?))( .*)?",
     "m": r"[n15]? ?m ?x( n)?|m|(.* )?(mx|central (death |mortality )?rates?|taux centra(l|ux))( .*)?",
-    "survivors": r"l ?x?|s ?x|(.* )?(lx|survivors|survivants|survie)( .*)?",
+    "survivors": r"l ?x?|s ?x|(.* )?(lx|uberlebende|survivors|survivants|survie)( .*)?",
 }
 
 MORTALITY = Kind("mortality", "|".join(MEASURES.values()))
-POPULATION = Kind("population", r"pop|population|effectifs?|persons|people", counts=True)
+POPULATION = Kind(
+    "population", r"pop|pop ?estimate|population|bevolkerung(sstand)?|effectifs?|persons|people", counts=True
+)
 FERTILITY = Kind("fertility", r"asfr|f ?x|(.* )?(fertility|fecondite)( .*)?")
 MIGRATION = Kind("migration", r"net|(net )?(migration|migrants)|solde( migratoire)?", counts=True)
 RATES = Kind("rates", r"(.* )?(employment|emploi|activite|participation)( .*)?")
-COUNTS = Kind("counts", r"deaths|deces", counts=True)
+COUNTS = Kind("counts", r"deaths?|deces|gestorbene|sterbefalle", counts=True)
 
 
 def measure_in(name: str) -> str | None:

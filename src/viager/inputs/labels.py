@@ -1,4 +1,4 @@
-"""Ages, years, sexes and units as they are written in English and French."""
+"""Ages, years, sexes and units as they are written in English, French, German and their neighbours."""
 
 import re
 import unicodedata
@@ -9,17 +9,43 @@ from viager.arrays import FEMALE, MALE
 from viager.inputs.grid import Cell, text
 
 BOTH = 2
-SEX_WORDS = {
-    **dict.fromkeys(["female", "females", "woman", "women", "femme", "femmes", "feminin", "feminine"], FEMALE),
-    **dict.fromkeys(["male", "males", "man", "men", "homme", "hommes", "masculin", "masculine"], MALE),
-}
+WOMEN = (
+    "female females woman women femme femmes feminin feminine weiblich frauen kvinnor kvinner kvinder naiset "
+    "mujeres femmine vrouwen"
+)
+MEN = (
+    "male males man men homme hommes masculin masculine mannlich maennlich manner maenner menn mænd miehet "
+    "hombres maschi mannen"
+)
+SEX_WORDS = dict.fromkeys(WOMEN.split(), FEMALE) | dict.fromkeys(MEN.split(), MALE)
 SEX_LETTERS = {"f": FEMALE, "w": FEMALE, "m": MALE, "h": MALE}
-TOTAL = re.compile(r"total|ensemble|all|both( sexes)?|(les )?deux sexes|tous|unisexe?|t")
+TOTAL = re.compile(
+    r"(ages? )?total[et]?( .*)?|ensemble|all( ages| persons)?|both( sexes)?|(les )?deux sexes|tous( ages)?|unisexe?|t"
+    r"|insgesamt|zusammen|gesamt|i alt|totaal|yhteensa|ambos sexos|(bada|begge) k[a-zø]+|todas las edades"
+)
+MIXED_SEXES = re.compile(r"blend|unisex|(?<![0-9])[0-9]{1,2} ?% ?(fe)?male")
+# France's regulatory tables say their sex by a letter.
+FRENCH_TABLES = {r"(td|th|tgh|pm) ?\d": MALE, r"(tv|tf|tgf|pf) ?\d": FEMALE}
 
-AGE_HEADER = re.compile(r"x|(single |exact )?ages?( .*)?|age(grp|group)|(groupe|classe|tranche)s? d ages?")
-YEAR_HEADER = re.compile(r"(calendar )?years?|yr|annees?( civile)?|an|period|periode|time( period)?|date")
-COHORT_HEADER = re.compile(r"(birth )?cohort|cohorte|generation|birth ?year|year of birth|annee (de )?naissance|born")
-SEX_HEADER = re.compile(r"sexe?|gender|genre")
+AGE_HEADER = re.compile(
+    r"x|(single |exact )?ages?( .*)?|age(grp|group)|(groupe|classe|tranche)s? d ages?"
+    r"|(vollendetes |lebens)?alter( .*)?|alters(jahre?|gruppen?|klassen?)( .*)?|alder|edad|eta|leeftijd|ika"
+)
+YEAR_HEADER = re.compile(
+    r"(calendar )?years?|yr|annees?( civile)?|an|period( from| start)?|periode|time( period| label)?|(ref )?date"
+    r"|(kalender)?jahr|stichtag|zeit|ar|tid|ano|anno|jaar|vuosi"
+)
+COHORT_HEADER = re.compile(
+    r"(birth )?cohort|cohorte|generation|birth ?year|year of birth|annee (de )?naissance|born|geburtsjahr(gang)?"
+)
+SEX_HEADER = re.compile(r"sex[eo]?|gender|genre|geschlecht|kj?[oø]nn?|sesso|geslacht|sukupuoli")
+YEARS_OLD = re.compile(
+    r"(?<![a-z])(ans?|years?( old| of age)?|yrs?|jahren?|jahr|-?jahrige|ar|anos?|ann[oi]|jaar)\b|[.,]0+$"
+)
+AND_OVER = (
+    r"\+|(?:et|ou)(?:plus|\+)|(?:and|or|&)(?:over|more|older|above|up)|(?:und|oder|u\.)(?:mehr|alter)"
+    r"|(?:og|eller|och)(?:over|derover|eldre|aldre|mer)|ymas|eoltre|epiu|ofouder"
+)
 
 
 class Ages(NamedTuple):
@@ -33,6 +59,11 @@ class Ages(NamedTuple):
         return f"{self.first}{'+' if self.open else '' if self.last == self.first else f'-{self.last}'}"
 
 
+# Classes whose ages no label gives. They sort after all others.
+OPEN_CLASS = Ages(900, 900, open=True)
+UNKNOWN_AGE = Ages(901, 901)
+
+
 @lru_cache(maxsize=4096)
 def fold(cell: Cell) -> str:
     """In lower case, without accents, and with plain spaces and dashes."""
@@ -41,13 +72,32 @@ def fold(cell: Cell) -> str:
     return " ".join(re.sub("[\u2010-\u2015\u2212]", "-", plain).replace("\u2019", "'").split())
 
 
+@lru_cache(maxsize=4096)
 def words(cell: Cell) -> str:
     """Folded, with a space for any punctuation."""
     return " ".join(re.findall(r"[^\W_]+", fold(cell)))
 
 
+@lru_cache(maxsize=4096)
+def name_of(cell: Cell) -> str:
+    """A header's words, with those of AgeLabel apart."""
+    return words(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text(cell)))
+
+
 def columns_named(header: list[Cell], pattern: re.Pattern[str]) -> list[int]:
-    return [column for column, cell in enumerate(header) if pattern.fullmatch(words(cell))]
+    return [at for at, cell in enumerate(header) if pattern.fullmatch(words(cell)) or pattern.fullmatch(name_of(cell))]
+
+
+def _code(cell: Cell) -> str:
+    """SDMX may write a code with its label, as in "F:Females"."""
+    coded = re.fullmatch(r"([A-Z_][A-Z0-9_-]*) ?:.+", text(cell))
+    return coded[1] if coded else text(cell)
+
+
+@lru_cache(maxsize=4096)
+def is_total(cell: Cell) -> bool:
+    """999 is the US Census Bureau's code for all ages."""
+    return text(cell) in ("999", "999.0") or TOTAL.fullmatch(words(_code(cell))) is not None
 
 
 def _key(cell: Cell) -> str:
@@ -60,24 +110,35 @@ def _key(cell: Cell) -> str:
 
 @lru_cache(maxsize=4096)
 def parse_ages(cell: Cell) -> Ages | None:
-    label = re.sub(r"^(ages?|de|y)[ _]?|(?<![a-z])(ans?|years?( old)?|yrs?)\b|[.,]0+$", "", _key(cell))
-    label = label.replace(" ", "")
+    # The US Census Bureau indents with full stops, and a footnote's mark may follow.
+    label = re.sub(r"^\.+(?=[a-z]|[0-9]+ )|(?<=[a-z+]) ?(\([0-9a-z]\)|\*+)$", "", _key(_code(cell)))
+    label = YEARS_OLD.sub("", re.sub(r"^(aged|ages?|de|from|von|y)[ _]?", "", label)).replace(" ", "")
     number = "([0-9]{1,3})"
     # The Human Fertility Database writes "12-" for 12 and under.
     if match := re.fullmatch(f"{number}-?", label):
         ages = Ages(int(match[1]), int(match[1]))
-    elif match := re.fullmatch(rf"{number}(?:-|a|to|\.\.|_){number}", label):
+    elif match := re.fullmatch(rf"{number}(?:-|a|to|t|bis|\.\.|_){number}", label):
         ages = Ages(int(match[1]), int(match[2]))
-    elif match := re.fullmatch(
-        rf"{number}(?:\+|(?:et|ou)(?:plus|\+)|(?:and|or|&)(?:over|more|older|above|up))|(?:>=|≥|ge){number}",
-        label,
-    ):
+    elif match := re.fullmatch(rf"{number}(?:-|bis|to)(?:unter|under|<){number}", label):
+        ages = Ages(int(match[1]), int(match[2]) - 1)
+    elif match := re.fullmatch(rf"{number}(?:{AND_OVER})|(?:>=|≥|ge|ab){number}", label):
         ages = Ages(int(match[1] or match[2]), int(match[1] or match[2]), open=True)
-    elif match := re.fullmatch(f"(?:<|lt|under|lessthan|moinsd[e'])(?:{number}|un|one)", label):
+    elif match := re.fullmatch(f"(?:<|lt|under|unter|lessthan|menosde|moinsd[e'])(?:{number}|un|one)", label):
         ages = Ages(0, int(match[1] or 1) - 1)
     else:
         return None
     return ages if ages.first <= ages.last <= 150 else None
+
+
+@lru_cache(maxsize=4096)
+def parse_age_class(cell: Cell) -> Ages | None:
+    """Ages, or a class whose ages only the other rows can tell."""
+    name = words(_code(cell))
+    if name in ("y open", "open ended age class", "classe d age ouverte", "offene altersklasse"):
+        return OPEN_CLASS
+    if re.fullmatch(r"(age )?(unk|unknown|not stated|inconnu|unbekannt)( age)?", name):
+        return UNKNOWN_AGE
+    return parse_ages(cell)
 
 
 @lru_cache(maxsize=4096)
@@ -101,21 +162,26 @@ def calendar_year(cell: Cell) -> int | None:
 @lru_cache(maxsize=256)
 def parse_sex(cell: Cell) -> int | None:
     """1 is male and 2 female, as in ISO 5218 and at INSEE."""
-    label = re.sub(r"[.,]0+$", "", fold(cell))
-    if TOTAL.fullmatch(label):
+    label = re.sub(r"[.,]0+$|(?<=[a-z])\+$|^[0-9] (?=[a-z])", "", fold(_code(cell)))
+    if TOTAL.fullmatch(words(label)):
         return BOTH
     return {**SEX_WORDS, **SEX_LETTERS, "1": MALE, "2": FEMALE}.get(label)
 
 
 def sex_in(title: str) -> int | None:
     """The sex that a title names, if it names only one."""
+    if MIXED_SEXES.search(fold(title)):
+        return None
+    for pattern, sex in FRENCH_TABLES.items():
+        if re.match(pattern, fold(title)):
+            return sex
     # "Man" alone is more often the Isle of Man or man-years.
     sexes = {SEX_WORDS[word] for word in words(title).split() if word in SEX_WORDS and word != "man"}
     return sexes.pop() if len(sexes) == 1 else None
 
 
 UNIT = re.compile(
-    r"(?<![a-z])(?!(?<=[0-9] )per ?cent)(?:per|pour|p\.|/)[ _]?"
+    r"(?<![a-z])(?!(?<=[0-9] )per ?cent)(?:per|pour|je|pro|p\.|/)[ _]?"
     r"(10{1,2}(?:[ ,._]?000)+|1[ ,._]?000(?:[ ,._]?000)?|100(?![0-9])"
     r"|cent mille|cent\b|mille|thousand)"
     r"|(?<![0-9])(?<![0-9] )(%|‰|(?<![a-z])(?:percent(?:age)?|pourcentage|pct)(?![a-z]))"
@@ -132,8 +198,14 @@ def unit_in(label: str) -> float | None:
     return units.pop() if len(units) == 1 else None
 
 
+THOUSANDS = re.compile(
+    r"(?<![a-z])(thousands?|milliers?|tausend|tsd)(?![a-z])"
+    r"|\bin 1[ .,]?000\b(?![ .,]?0)|['(]000s?\b|\b000s\b|\bx ?1[ ,]?000\b"
+)
+
+
 def multiple_in(label: str) -> float | None:
     """The unit of counts that a header or title states: 1000 for "in thousands"."""
-    if re.search(r"(?<![a-z])(thousands?|milliers?)\b|['(]000s?\b|\b000s\b|\bx ?1[ ,]?000\b", fold(label)):
+    if THOUSANDS.search(fold(label)):
         return 1e3
-    return 1e6 if re.search(r"(?<![0-9] )(?<![a-z])millions?\b", fold(label)) else None
+    return 1e6 if re.search(r"(?<![0-9] )(?<![a-z])millions?(?![a-z])", fold(label)) else None

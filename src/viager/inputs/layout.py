@@ -1,29 +1,29 @@
-"""The general table by age: ages down or across, with years and sexes in columns or in headers."""
+"""The general table by age: ages down or across, with years and sexes in columns, in headers or in headings."""
 
-import re
-from dataclasses import dataclass
-from itertools import pairwise
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from viager.inputs import labels
-from viager.inputs.body import data_rows, has_data_below, is_aside
+from viager.inputs import labels, selection
+from viager.inputs.body import is_aside, is_empty
 from viager.inputs.columns import Heading, choose_columns, parse_headings
-from viager.inputs.grid import Cell, Grid, Rows, cell_at, quoted, text
+from viager.inputs.grid import Cell, Grid, cell_at, quoted, text
+from viager.inputs.header import ABOUT_AGES, KeyColumns, ages_across, key_columns
 from viager.inputs.kinds import MORTALITY, Kind
-from viager.inputs.labels import Ages, calendar_year, columns_named, parse_ages, parse_year
+from viager.inputs.labels import Ages, name_of, parse_ages, words
 from viager.inputs.limits import check_values
 from viager.inputs.numbers import is_number
+from viager.inputs.periods import Period, calendar_period
 from viager.inputs.reading import Reading, refuse_keys
-from viager.inputs.sexes import read_sexes
+from viager.inputs.rows import Body, heading_of, read_body, with_labels_repeated
 
-SOUGHT = "a column named `age` (or ages across)"
+MOST_UPPER_TIERS = 4
 
 
 class Entry(NamedTuple):
     """What one cell of the table is about."""
 
     sex: int | None
-    year: int | None
+    period: Period | None
     ages: Ages
     row: int
     column: int
@@ -31,147 +31,182 @@ class Entry(NamedTuple):
 
 @dataclass(frozen=True)
 class Layout:
+    grid: Grid  # to which the entries refer
     entries: list[Entry]
     headings: list[Heading]  # of the columns of values; none where ages run across
     unread: list[Heading]  # of the other columns of numbers
-    keys: str  # the headers of the other columns
+    keys: str  # the headers of the columns of ages, sexes and years
     by_cohort: bool
-    remark: str
-
-
-def is_age_header(rows: Rows, row: int) -> bool:
-    return _age_column(rows, row) is not None or bool(_ages_across(rows, row))
-
-
-def _age_column(rows: Rows, row: int) -> int | None:
-    header = rows[row]
-    columns = columns_named(header, labels.AGE_HEADER)
-    # Above ages down and years across, the corner is often left empty.
-    if not columns and len(header) > 2 and header[0] == "" and all(map(calendar_year, header[1:3])):
-        columns = [0]
-    columns = [column for column in columns if not re.fullmatch(r"age ?\d+", labels.words(header[column]))]
-    return next((at for at in columns if has_data_below(rows, row, at, parse_ages, labels.AGE_HEADER)), None)
-
-
-def _ages_across(rows: Rows, row: int) -> dict[int, Ages]:
-    header = rows[row]
-    ages = {column: age for column, cell in enumerate(header) if (age := parse_ages(cell)) is not None}
-    if len(ages) < 3 or 0 in ages or any(a.first >= b.first for a, b in pairwise(ages.values())):
-        return {}
-    keys = header[: min(ages)]
-    if any(map(is_number, keys)) or any(labels.parse_sex(key) is not None for key in keys):
-        return {}
-    found = has_data_below(rows, row, 0, _year_or_sex)
-    return ages if found else {}
-
-
-def _year_or_sex(cell: Cell) -> int | None:
-    return labels.parse_sex(cell) if parse_year(cell) is None else parse_year(cell)
+    remarks: list[str]
+    doubts: list[str]
 
 
 def read_layout(grid: Grid, kind: Kind, reading: Reading) -> Layout:
-    header = grid.rows[grid.header]
-    chosen = reading.header_row is not None
-    age_column = _age_column(grid.rows, grid.header)
-    sex_column = _only(grid, labels.SEX_HEADER)
-    year_column, cohort_column = _only(grid, labels.YEAR_HEADER), _only(grid, labels.COHORT_HEADER)
-    if age_column is None:
-        rows = data_rows(grid, 0, _year_or_sex, "a year or a sex", chosen)
-        if 0 not in (sex_column, year_column, cohort_column):
-            is_year = calendar_year(grid.rows[rows[0]][0]) is not None
-            year_column, sex_column = (0, sex_column) if is_year else (year_column, 0)
-    else:
-        rows = data_rows(grid, age_column, parse_ages, "an age or a group such as 5-9 or 100+", chosen)
-    if not rows:
-        raise grid.error("has no rows of data below this header. Check `header_row`.", grid.header)
-    keys = {age_column, sex_column, year_column, cohort_column} - {None}
-
-    # A pyramid may show each age's year of birth, which then adds nothing.
-    by_cohort = kind is MORTALITY and year_column is None and cohort_column is not None
-    years = _years(grid, rows, cohort_column if by_cohort else year_column)
-    sexes: list[int | None] = [None] * len(rows)
-    remark = ""
-    if sex_column is not None:
-        found, remark = read_sexes(grid, rows, sex_column, reading, totals=True)
-        sexes = list(found)
-    else:
-        refuse_keys(reading, grid.path, "a table without a column of sexes", "sex_labels")
-
+    grid = _with_a_header(grid, reading)
+    keys = key_columns(grid, reading)
+    grid = with_labels_repeated(grid, keys)
     headings: list[Heading] = []
     unread: list[Heading] = []
-    if age_column is None:
-        refuse_keys(reading, grid.path, "a table with ages across", "column")
-        across = _ages_across(grid.rows, grid.header)
-        _check_unread(grid, rows, {*across, *keys})
-        check_values(grid.path, len(rows) * len(across))
-        entries = [
-            Entry(sex, year, ages, row, column)
-            for row, sex, year in zip(rows, sexes, years, strict=True)
-            for column, ages in across.items()
-        ]
+    if keys.ages:
+        entries, bodies, headings, unread = _ages_down(grid, keys, kind, reading)
     else:
-        every = parse_headings(_headers(grid, rows, keys), kind)
-        headings = choose_columns(grid, every, kind, reading)
-        read = {each.column for each in headings}
-        unread = [each for each in every if each.column not in read]
-        check_values(grid.path, len(rows) * len(headings))
-        entries = [
-            Entry(_either(each.sex, sex), _either(year, each.year), age, row, each.column)
-            for row, sex, year in zip(rows, sexes, years, strict=True)
-            if (age := parse_ages(grid.rows[row][age_column])) is not None
-            for each in headings
-        ]
-    named = " ".join(text(header[column]) for column in keys if column is not None)
-    return Layout(entries, headings, unread, named, by_cohort, remark)
+        entries, bodies = _ages_across(grid, keys, kind, reading)
+    header, body = grid.rows[grid.header], bodies[0]
+    return Layout(
+        replace(grid, caption=body.description),
+        entries,
+        headings,
+        unread,
+        keys=" ".join(text(cell_at(header, column)) for column in keys.all),
+        # A pyramid may show each age's year of birth, which then adds nothing.
+        by_cohort=kind is MORTALITY and keys.year is None and keys.cohort is not None,
+        remarks=body.remarks,
+        doubts=body.doubts + _unnamed_ages(grid, keys, body, headings, reading),
+    )
 
 
-def _either(first: int | None, second: int | None) -> int | None:
-    return second if first is None else first
+def _with_a_header(grid: Grid, reading: Reading) -> Grid:
+    """A table whose columns are given by number may start with its data."""
+    at = grid.header
+    if not isinstance(reading.age_column, int) or parse_ages(cell_at(grid.rows[at], reading.age_column - 1)) is None:
+        return grid
+    header: list[Cell] = [f"column {number + 1}" for number in range(len(grid.rows[at]))]
+    lines = [*grid.lines[:at], grid.lines[at], *grid.lines[at:]]
+    return replace(grid, rows=[*grid.rows[:at], header, *grid.rows[at:]], lines=lines)
 
 
-def _only(grid: Grid, pattern: re.Pattern[str]) -> int | None:
-    columns = columns_named(grid.rows[grid.header], pattern)
-    if len(columns) > 1:
-        first, second = (quoted(grid.rows[grid.header][column]) for column in columns[:2])
-        raise grid.error(f"columns {first} and {second} say the same thing. Remove one.", grid.header)
-    return columns[0] if columns else None
+def _unnamed_ages(grid: Grid, keys: KeyColumns, body: Body, headings: list[Heading], reading: Reading) -> list[str]:
+    if not keys.ages or reading.age_column is not None or any(each.period for each in headings):
+        return []
+    age = keys.ages[0]
+    if grid.rows[grid.header][age] == "" and all(is_number(grid.rows[row][age]) for row in body.rows):
+        return [f"column {age + 1} has no name, and its numbers are taken as ages. Confirm it with `age_column`"]
+    return []
 
 
-def _years(grid: Grid, rows: list[int], column: int | None) -> list[int | None]:
-    if column is None:
-        return [None] * len(rows)
-    years = [parse_year(cell_at(grid.rows[row], column)) for row in rows]
-    if None in years:
-        row = rows[years.index(None)]
-        label = quoted(cell_at(grid.rows[row], column))
-        raise grid.error(f"{label} is not a year. Write one year on each row, as in 2020.", row, column)
-    return years
-
-
-def _check_unread(grid: Grid, rows: list[int], read: set[int | None]) -> None:
+def _ages_across(grid: Grid, keys: KeyColumns, kind: Kind, reading: Reading) -> tuple[list[Entry], list[Body]]:
+    refuse_keys(reading, grid.path, "a table with ages across", "column")
+    across = ages_across(grid.rows, grid.header, reading)
+    body = read_body(grid, keys, None, min(across), kind, reading)
     for column, label in enumerate(grid.rows[grid.header]):
-        if column not in read and not is_aside([label]) and is_number(cell_at(grid.rows[rows[0]], column)):
+        is_key = column in keys.all or (column < min(across) and not any(map(str.isdigit, text(label))))
+        is_read = column in across or is_key or is_aside([label]) or labels.is_total(label)
+        if not is_read and is_number(cell_at(grid.rows[body.first_row], column)):
             raise grid.error(f"{quoted(label)} is not an age. Correct it or remove it.", grid.header, column)
+    check_values(grid.path, len(body.rows) * len(across))
+    entries = [
+        Entry(about.sex, about.period, ages, row, column)
+        for row, about in body.rows.items()
+        for column, ages in across.items()
+    ]
+    return entries, [body]
 
 
-def _headers(grid: Grid, rows: list[int], keys: set[int | None]) -> dict[int, str]:
-    """The label of each column of numbers, with any rows of units or sexes that go with the header."""
-    tiers = [row for row in grid.rows[grid.header : rows[0]] if not is_aside(row) or row is grid.rows[grid.header]]
-    own = [cell for cell in tiers[0] if cell != ""]
-    if len(set(own)) < len(own) and grid.header > 0:
-        tiers.insert(0, grid.rows[grid.header - 1])
+def _ages_down(
+    grid: Grid, keys: KeyColumns, kind: Kind, reading: Reading
+) -> tuple[list[Entry], list[Body], list[Heading], list[Heading]]:
+    # Countries may head the columns, in place of having one of their own.
+    country = None if selection.country_columns(grid) else _country_in_header(grid, reading)
+    by_row = reading.model_copy(update={"country": None}) if country else reading
+    parts = {age: read_body(_part(grid, keys, age), keys, age, age + 1, kind, by_row) for age in keys.ages}
+    first = parts[keys.ages[0]]
+    headers = _headers(grid, keys, list(first.rows), first.first_row)
+    if country:
+        headers = {at: label for at, label in headers.items() if f" {country} " in f" {words(label)} "}
+    every = parse_headings(headers, kind, reading)
+    headings = choose_columns(grid, every, kind, reading)
+    check_values(grid.path, len(first.rows) * len(headings))
+    entries = [
+        Entry(about.sex if each.sex is None else each.sex, about.period or each.period, about.ages, row, each.column)
+        for age, body in parts.items()
+        for own in [[each for each in headings if _age_column_of(each.column, keys) == age]]
+        for row, about in body.rows.items()
+        for each in own
+        if about.ages is not None
+    ]
+    read = {each.column for each in headings}
+    return entries, list(parts.values()), headings, [each for each in every if each.column not in read]
+
+
+def _country_in_header(grid: Grid, reading: Reading) -> str | None:
+    country = words(reading.country or "")
+    cells = (cell for row in grid.rows[max(grid.header - 1, 0) : grid.header + 1] for cell in row[1:])
+    return country if country and any(f" {country} " in f" {words(cell)} " for cell in cells) else None
+
+
+def _age_column_of(column: int, keys: KeyColumns) -> int:
+    return max((age for age in keys.ages if age <= column), default=keys.ages[0])
+
+
+def _part(grid: Grid, keys: KeyColumns, age: int) -> Grid:
+    """One of the parts that are printed side by side, with the cells of the others emptied."""
+    if len(keys.ages) == 1:
+        return grid
+    shared = keys.all - set(keys.ages)
+    rows = grid.rows[: grid.header + 1]
+    for row in grid.rows[grid.header + 1 :]:
+        own = [cell if _age_column_of(at, keys) == age else "" for at, cell in enumerate(row)]
+        is_note = is_aside(row[:1]) and row[:1] != [""] and parse_ages(cell_at(row, age)) is None
+        has_nothing = is_note or is_empty([cell for at, cell in enumerate(own) if at not in shared])
+        rows.append([] if has_nothing else [row[at] if at in shared else cell for at, cell in enumerate(own)])
+    # The last rows of a shorter part are short, which is no sign of cells that slipped.
+    return replace(grid, rows=rows, delimiter=None if grid.delimiter == " " else grid.delimiter)
+
+
+def _headers(grid: Grid, keys: KeyColumns, rows: list[int], first_row: int) -> dict[int, str]:
+    """The label of each column of numbers, with any rows of units, sexes or years that go with the header."""
+    header = grid.rows[grid.header]
+    first_value = keys.ages[0] + 1
+    below = grid.rows[grid.header + 1 : first_row]
+    tiers = [header, *(row for row in below if _is_tier(row, keys))]
+    width = max(len(row) for row in (*tiers, grid.rows[first_row]))
+    beside = {at for at, cell in enumerate(header) if ABOUT_AGES.fullmatch(name_of(cell))}
+    beside |= {*selection.country_columns(grid), *keys.all}
+    for pattern in (labels.SEX_HEADER, labels.YEAR_HEADER):
+        beside |= set(labels.columns_named(header, pattern))
+    # Each part's heading may stand above its own column of ages.
+    spanned = [at for at in range(width) if at not in beside or (len(keys.ages) > 1 and at in keys.ages)]
+    numeric = [at for at in spanned if at not in beside and any(is_number(cell_at(grid.rows[r], at)) for r in rows)]
+
+    for upper in reversed(grid.rows[max(grid.header - MOST_UPPER_TIERS, 0) : grid.header]):
+        found = _labels(tiers, spanned)
+        are_distinct = len({found[at] for at in numeric}) == len(numeric)
+        shares_empty_corner = header[keys.ages[0]] == "" and is_empty(upper[:first_value])
+        if is_empty(upper[first_value:]) or (are_distinct and not shares_empty_corner):
+            break
+        tiers.insert(0, upper)
+
     headers = {}
-    spread = [""] * len(tiers)
-    for column in range(max(map(len, tiers))):
-        if column in keys:
-            continue
-        # A merged cell of an upper tier holds its text in its first column alone.
-        cells = [text(cell_at(tier, column)) for tier in tiers]
-        spread = [cell or last for cell, last in zip(cells[:-1], spread, strict=False)] + cells[-1:]
-        label = " ".join(filter(None, spread))
-        is_index = labels.words(label) in ("", "index", "unnamed 0") and column == 0
+    for column, label in _labels(tiers, spanned).items():
+        is_index = words(label) in ("", "index", "unnamed 0") and column == 0
         # A year or a sex with no values is kept, to be reported.
-        expected = calendar_year(label) or labels.sex_in(label) is not None or label.lower() in labels.SEX_LETTERS
-        if not is_index and (expected or any(is_number(cell_at(grid.rows[row], column)) for row in rows)):
+        is_named = any(cell_at(tier, column) != "" for tier in tiers[-1:])
+        expected = calendar_period(label) or labels.sex_in(label) is not None or label.lower() in labels.SEX_LETTERS
+        has_words = not numeric or not any(_is_word(cell_at(grid.rows[row], column)) for row in rows[:5])
+        if column not in beside and not is_index and (column in numeric or (expected and is_named and has_words)):
             headers[column] = label
     return headers
+
+
+def _is_word(cell: Cell) -> bool:
+    return text(cell)[:1].isalpha() and len(text(cell)) == 1
+
+
+def _is_tier(row: list[Cell], keys: KeyColumns) -> bool:
+    """Whether a row between the header and the data belongs to the header."""
+    age = keys.ages[0]
+    is_section = heading_of(row) is not None and is_empty(row[age + 1 :])
+    is_total = labels.is_total(cell_at(row, age)) or (is_aside(row) and any(map(is_number, row)))
+    return not (is_empty(row) or is_section or is_total or (is_aside(row) and cell_at(row, 0) != ""))
+
+
+def _labels(tiers: list[list[Cell]], columns: list[int]) -> dict[int, str]:
+    # A merged cell holds its text in its first column alone. The last tier has none, unless it is one unit for all.
+    is_one_unit = len(tiers) > 1 and heading_of(tiers[-1]) is not None and cell_at(tiers[-1], columns[0]) != ""
+    merged = len(tiers) - (not is_one_unit)
+    found, spread = {}, [""] * len(tiers)
+    for column in columns:
+        cells = [text(cell_at(tier, column)) for tier in tiers]
+        spread = [cell or last for cell, last in zip(cells[:merged], spread, strict=False)] + cells[merged:]
+        found[column] = " ".join(filter(None, spread))
+    return found

@@ -4,8 +4,12 @@ import re
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
+
+from viager.arrays import Flags, Floats
 from viager.inputs import labels
 from viager.inputs.grid import Grid
+from viager.inputs.periods import Period
 from viager.inputs.reading import Day, Reading
 from viager.inputs.results import AgeBasis
 from viager.inputs.source import Source
@@ -16,17 +20,30 @@ BIRTH_YEARS = re.compile(
 )
 COHORTS = re.compile(r"\b(cohorte?s?|generation[a-z]*|kohorten[a-z]*|tg[fh] ?05)\b")
 PERIODS = re.compile(r"\b(periode?s?|calendar|annees? civiles?|du moment|perioden[a-z]+|kalenderjahr[a-z]*)\b")
-MID_YEAR = re.compile(r"\b(mid ?year|(0?1|1st|1er) (july|juillet|juli)|july 1(st)?|(30|30th) june|june 30)\b")
+MID_YEAR = re.compile(
+    r"\b(mid ?year|(0?1|1st|1er) (july|juillet|juli)|july 1(st)?|(30|30th) june|june 30|popestimate[0-9]{4})\b"
+)
 YEAR_END = re.compile(r"\b31(st)? de[cz]|\bdecember 31\b|\b31 12\b")
 AGE_REACHED = re.compile(r"\bages? (atteints?|reached|(au|at|on) 31 (12|dec[a-z]*))\b|\bardy\b")
 
 
-def with_year_basis(source: Source, description: str, reading: Reading) -> Source:
+def left_out_in_steps(values: Floats) -> Flags:
+    """The young ages of early cohorts, from before observation began: one fewer for each later year of birth."""
+    left_out = (np.nan_to_num(values) == 0).cumprod(axis=1).astype(bool)
+    counts = left_out.sum(axis=1)
+    steps = np.maximum(counts[0] - np.arange(len(counts)), counts.min())
+    is_staircase = counts[0] - counts.min() >= 2 and (counts == steps).all()
+    return left_out & is_staircase
+
+
+def with_year_basis(source: Source, description: str, has_steps: bool, reading: Reading) -> Source:
     """Settle whether a life table's years are years of birth."""
     if reading.by_cohort is not None:
         return replace(source, by_cohort=reading.by_cohort)
     if source.by_cohort is not None:
         return source
+    if has_steps:
+        return replace(source, by_cohort=True)
     said = labels.words(f"{description} {source.grid.sheet or ''}")
     births, cohorts, periods = (pattern.search(said) is not None for pattern in (BIRTH_YEARS, COHORTS, PERIODS))
     by_cohort = births or (cohorts and not periods)
@@ -41,11 +58,11 @@ def with_year_basis(source: Source, description: str, reading: Reading) -> Sourc
     return replace(source, by_cohort=by_cohort, doubts=(*source.doubts, doubt))
 
 
-def day_of_count(source: Source, description: str, has_years: bool, reading: Reading) -> Day:
-    if day := reading.counted_on or source.counted_on:
+def day_of_count(source: Source, description: str, period: Period | None, reading: Reading) -> Day:
+    if day := reading.counted_on or (period.day if period else None) or source.counted_on:
         return day
     said = labels.words(description)
-    if has_years and YEAR_END.search(labels.words(source.grid.title)):
+    if period and YEAR_END.search(labels.words(source.grid.title)):
         raise source.grid.error(
             'its title says 31 December. Set `counted_on` to "31 December", which makes each year the next one\'s '
             '1 January, or to "1 January" if the years are already labelled so.'

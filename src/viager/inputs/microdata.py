@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -11,10 +12,12 @@ from viager.errors import InputError
 from viager.inputs import labels
 from viager.inputs.body import check_widths, holds_data, is_aside
 from viager.inputs.carried import read_carried
-from viager.inputs.files import is_parquet, open_table, parquet_cell, parquet_frame, read_within
+from viager.inputs.files import open_table, parquet_cell, read_within, typed_frame
+from viager.inputs.formats import typed_format
 from viager.inputs.grid import Cell, Grid, Rows, cell_at, text
+from viager.inputs.header import named_column
 from viager.inputs.limits import Limits, microdata_limits
-from viager.inputs.numbers import read_numbers
+from viager.inputs.numbers import TRUTHS, is_number, read_numbers
 from viager.inputs.reading import AGE_TABLE_KEYS, Reading, refuse_keys
 from viager.inputs.results import OLDEST, Microdata
 from viager.inputs.sexes import code_sexes, read_sexes
@@ -24,9 +27,15 @@ if TYPE_CHECKING:
     import polars as pl
 
 SOUGHT = "columns named `sex`, and `age` or `birth_year`,"
+NAME_THE_COLUMNS = "Name the columns with `sex_column` and `age_column`"
 FRENCH = {"poids": "weight", "ponderation": "weight", "groupe": "group", "salaire": "wage", "age": "age"}
-TRUTHS = {"true": 1.0, "vrai": 1.0, "yes": 1.0, "oui": 1.0, "false": 0.0, "faux": 0.0, "no": 0.0, "non": 0.0}
+GERMAN = {"alter": "age", "gewicht": "weight", "gruppe": "group"}
+# A column that is true for one sex.
+SEX_FLAGS = dict.fromkeys(["male", "is_male", "man", "homme"], "male") | dict.fromkeys(
+    ["female", "is_female", "woman", "femme"], "female"
+)
 IDENTIFIERS = ("id", "partner")
+NEEDED = ("sex", "group", "age", "birth_year", "weight", *IDENTIFIERS)
 EXACT = 2**53
 
 # An error about a person (counted from 0) in a named column.
@@ -35,16 +44,16 @@ Failure = Callable[[str, int, str], InputError]
 
 def read_microdata(path: str, reading: Reading) -> Microdata:
     """`sex` as 0 for women and 1 for men, `group` as text, and all else as floats with NaN for blanks."""
-    refuse_keys(reading, path, "micro-data", "column", "per", "country", *AGE_TABLE_KEYS)
+    refuse_keys(reading, path, "micro-data", "column", "per", "country", "where", "year_column", *AGE_TABLE_KEYS)
     limits = microdata_limits()
     content = unpack(path, read_within(path, limits), reading, limits)
-    read = _from_parquet if is_parquet(content) else _from_cells
+    read = _from_frame if typed_format(content) else _from_cells
     grid, columns, failure = read(path, content, reading, limits)
     _check(columns, failure)
     weights = f", standing for {columns['weight'].sum():,.0f}" if "weight" in columns else ""
     people = f"{len(columns['sex']):,} people{weights}"
     notes = (grid.note(people, f"{1 - columns['sex'].mean():.1%} of rows are women"),)
-    return Microdata(columns, notes, read_carried(path, content) if is_parquet(content) else None)
+    return Microdata(columns, notes, read_carried(path, content) if typed_format(content) == "Parquet" else None)
 
 
 def _name(cell: Cell) -> str:
@@ -53,25 +62,43 @@ def _name(cell: Cell) -> str:
         return "sex"
     if labels.COHORT_HEADER.fullmatch(plain) and "cohort" not in plain and plain != "generation":
         return "birth_year"
-    return FRENCH.get(plain, text(cell).strip().lower())
+    return (FRENCH | GERMAN).get(plain, text(cell).strip().lower())
 
 
-def _is_header(rows: Rows, row: int) -> bool:
-    names = set(map(_name, rows[row]))
-    return "sex" in names and bool(names & {"age", "birth_year"})
+def _is_header(reading: Reading, rows: Rows, row: int) -> bool:
+    names, plain = set(map(_name, rows[row])), set(map(labels.words, rows[row]))
+
+    def has(column: str | int | None, usual: set[str]) -> bool:
+        if isinstance(column, int):
+            return cell_at(rows[row], column - 1) != "" and len(rows[row]) > 1
+        return bool(names & usual) if column is None else labels.words(column) in plain
+
+    return has(reading.sex_column, {"sex", *SEX_FLAGS}) and has(reading.age_column, {"age", "birth_year"})
 
 
-def _names(grid: Grid) -> dict[str, int]:
+def _names(grid: Grid, reading: Reading) -> tuple[dict[str, int], Reading]:
+    """Each column by its name, and the keys with which to read the column of sexes."""
+    given = [_name(cell) for cell in grid.rows[grid.header]]
+    own = list(given)
+    for name, asked in (("sex", reading.sex_column), ("age", reading.age_column)):
+        if asked is not None:
+            chosen = named_column(grid, f"{name}_column", asked)
+            own = [name if at == chosen else "" if each == name else each for at, each in enumerate(own)]
+    if "sex" not in own:
+        own[next(at for at, name in enumerate(own) if name in SEX_FLAGS)] = "sex"
     names: dict[str, int] = {}
-    for column, name in enumerate(map(_name, grid.rows[grid.header])):
+    for column, name in enumerate(own):
         if name and names.setdefault(name, column) != column:
             raise grid.error(f"two columns are named {name!r}. Rename one.", grid.header, column)
-    return names
+    if (flag := given[names["sex"]]) in SEX_FLAGS and reading.sex_labels is None:
+        other = "female" if SEX_FLAGS[flag] == "male" else "male"
+        reading = reading.model_copy(update={"sex_labels": {SEX_FLAGS[flag]: 1, other: 0}})
+    return names, reading
 
 
 def _from_cells(path: str, content: bytes, reading: Reading, limits: Limits) -> tuple[Grid, dict[str, Column], Failure]:
-    grid = open_table(path, content, reading, _is_header, SOUGHT, limits)
-    names = _names(grid)
+    grid = open_table(path, content, reading, partial(_is_header, reading), SOUGHT, limits, NAME_THE_COLUMNS)
+    names, reading = _names(grid, reading)
     rows = [row for row in range(grid.header + 1, len(grid.rows)) if _is_person(grid, row, names["sex"])]
     if not rows:
         raise grid.error("has nobody below this header. Add a row for each person.", grid.header)
@@ -116,23 +143,26 @@ def _numbers(grid: Grid, rows: list[int], column: int, name: str, reading: Readi
     return values / 100 if percent else values, remark
 
 
-def _from_parquet(
-    path: str, content: bytes, reading: Reading, limits: Limits
-) -> tuple[Grid, dict[str, Column], Failure]:
+def _from_frame(path: str, content: bytes, reading: Reading, limits: Limits) -> tuple[Grid, dict[str, Column], Failure]:
     import polars as pl
 
-    frame = parquet_frame(path, content, reading, limits)
+    frame = typed_frame(path, content, reading, limits)
     grid = Grid(path, [list(frame.columns)], range(frame.height + 1), row_name="row")
-    if not _is_header(grid.rows, 0) or not frame.height:
-        raise grid.error(f"needs {SOUGHT} and a row for each person. Rename or add them.")
+    if not _is_header(reading, grid.rows, 0) or not frame.height:
+        raise grid.error(f"needs {SOUGHT} and a row for each person. {NAME_THE_COLUMNS}.")
 
     def failure(problem: str, person: int, name: str) -> InputError:
         return grid.error(problem, person + 1)
 
     columns: dict[str, Column] = {}
     remarks = []
-    for name, index in _names(grid).items():
+    names, reading = _names(grid, reading)
+    for name, index in names.items():
         series = frame.to_series(index)
+        if typed_format(content) != "Parquet" and name not in NEEDED and _holds_no_numbers(series):
+            # A survey has hundreds of columns, and only Stata or SPSS could remove one.
+            remarks.append(f"column {name} holds no numbers, and is not read")
+            continue
         textual = series.dtype in (pl.String, pl.Categorical, pl.Enum)
         if not (textual or series.dtype.is_numeric() or series.dtype in (pl.Boolean, pl.Null)):
             raise grid.error(f"column {name!r} holds {series.dtype}, not numbers. Convert or remove it.")
@@ -151,6 +181,12 @@ def _from_parquet(
             if name in IDENTIFIERS and series.dtype.is_integer():
                 columns[name][(series.cast(pl.Int128).abs() > EXACT).fill_null(False).to_numpy()] = EXACT + 2.0
     return replace(grid, remarks=tuple(remarks)), columns, failure
+
+
+def _holds_no_numbers(series: "pl.Series") -> bool:
+    if series.dtype.is_numeric():
+        return False
+    return not any(is_number(str(cell)) or str(cell).lower() in TRUTHS for cell in series.unique())
 
 
 def _distinct(series: "pl.Series") -> tuple[list[str], Column]:

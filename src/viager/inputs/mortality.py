@@ -1,6 +1,7 @@
 """A block of q, m or survivors as a closed table of death probabilities."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from viager.inputs import life_table
 from viager.inputs.blocks import Block
 from viager.inputs.kinds import measure_in
 from viager.inputs.labels import words
+from viager.inputs.meaning import left_out_in_steps
 from viager.inputs.reading import Reading, refuse_keys
 from viager.inputs.results import OLDEST
 from viager.inputs.units import ASK, NO_COUNTS, rate_unit, unit_remark
@@ -20,10 +22,20 @@ OPEN_CLOSES = 100  # an open group that starts sooner holds too many years to di
 MEAN_AGES_AT_DEATH = (10, 106)
 
 
+def without_unobserved_ages(block: Block, reading: Reading) -> Block:
+    """Survivors that are 0 at the youngest ages in every year start later."""
+    observed = np.flatnonzero(np.nan_to_num(block.values).any(axis=0))
+    if not observed.size or observed[0] == 0 or _measure(block, reading) != "survivors":
+        return block
+    first = observed[0]
+    return replace(block, ages=block.ages[first:], values=block.values[:, first:], places=block.places[:, first:])
+
+
 def death_probabilities(block: Block, reading: Reading) -> tuple[Floats, list[str]]:
     """Probabilities by [year, age from 0], and remarks on how they were found."""
     measure = _measure(block, reading)
     block.refuse(block.values < 0, "{value} at {cell} is negative. Correct it.")
+    block = _with_young_ages_blank(block, measure)
     dying, per = _by_group(block, measure, reading)
     remarks = [NAMES[measure] + unit_remark(per)]
     if block.source.by_cohort and _fill_young_ages(dying):
@@ -56,6 +68,20 @@ def death_probabilities(block: Block, reading: Reading) -> tuple[Floats, list[st
     return table[:, : last + 1], [*remarks, f"closed at {last}"]
 
 
+def _with_young_ages_blank(block: Block, measure: str) -> Block:
+    """Zeros may stand for the ages at which nobody was observed."""
+    left_out = left_out_in_steps(block.values) & bool(block.source.by_cohort)
+    if measure == "survivors" and block.source.by_cohort:
+        left_out = (np.nan_to_num(block.values) == 0).cumprod(axis=1).astype(bool)
+    return replace(block, values=np.where(left_out, np.nan, block.values))
+
+
+def _falls_from_a_radix(block: Block) -> bool:
+    values = block.values[-1][np.nan_to_num(block.values[-1]) > 0]
+    starts_round = len(values) > 10 and re.fullmatch("10{3,}", f"{values[0]:.9g}") is not None
+    return starts_round and bool((np.diff(values) <= 0).all())
+
+
 def _measure(block: Block, reading: Reading) -> str:
     named = block.source.measure or measure_in(block.name)
     # L(x), the years lived, looks like survivors but does not start from a round number.
@@ -64,6 +90,8 @@ def _measure(block: Block, reading: Reading) -> str:
     if named and reading.measure not in (None, named):
         raise block.error(f"`measure` = {reading.measure!r}, but the file holds {NAMES[named]}. Remove it.")
     measure = reading.measure or named or measure_in(words(block.source.grid.title))
+    if measure is None and _falls_from_a_radix(block):
+        return "survivors"
     if measure is None:
         raise block.error(
             'nothing says what these values are. Set `measure` to "q" (death probabilities), '
@@ -82,7 +110,8 @@ def _by_group(block: Block, measure: str, reading: Reading) -> tuple[Floats, flo
         block.refuse(rising, "survivors rise to {value} at {cell}. Correct it, or check `measure`.")
         dying, per = life_table.from_survivors(values), 1.0
     else:
-        if block.starts_only and measure == "q" and not re.search(r"[n5] ?q|x n\b", block.name):
+        is_abridged = firsts[:3].tolist() == [0, 1, 5] or re.search(r"[n5] ?q|x n\b", block.name)
+        if block.starts_only and measure == "q" and not is_abridged:
             raise block.error(
                 "the ages are not consecutive, so a probability may be for one year or for a group. "
                 "Write the ages as groups (5-9), or give every age.",
@@ -128,7 +157,9 @@ def _known_groups(block: Block, year: int, dying: Floats, measure: str) -> int:
     if gaps.size:
         gap = int(gaps[0])
         unobserved = measure == "m" and block.places[year, gap, 0] >= 0
-        if block.ages[gap].first < SPARSE_AGE or not (blank[gap:].all() or unobserved):
+        if block.ages[gap].first < (SHORTEST if block.ends_early else SPARSE_AGE) or not (
+            blank[gap:].all() or unobserved
+        ):
             raise block.error(f"has no value for {block.about(year, gap)}. Add it.", year, gap)
     if stop == 0:
         raise block.error(f"has no usable value for {block.about(year, 0)}. Add younger ages.", year)

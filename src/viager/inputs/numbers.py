@@ -11,6 +11,9 @@ from viager.arrays import Floats
 from viager.inputs.grid import Cell, Grid, cell_at, quoted
 
 MISSING = {"", ".", "..", "...", "-", "\u2013", "\u2014", ":", "na", "n/a", "#n/a", "nan", "null", "nd"}
+TRUTHS = dict.fromkeys(["true", "vrai", "wahr", "yes", "oui"], 1.0) | dict.fromkeys(
+    ["false", "faux", "falsch", "no", "non"], 0.0
+)
 PLAIN = re.compile(r"-?[0-9]+(\.[0-9]+)?")
 NUMBER = re.compile(r"[-+]?[.,]?[0-9][0-9., ']*(e[-+]?[0-9]+)?")
 # 1,234 or 1.234: a thousand and more, or a little over one.
@@ -23,6 +26,8 @@ SIGNS = str.maketrans(
     {"\u2212": "-", "\u2013": "-", "\u2019": "'", "\u00a0": " ", "\u202f": " ", "\u2009": " "}
     | dict.fromkeys("$€£\u200b", "")
 )
+# Offices mark a value as provisional, estimated and so on. "bn" and "pc" are units, not flags.
+FLAG = re.compile(r"(?<=[0-9:])(?: (?!bn|pc)[bcdefinprsuz]{1,3}| ?\([a-z]{1,3}\)|\*{1,2})$")
 LARGEST = 1e18
 
 
@@ -33,12 +38,17 @@ class Numbers(NamedTuple):
 
 
 def _bare(cell: str) -> str:
+    cell = FLAG.sub("", cell)
     bare = re.sub(r"^(eur|usd) ?| ?(eur|usd|%)$", "", cell.translate(SIGNS).strip().lower()).lstrip("'")
     return re.sub(r"^\((.*)\)$", r"-\1", bare).strip()
 
 
 def is_number(cell: Cell) -> bool:
     return not isinstance(cell, str) or NUMBER.fullmatch(_bare(cell)) is not None
+
+
+def is_missing(cell: Cell) -> bool:
+    return isinstance(cell, str) and FLAG.sub("", cell).lower() in MISSING
 
 
 def _mark_shown(bare: str) -> str | None:
@@ -100,7 +110,7 @@ def _number(cell: Cell, mark: str) -> float:
         return cell
     if mark == "." and PLAIN.fullmatch(cell):
         return float(cell)
-    if cell.lower() in MISSING:
+    if is_missing(cell):
         return math.nan
     bare = _bare(cell)
     if not (NUMBER.fullmatch(bare) and WRITTEN_WITH[mark].fullmatch(bare)):

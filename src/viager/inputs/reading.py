@@ -1,6 +1,6 @@
 """The keys that settle how an ambiguous file is read."""
 
-from typing import Literal
+from typing import Annotated, Literal
 
 from pydantic import BaseModel, ConfigDict, Field
 
@@ -9,6 +9,7 @@ from viager.errors import InputError
 Files = str | list[str] | dict[str, str | list[str]]
 Day = Literal["1 January", "1 July", "31 December"]
 Sex = Literal["female", "male"]
+ColumnName = str | Annotated[int, Field(ge=1)]
 
 
 class Reading(BaseModel):
@@ -35,7 +36,15 @@ class Reading(BaseModel):
     decimal: Literal[".", ","] | None = Field(
         default=None, description="The decimal mark, where numbers such as 1,234 leave it open."
     )
-    column: str | dict[Sex, str] | None = Field(
+    table: int | str | None = Field(
+        default=None, description="The table to read in an XTbML file: its number, or words of its description."
+    )
+    age_column: ColumnName | None = Field(
+        default=None, description="The column of ages: its name, or its number counted from 1."
+    )
+    sex_column: ColumnName | None = Field(default=None, description="The column of sexes, by name or number.")
+    year_column: ColumnName | None = Field(default=None, description="The column of years, by name or number.")
+    column: ColumnName | dict[Sex, ColumnName] | None = Field(
         default=None, description="The column of values, or one for each sex: `{ female = ..., male = ... }`."
     )
     measure: Literal["q", "m", "survivors"] | None = Field(
@@ -66,13 +75,16 @@ class Reading(BaseModel):
         default=None, min_length=2, description="How a column of sexes writes them: `{ female = 0, male = 1 }`."
     )
     country: str | None = Field(
-        default=None, description="The country to take from a history of returns that holds several."
+        default=None, description="The country to take from a table that holds several, by its name or its code."
+    )
+    where: dict[str, str | int | list[str | int]] | None = Field(
+        default=None, description='Keep the rows that have these values in these columns: `{ Variant = "Medium" }`.'
     )
 
 
-AGE_TABLE_KEYS = ("measure", "age_basis", "multiple", "counted_on", "by_cohort", "unisex")
+AGE_TABLE_KEYS = ("measure", "age_basis", "multiple", "counted_on", "by_cohort", "unisex", "table")
 """Those that only a table by age can use."""
-YEARLY_UNUSED_KEYS = (*AGE_TABLE_KEYS, "sex_labels")
+YEARLY_UNUSED_KEYS = (*AGE_TABLE_KEYS, "sex_labels", "sex_column", "age_column")
 
 
 def refuse_keys(reading: Reading, path: str, what: str, *keys: str) -> None:

@@ -51,8 +51,8 @@ def read_career(path: str, reading: Reading) -> Career:
     refuse_keys(reading, path, "a career", "per", "country", *YEARLY_UNUSED_KEYS)
     table = read_yearly(path, read_table_file(path, reading), reading)
     grid = table.grid
-    if isinstance(reading.column, dict):
-        raise grid.error("a career is not by sex. Give `column` one name.")
+    if isinstance(reading.column, dict | int):
+        raise grid.error("give `column` the name of the column of earnings.")
     column = table.column(reading.column) if reading.column else _earnings_column(table)
     values, percent, remark = table.numbers(column)
     if percent or multiple_in(table.headers[column]) or multiple_in(grid.title):

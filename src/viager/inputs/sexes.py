@@ -5,8 +5,9 @@ from collections.abc import Callable, Iterable
 
 from viager.arrays import SEXES
 from viager.errors import InputError
-from viager.inputs.grid import Cell, Grid, cell_at, quoted
+from viager.inputs.grid import Cell, Grid, cell_at, quoted, text
 from viager.inputs.labels import BOTH, fold, parse_sex
+from viager.inputs.numbers import TRUTHS
 from viager.inputs.reading import Reading
 
 
@@ -15,9 +16,12 @@ def code_sexes(
 ) -> tuple[dict[Cell, int], str]:
     """The sex that each distinct label stands for, and a remark if they are numbers."""
     given = {_plain(str(label)): SEXES.index(sex) for sex, label in (reading.sex_labels or {}).items()}
+    distinct = dict.fromkeys(cells)
+    # Beside 1 and 2, 0 is their total. Beside 1 alone it is a sex, but nothing says which.
+    zero_is_total = {"1", "2"} <= set(map(_plain, distinct))
     codes = {}
-    for cell in dict.fromkeys(cells):
-        sex = parse_sex(cell)
+    for cell in distinct:
+        sex = BOTH if zero_is_total and _plain(cell) == "0" else parse_sex(cell)
         if given:
             sex = given.get(_plain(cell), BOTH if sex == BOTH else None)
         if sex is None or (sex == BOTH and not totals):
@@ -36,7 +40,7 @@ def code_sexes(
 
 
 def _plain(cell: Cell) -> str:
-    return re.sub(r"[.,]0+$", "", fold(cell))
+    return text(TRUTHS.get(fold(cell), re.sub(r"[.,]0+$", "", fold(cell))))
 
 
 def read_sexes(grid: Grid, rows: list[int], column: int, reading: Reading, totals: bool) -> tuple[list[int], str]:

@@ -17,4 +17,5 @@ class Source:
     by_cohort: bool | None = None
     counted_on: Day | None = None
     multiple: float | None = None
+    per: float | None = None
     doubts: tuple[str, ...] = ()

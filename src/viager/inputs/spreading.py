@@ -5,7 +5,7 @@ import numpy as np
 from viager.arrays import Floats
 from viager.inputs.blocks import Block
 from viager.inputs.labels import unit_in
-from viager.inputs.reading import Reading
+from viager.inputs.reading import Reading, refuse_keys
 from viager.inputs.results import OLDEST
 from viager.inputs.units import ASK, NO_COUNTS, rate_unit, unit_remark
 
@@ -54,15 +54,13 @@ def shares(block: Block, reading: Reading) -> tuple[Floats, list[str]]:
 
 
 def births_per_woman(block: Block, reading: Reading) -> tuple[Floats, list[str]]:
-    if np.allclose(block.values.sum(axis=1), 100, atol=0.1):
-        raise block.error("its values add up to 100, so they are percentages of all births. Give births per woman.")
+    if _are_percentages_of_births(block):
+        raise block.error(
+            "its values add up to 100, so they are percentages of all births. "
+            "Give the children per woman beside the file, as `total`."
+        )
     values, remarks = _rates(block, reading)
-    youngest = block.ages[0]
-    if youngest.first == 0 and youngest.last >= 14:
-        # By custom, the rate of "under 20" is that of the five ages below 20.
-        values[:, : youngest.last - 4] = 0
-    outside = np.array([age.last < CHILDBEARING[0] or age.first > CHILDBEARING[1] for age in block.ages])
-    block.refuse(outside & (block.values > 0), "{value} at {cell} is no fertility rate. Check the file.")
+    values = _at_childbearing_ages(block, values)
     total = values.sum(axis=1)
     low, high = CHILDREN_PER_WOMAN
     for year in np.flatnonzero((total > high) | ((total < low) & (total > 0)))[:1]:
@@ -70,10 +68,39 @@ def births_per_woman(block: Block, reading: Reading) -> tuple[Floats, list[str]]
     return values[:, : OLDEST + 1], remarks
 
 
+def shares_of_births(block: Block, reading: Reading) -> tuple[Floats, list[str]]:
+    """Rates in any unit, or percentages of all births, brought to one child per woman."""
+    refuse_keys(reading, block.source.grid.path, "fertility that `total` scales", "per")
+    _check_filled(block)
+    _check_positive(block)
+    widths = np.array([age.last - age.first + 1 for age in block.ages])
+    values = _each_age(block, block.values / widths if _are_percentages_of_births(block) else block.values)
+    values = _at_childbearing_ages(block, values)[:, : OLDEST + 1]
+    for year in np.flatnonzero(values.sum(axis=1) == 0)[:1]:
+        raise block.error("has no births to scale to `total`. Add them.", year)
+    return values / values.sum(axis=1, keepdims=True), ["the ages of mothers alone, scaled to `total`"]
+
+
+def _are_percentages_of_births(block: Block) -> bool:
+    return bool(np.allclose(block.values.sum(axis=1), 100, atol=0.1))
+
+
+def _at_childbearing_ages(block: Block, values: Floats) -> Floats:
+    youngest = block.ages[0]
+    if youngest.first == 0 and youngest.last >= 14:
+        # By custom, the rate of "under 20" is that of the five ages below 20.
+        values[:, : youngest.last - 4] = 0
+    outside = np.array([age.last < CHILDBEARING[0] or age.first > CHILDBEARING[1] for age in block.ages])
+    block.refuse(outside & (block.values > 0), "{value} at {cell} is no fertility rate. Check the file.")
+    return values
+
+
 def _rates(block: Block, reading: Reading) -> tuple[Floats, list[str]]:
     _check_filled(block)
     _check_positive(block)
     per = rate_unit(block.source.grid, block.label, block.percent, block.values.max(), reading)
+    if per == 1 and reading.per is None and block.values.max() > 1:
+        per = block.source.per or 1
     block.refuse(block.values > per, f"{{value}} at {{cell}} is too high{unit_remark(per)}. {ASK} {NO_COUNTS}")
     grouped = any(age.last > age.first for age in block.ages)
     remarks = [f"rates{unit_remark(per)}", "a group's rate holds at each of its ages" if grouped else ""]

@@ -12,12 +12,12 @@ from pathlib import PurePosixPath
 from typing import IO
 
 from viager.errors import InputError
+from viager.inputs.formats import is_workbook, typed_format
 from viager.inputs.grid import TITLE_ROWS, listed
 from viager.inputs.limits import ALL_COUNTRIES_SIZE, LARGEST_PACKING, MEGABYTE, TABLE, Limits
 from viager.inputs.reading import Reading, refuse_keys
 
 GZIP, ZIP = b"\x1f\x8b", b"PK\x03\x04"
-BINARY_TABLES = (ZIP, b"\xd0\xcf\x11\xe0", b"PAR1")
 # Archives often carry a description beside the table.
 NO_TABLE = re.compile(r"(?i)^\.|^read.?me|metadata|\.(pdf|html?|docx?)$")
 CHUNK = 4 * MEGABYTE
@@ -110,7 +110,7 @@ def _sift(path: str, chunks: Iterator[bytes], country: str) -> bytes:
     """
     first = next(chunks, b"")
     *head, rest = first.split(b"\n", TITLE_ROWS)
-    if len(first) < CHUNK or first.startswith(BINARY_TABLES) or len(head) < TITLE_ROWS:
+    if len(first) < CHUNK or is_workbook(first) or typed_format(first) or len(head) < TITLE_ROWS:
         return b""
     # Its longest run of plain letters is written alike in every encoding but UTF-16.
     name = max(re.findall(r"[a-z0-9]+", country.lower()), key=len, default="").encode()

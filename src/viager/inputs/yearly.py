@@ -1,13 +1,14 @@
 """The general table by year, with years down or across."""
 
+import re
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import lru_cache, partial
 from itertools import pairwise, zip_longest
 
 import numpy as np
 
 from viager.arrays import Floats, Integers
-from viager.inputs import labels
+from viager.inputs import labels, selection
 from viager.inputs.body import check_widths, data_rows, has_data_below, is_aside
 from viager.inputs.files import open_table
 from viager.inputs.grid import Cell, Grid, Rows, cell_at, listed, text
@@ -57,7 +58,10 @@ def plain_name(label: str) -> str:
     return words(labels.UNIT.sub(" ", labels.fold(label))).removesuffix(" in").removesuffix(" en")
 
 
-def _year_column(rows: Rows, row: int) -> int | None:
+def _year_column(rows: Rows, row: int, reading: Reading) -> int | None:
+    if (asked := reading.year_column) is not None:
+        named = [at for at, cell in enumerate(rows[row]) if asked == at + 1 or words(str(asked)) == words(cell)]
+        return next((column for column in named if has_data_below(rows, row, column, parse_year)), None)
     names = labels.YEAR_HEADER, labels.COHORT_HEADER
     columns = (column for name in names for column in columns_named(rows[row], name))
     return next((column for column in columns if has_data_below(rows, row, column, parse_year, *names)), None)
@@ -70,8 +74,8 @@ def _has_years_across(rows: Rows, row: int) -> bool:
     return is_years and any(map(is_number, below[1:]))
 
 
-def _is_header(rows: Rows, row: int) -> bool:
-    return _has_years_across(rows, row) or _year_column(rows, row) is not None
+def _is_header(reading: Reading, rows: Rows, row: int) -> bool:
+    return _has_years_across(rows, row) or _year_column(rows, row, reading) is not None
 
 
 @lru_cache(maxsize=8)  # by content: a configuration may take many columns from one file
@@ -88,14 +92,15 @@ def read_yearly(path: str, content: bytes, reading: Reading) -> Yearly:
 
 
 def open_yearly(path: str, content: bytes, reading: Reading) -> Grid:
-    return open_table(path, content, reading, _is_header, "a column named `year` (or years across)")
+    sought, cure = "a column named `year` (or years across)", "Name the column with `year_column`"
+    return open_table(path, content, reading, partial(_is_header, reading), sought, cure=cure)
 
 
 def yearly(grid: Grid, reading: Reading) -> Yearly:
     if _has_years_across(grid.rows, grid.header):
         grid, key = _turned(grid), 0
     else:
-        key = _year_column(grid.rows, grid.header) or 0
+        key = _year_column(grid.rows, grid.header, reading) or 0
     header = grid.rows[grid.header]
     rows = _of_country(grid, data_rows(grid, key, parse_year, "a year", reading.header_row is not None), reading)
     by_year: dict[int, int] = {}
@@ -137,15 +142,12 @@ def _turned(grid: Grid) -> Grid:
 
 
 def _of_country(grid: Grid, rows: list[int], reading: Reading) -> list[int]:
-    header = [words(cell) for cell in grid.rows[grid.header]]
-    columns = [header.index(name) for name in ("country", "pays", "iso") if name in header]
-    countries = list(dict.fromkeys(cell_at(grid.rows[row], column) for column in columns[:1] for row in rows))
-    if reading.country is None and len(countries) <= 1:
-        return rows
-    if not columns:
-        raise grid.error("has no column of countries. Remove `country`.", grid.header)
-    wanted = words(reading.country or "")
-    own = [row for row in rows if wanted and any(words(cell_at(grid.rows[row], at)) == wanted for at in columns)]
-    if not own:
-        raise grid.error(f"set `country` to one of {listed(countries)}.")
-    return own
+    rows = selection.rows_where(grid, rows, reading)
+    countries = [selection.dimension(grid, rows, column) for column in selection.country_columns(grid)]
+    if reading.country is not None:
+        return selection.rows_of_country(grid, rows, countries, reading.country)
+    # A column such as `name` or `land` may hold anything, so only a plainer one calls for a choice.
+    plain = [each for each in countries if re.fullmatch(r"country.*|pays|iso.*|geo|location", words(each.name))]
+    if plain and len(plain[0].labels(rows)) > 1:
+        raise grid.error(f"set `country` to one of {selection.names_of_countries(rows, plain)}.")
+    return rows

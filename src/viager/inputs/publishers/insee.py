@@ -1,12 +1,13 @@
 """INSEE's workbook of population projections, and its workbook of mortality quotients."""
 
 from dataclasses import replace
+from functools import partial
 
 from viager.errors import InputError
 from viager.inputs import kinds
 from viager.inputs.body import is_aside
 from viager.inputs.files import open_table, sheet_names
-from viager.inputs.layout import SOUGHT, is_age_header
+from viager.inputs.header import SOUGHT, is_named_header
 from viager.inputs.reading import Reading
 from viager.inputs.source import Source
 
@@ -28,9 +29,9 @@ def sources(path: str, content: bytes, kind: kinds.Kind, reading: Reading) -> li
     book = QUOTIENTS if "Qmort-F" in sheet_names(path, content) else PROJECTIONS
     if kind not in book:
         raise InputError(f"{path}: this INSEE workbook holds no {kind.name}. Give another file.")
-    found = []
+    found, is_header = [], partial(is_named_header, reading)
     for name in [reading.sheet] if reading.sheet else book[kind]:
-        grid = open_table(path, content, reading.model_copy(update={"sheet": name}), is_age_header, SOUGHT)
+        grid = open_table(path, content, reading.model_copy(update={"sheet": name}), is_header, SOUGHT)
         if book is PROJECTIONS:
             # Totals, survivors and working figures follow the first run of ages.
             below = range(grid.header + 1, len(grid.rows))
