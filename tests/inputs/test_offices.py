@@ -164,6 +164,24 @@ def test_variants_and_other_columns(save):
         read_population(save("status,age,n\nSingle,0,1\nMarried,0,2\n"), PLAIN)
 
 
+@pytest.mark.parametrize(
+    "header", ["LocID;Time;MidPeriod;AgeGrp;PopMale;PopFemale", "LOCID;TIME;MIDPERIOD;AGEGRP;POPMALE;POPFEMALE"]
+)
+def test_a_file_of_the_un_that_a_spreadsheet_saved(save, header):
+    table = read_population(save(f"{header}\n1;2020;2 020,5;0;1 000,5;2,25\n"), PLAIN)
+    assert (table.values.ravel().tolist(), table.mid_year) == ([2250, 1_000_500], True)
+
+
+def test_a_damaged_first_row_is_not_taken_for_the_header(save):
+    with pytest.raises(InputError, match="no header"):
+        read_population(save(",2020\nnewborn,5\n1 year,6\n2 years,7\n3 years,8\n"), PLAIN)
+
+
+def test_a_total_shows_that_commas_group_thousands(save):
+    path = save('AGE,Value\nTotal,"1,500,000"\n0,"700,000"\n1,"800,000"\n')
+    assert read_population(path, PLAIN).values.sum() == 1_500_000
+
+
 def test_eurostat_units_and_measures(save, q):
     assert read_population(save("unit,age,sex,geo\\time\t2020\nTHS,Y1,T,FR\t1.5 e\n"), PLAIN).values.sum() == 1500
     rows = [

@@ -20,7 +20,10 @@ from viager.inputs.periods import Period, calendar_period
 from viager.inputs.reading import Reading
 
 # What stands beside the values without competing with them: the other functions of a life table, and codes.
-CODE = re.compile(r"(.* )?(id|code)( .*)?|sort order|mid period|time mid|coordinate|decimals|unit mult|notes?")
+CODE = re.compile(
+    r"(.* )?(id|code)( .*)?|(var|sex|parent|loctype)id|sort ?order|mid ?period|time mid"
+    r"|coordinate|decimals|unit mult|notes?"
+)
 BESIDE = re.compile(
     r"(.* )?[n15]? ?[adelpst] ?[xy]( .*)?|[adelpt]|(.* )?(expectancy|expectation|esperance|gestorbene)( .*)?|"
     + CODE.pattern
@@ -50,6 +53,7 @@ def parse_heading(column: int, label: str, lettered: bool, glued: bool) -> Headi
     sexes = labels.SEX_WORDS | (labels.SEX_LETTERS if lettered else {})
     sexes |= dict.fromkeys(["total", "ensemble", "both", "insgesamt", "zusammen"], labels.BOTH)
     spaced = labels.UNIT.sub(" ", labels.fold(re.sub(r"(?<=[a-z])(?=[A-Z])(?!X)", " ", label)))
+    spaced = re.sub(r"\b(pop|death)(?=(fe)?male|total)", r"\1 ", spaced)
     if glued:
         spaced = GLUED_YEAR.sub(r" \g<0> ", spaced)
     dated = [found for found in DATE.finditer(spaced.replace("_", " ")) if calendar_period(found[0])]

@@ -44,7 +44,7 @@ def decode(path: str, content: bytes, encoding: str | None) -> tuple[str, str]:
     if binary := re.search(r"[\x00-\x08\x0e-\x1b]", decoded):
         line = decoded.count("\n", 0, binary.start()) + 1
         raise InputError(
-            f"{path}, line {line}: this is not text. Give a CSV, Parquet, xlsx or xls file, or set `encoding`."
+            f"{path}, line {line}: this is not text. Give the table as CSV, Parquet or xlsx, or set `encoding`."
         )
     return decoded, "" if name == "UTF-8" else name
 

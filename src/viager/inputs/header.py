@@ -17,8 +17,8 @@ from viager.inputs.reading import Reading
 SOUGHT = "a column named `age` (or ages across)"
 NAME_THE_COLUMNS = "Name the columns with `age_column`, `sex_column`, `year_column` and `column`"
 # Beside the ages, these give their codes, their ends or their widths.
-ABOUT_AGES = re.compile(r"age ?(grp |group )?(id|start|end|span|from|to|min|max|width)")
-NO_AGES = re.compile(r"age ?(grp |group )?(id|end|span|to|max|width|total|\d+)")
+ABOUT_AGES = re.compile(r"age ?(grp|group)? ?(id|start|end|span|from|to|min|max|width)")
+NO_AGES = re.compile(r"age ?(grp|group)? ?(id|end|span|to|max|width|total|\d+)")
 
 
 @dataclass(frozen=True)
@@ -76,7 +76,8 @@ def _unnamed_age_column(rows: Rows, row: int) -> int | None:
     for column in range(min(len(header) - 1, 8)):
         ages = _ages_below(rows, row, column)
         names = [cell for cell in header[column + 1 :] if cell != ""]
-        if len(set(ages)) < 3 or not names:
+        is_data = any(is_number(name) and not calendar_period(name) for name in names)
+        if len(set(ages)) < 3 or not names or is_data:
             continue
         # Bare numbers could be anything, unless the other headers are those of a table by age.
         if not all(map(is_number, ages)) or (header[column] == "" and all(map(_heads_values, names))):

@@ -28,11 +28,11 @@ MIXED_SEXES = re.compile(r"blend|unisex|(?<![0-9])[0-9]{1,2} ?% ?(fe)?male")
 FRENCH_TABLES = {r"(td|th|tgh|pm) ?\d": MALE, r"(tv|tf|tgf|pf) ?\d": FEMALE}
 
 AGE_HEADER = re.compile(
-    r"x|(single |exact )?ages?( .*)?|age(grp|group)|(groupe|classe|tranche)s? d ages?"
+    r"x|(single |exact )?ages?( .*)?|age(grp|group|label)?(start)?|(groupe|classe|tranche)s? d ages?"
     r"|(vollendetes |lebens)?alter( .*)?|alters(jahre?|gruppen?|klassen?)( .*)?|alder|edad|eta|leeftijd|ika"
 )
 YEAR_HEADER = re.compile(
-    r"(calendar )?years?|yr|annees?( civile)?|an|period( from| start)?|periode|time( period| label)?|(ref )?date"
+    r"(calendar )?years?|yr|annees?( civile)?|an|period( from| start)?|periode|time( ?period| ?label)?|(ref )?date"
     r"|(kalender)?jahr|stichtag|zeit|ar|tid|ano|anno|jaar|vuosi"
 )
 COHORT_HEADER = re.compile(
@@ -101,8 +101,8 @@ def is_total(cell: Cell) -> bool:
 
 
 def _key(cell: Cell) -> str:
-    """Folded, and without what spreadsheets add to whole numbers: a leading quote or an exponent."""
-    label = fold(cell).lstrip("'")
+    """Folded, and without what spreadsheets add to whole numbers: a leading quote, an exponent, bold."""
+    label = re.sub(r"^\*\*(.+)\*\*$", r"\1", fold(cell).lstrip("'"))
     if re.fullmatch(r"[0-9]([.,][0-9]+)?e\+?[0-9]{1,2}", label):
         return text(float(label.replace(",", ".")))
     return label

@@ -172,7 +172,9 @@ def _headers(grid: Grid, keys: KeyColumns, rows: list[int], first_row: int) -> d
         found = _labels(tiers, spanned)
         are_distinct = len({found[at] for at in numeric}) == len(numeric)
         shares_empty_corner = header[keys.ages[0]] == "" and is_empty(upper[:first_value])
-        if is_empty(upper[first_value:]) or (are_distinct and not shares_empty_corner):
+        if is_empty([cell_at(upper, at) for at in spanned if at not in keys.ages[:1]]) or (
+            are_distinct and not shares_empty_corner
+        ):
             break
         tiers.insert(0, upper)
 

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -59,6 +59,10 @@ def _mark_shown(bare: str) -> str | None:
     return marks[0] if len(marks) == 1 else None
 
 
+def _marks_shown(cells: Iterable[Cell]) -> set[str | None]:
+    return {_mark_shown(_bare(cell)) for cell in cells if isinstance(cell, str)} - {None}
+
+
 def _decimal_mark(grid: Grid, places: Sequence[tuple[int, int]], cells: list[Cell]) -> str:
     doubtful = None
     for place, cell in zip(places, cells, strict=True):
@@ -70,8 +74,10 @@ def _decimal_mark(grid: Grid, places: Sequence[tuple[int, int]], cells: list[Cel
     if doubtful is None:
         return "."
     place, cell = doubtful
-    others = (other for row in {row for row, _ in places} for other in grid.rows[row])
-    marks = {_mark_shown(_bare(other)) for other in others if isinstance(other, str)} - {None}
+    # The other cells of these rows may prove the mark, or else the totals in these columns.
+    beside = (other for row in {row for row, _ in places} for other in grid.rows[row])
+    totals = (cell_at(row, column) for column in {column for _, column in places} for row in grid.rows[grid.header :])
+    marks = _marks_shown(beside) or _marks_shown(totals)
     if len(marks) == 1:
         return marks.pop() or "."
     if "." in cell and grid.delimiter in (",", " "):

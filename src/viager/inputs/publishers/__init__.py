@@ -24,7 +24,7 @@ def open_sources(path: str, content: bytes, kind: Kind, reading: Reading) -> lis
         return insee.sources(path, content, kind, reading)
     if kind is MORTALITY and reading.sheet is None and sorted(sheets) == REGULATORY_SHEETS:
         return [Source(_open(path, content, reading.model_copy(update={"sheet": name}))) for name in sorted(sheets)]
-    grid = _open(path, eurostat.with_keys_apart(content), reading)
+    grid = _open(path, eurostat.with_keys_apart(path, content, reading), reading)
     return [hmd.source(grid, kind) or ssa.source(grid, kind, reading) or un.source(grid, kind, reading) or Source(grid)]
 
 

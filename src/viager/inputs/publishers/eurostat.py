@@ -2,12 +2,16 @@
 
 import re
 
-BULK_HEADER = re.compile(rb"(\xef\xbb\xbf)?(\w+,)+\w+(\\\w+)\t")
+from viager.inputs.delimited import decode
+from viager.inputs.reading import Reading
+
+BULK_HEADER = re.compile(r'(?m)^"?(\w+,)+\w+(\\\w+)"? *\t')
 
 
-def with_keys_apart(content: bytes) -> bytes:
+def with_keys_apart(path: str, content: bytes, reading: Reading) -> bytes:
     """A bulk file's first column holds several, parted by commas: `unit,age,sex,geo\\TIME_PERIOD`."""
-    header = BULK_HEADER.match(content)
-    if header is None:
+    if not BULK_HEADER.search(content[:2000].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe").decode("latin-1")):
         return content
-    return content.replace(header[3], b"", 1).replace(b",", b"\t")
+    lines = [line.partition("\t") for line in decode(path, content, reading.encoding)[0].split("\n")]
+    apart = (keys.partition("\\")[0].strip('"').replace(",", "\t") + tab + values for keys, tab, values in lines)
+    return "\n".join(apart).encode(reading.encoding or "utf-8")
