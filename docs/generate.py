@@ -1,4 +1,4 @@
-"""Writes keys.md from the schema, and the tables of outputs.md from the list of columns. Run by `make reference`."""
+"""`make reference`: writes keys.md from the schema, and the tables of outputs.md and processes.md from the columns."""
 
 import json
 import typing
@@ -12,6 +12,7 @@ from pydantic.fields import FieldInfo
 from viager.config.economy import Index
 from viager.config.keys import Varies
 from viager.config.schema import Config
+from viager.engine.life import BUILT_IN
 from viager.inputs import Reading
 from viager.results import units
 
@@ -101,6 +102,7 @@ def keys_page() -> str:
         "cohort, age or sex. The first of the listed axes is the one assumed.\n",
         MARK.strip(),
         *sections(Config, "", set()),
+        "\n## `processes.<name>`\n\nA process of your own: its `kind`, and its keys. See [processes.md](processes.md).",
         f"\n## Index\n\n{Index.__doc__}\n",
         *rows(Index, set()),
         "\n## Reading a file\n\nThese sit beside `file`. See [inputs.md](inputs.md).\n",
@@ -121,7 +123,19 @@ def outputs_page() -> str:
     return "\n".join(lines) + "\n"
 
 
-PAGES = {"keys.md": keys_page, "outputs.md": outputs_page}
+def processes_page() -> str:
+    lines = [(DOCS / "processes.md").read_text(encoding="utf-8").partition(MARK)[0] + MARK]
+    lines.append("| Column | Owner | Kept for | Meaning |\n| --- | --- | --- | --- |")
+    for process in BUILT_IN:
+        for name, column in process.columns.items():
+            kept = {"life": "life", "year": "the year"}.get(str(column.kept), "working life")
+            lines.append(
+                f"| `{name}` | {process.name} | {kept} | {column.meaning}{' Only in `close`.' * column.late} |"
+            )
+    return "\n".join(lines) + "\n"
+
+
+PAGES = {"keys.md": keys_page, "processes.md": processes_page, "outputs.md": outputs_page}
 
 if __name__ == "__main__":
     for page, make in PAGES.items():

@@ -8,12 +8,14 @@ import numpy as np
 from polars.testing import assert_frame_equal
 
 import viager
-from viager.people.columns import People
-from viager.people.ids import first_id
-from viager.schemes.scheme import Scheme
-from viager.schemes.settlement import entitlement
+from viager.core.block import Block
+from viager.core.ids import first_id
+from viager.core.people import People
+from viager.engine.setup import Setup
+from viager.engine.state import State
+from viager.schemes.entitlement import first_pension
+from viager.schemes.holdings import Holdings
 from viager.schemes.views import Claim
-from viager.schemes.world import World
 
 ROOT = Path(__file__).parent.parent
 RICH = ROOT / "tests" / "rich.toml"
@@ -38,18 +40,13 @@ def assert_same_tables(first, second):
 
 def claim_with(config, name, born, year, rights):
     """The workings for someone born on 1 January, who claims in January with these rights, in that year's money."""
-    world = World(config)
-    scheme = Scheme(name, world)
-    scheme.open_year(year)
-    people = People(born, 0.0, len(config.groups), {"id": np.array([first_id(born, 0, 0, 0)]), "weight": np.ones(1)})
-    people.year, people.age = year, year - born
-    claim, held = (
-        Claim(scheme, people, np.array([0]), np.array([year - born + 0.0]), np.zeros(1)),
-        scheme.blank_rights(),
-    )
-    for column, value in rights.items():
-        held[column][:] = value / claim.revaluation if column in scheme.indexed else value
-    steps = {"first_pension": entitlement(scheme, held, claim), **claim.workings}
+    state = State(Setup(config))
+    scheme = state.schemes[list(config.schemes).index(name)].in_year(year, state.indices)
+    person = Block(np.array([first_id(born, 0, 0, 0)]), np.ones(1), len(config.groups), 0.0, {})
+    held = Holdings(scheme.law, People(person, state.describe(year)))
+    held.take_given({column: np.array([float(value)]) for column, value in rights.items()})
+    claim = Claim(scheme.law, held.people, np.array([0]), np.array([year - born + 0.0]), np.zeros(1))
+    steps = {"first_pension": first_pension(scheme.accrual, scheme.law, held.rights, claim), **claim.workings}
     return {step: float(np.ravel(value)[0]) for step, value in steps.items()}
 
 

@@ -10,7 +10,7 @@ from helpers import ROOT, SMALL, cli
 
 import viager
 from viager.config.files import ready_scenarios
-from viager.engine.simulation import Simulation
+from viager.engine.simulate import unpopulated
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -63,7 +63,7 @@ def test_init_copies_what_a_scenario_needs_and_overwrites_nothing(tmp_path):
 def test_a_ready_scenario_is_valid_or_says_what_to_download(name, monkeypatch):
     monkeypatch.delenv("VIAGER_DATA", raising=False)
     try:
-        assert Simulation(viager.load(name)).schemes
+        assert unpopulated(viager.load(name)).state.schemes
     except viager.InputError as error:
         assert re.search(r"names \$\{VIAGER_DATA\}/.*\b\w+\.(fr|gov|org|net|edu)\b", str(error))
 

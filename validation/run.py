@@ -13,7 +13,7 @@ import polars as pl
 
 import viager
 from viager.cli.printing import print_table, say
-from viager.engine.scheduler import usable_cores
+from viager.core.scheduler import usable_cores
 from viager.running.workers import in_processes
 
 HERE = Path(__file__).parent

@@ -1,17 +1,30 @@
-"""The one import for authors of rules. See docs/rules.md."""
+"""The one import for authors of rules and processes. See docs/rules.md and docs/processes.md."""
 
-from viager.config.keys import Money, Rate
-from viager.people.columns import Rights
-from viager.schemes.rules import Accrual, Conversion, Steering
+from typing import Annotated
+
+from viager.config.keys import ANY_AXIS, Money, Varies
+from viager.config.schedule import Schedule
+from viager.core.columns import Column
+from viager.core.people import People
+from viager.core.process import Process
+from viager.schemes.divisors import Conversion
+from viager.schemes.holdings import Rights
+from viager.schemes.rules import Accrual, Steering
 from viager.schemes.terms import Terms
 from viager.schemes.totals import Totals
 from viager.schemes.views import Claim, View, Work
 
+Rate = Annotated[Schedule, Varies(0, 1, ANY_AXIS)]
+"""A key from 0 to 1, which may change by year, by cohort or by age."""
+
 __all__ = [
     "Accrual",
     "Claim",
+    "Column",
     "Conversion",
     "Money",
+    "People",
+    "Process",
     "Rate",
     "Rights",
     "Steering",

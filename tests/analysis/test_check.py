@@ -9,10 +9,8 @@ import viager
 from viager.actuarial import mortality
 from viager.analysis.check import add_checks, passed, verdict
 from viager.engine.simulate import simulate
-from viager.people.totals import add_rows
-from viager.schemes import settlement
-from viager.schemes.scheme import Scheme
-from viager.schemes.terms import Flow
+from viager.schemes import scheme, views
+from viager.schemes.settlement import Settlement
 
 PLAIN = {
     "run": {"years": 9, "agents": 1_000_000, "sample": 0},
@@ -32,34 +30,34 @@ def mortality_two_percent_high(patch):
 
 
 def indexation_a_year_late(patch):
-    build = Scheme.__init__
+    design = scheme.Design
 
-    def late(scheme, *arguments):
-        build(scheme, *arguments)
-        scheme.indexation_index = scheme.indexation_index.model_copy(update={"lag": 1})
+    def late(*arguments, indexation, **keys):
+        return design(*arguments, indexation=indexation.model_copy(update={"lag": 1}), **keys)
 
-    patch.setattr(Scheme, "__init__", late)
+    patch.setattr(scheme, "Design", late)
 
 
 def pension_paid_after_death(patch):
     """To the end of the year of death."""
-    pay = settlement._pay_pensions
+    pay = Settlement.pay
 
-    def too_long(scheme, people, pensions, statement, out):
-        pay(scheme, people, pensions, statement, out)
-        add_rows(people.bounds, people.weight, people.dying, statement.pension(people.dying), out[Flow.PENSIONS])
+    def too_long(self):
+        pay(self)
+        dying = self.people.marked("dies")
+        self.add("pensions", self.block.total(self.people.read("main.pension", dying), dying))
 
-    patch.setattr(settlement, "_pay_pensions", too_long)
+    patch.setattr(Settlement, "pay", too_long)
 
 
 def contribution_dropped(patch):
     """That of one person in 200."""
-    dues = settlement.Dues
+    contributions = views.Contributions
 
-    def forgetful(people, wage, time, bands):
-        return dues(people, wage, people.unpacked(time) * (np.arange(people.size) % 200 > 0), bands)
+    def forgetful(block, wage, time, bands):
+        return contributions(block, wage, block.unpacked(time) * (np.arange(block.size) % 200 > 0), bands)
 
-    patch.setattr(settlement, "Dues", forgetful)
+    patch.setattr(views, "Contributions", forgetful)
 
 
 def failures(keys):

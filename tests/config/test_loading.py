@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 import viager
 from viager.config.schedule import parse_schedule
-from viager.schemes.world import World
+from viager.engine.setup import Setup
 
 AXES = ("year", "cohort")
 
@@ -219,7 +219,7 @@ def test_setting_a_new_step_keeps_the_others():
 def test_a_range_over_a_dated_amount_leaves_the_years_between_on_their_course():
     covers = {"ceiling": {"2040": 90_000}, "indexation.given": {"2035": 0.0, "2050..": 0.01}}
     config = viager.load("france", overrides={f"schemes.general.{name}": value for name, value in covers.items()})
-    indices, general = World(config).indices, config.schemes["general"]
+    indices, general = Setup(config).indices, config.schemes["general"]
     wages = 1.007 * 1.0175
     assert [indices.amount(general.ceiling, year) for year in (2039, 2040, 2041)] == pytest.approx(
         [48_060 * wages**13, 90_000, 48_060 * wages**15]
@@ -248,7 +248,7 @@ def test_an_overlay_on_the_wrong_base_says_what_it_is_for():
 
 
 def test_a_likely_percentage_gives_a_warning():
-    assert World(small(economy__wage_growth=0.7)).warnings == {
+    assert Setup(small(economy__wage_growth=0.7)).warnings() == {
         "economy.wage_growth is 70% a year. For 0.7%, write 0.007": 2025
     }
 

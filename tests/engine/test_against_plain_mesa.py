@@ -7,9 +7,8 @@ import numpy as np
 import pytest
 
 import viager
-from viager.chance.draws import FOR_LIFE, stream, uniforms
-from viager.chance.normal import normals
-from viager.people.ids import first_id
+from viager.core.draws import FOR_LIFE, normals, stream, uniforms
+from viager.core.ids import first_id
 
 SEED, START, YEARS, ENTRANTS = 7, 2025, 70, 15
 SHOCK_VARIANCE = 0.01 / 0.19

@@ -6,7 +6,6 @@ from helpers import SMALL, assert_same_tables, rich, small
 from polars.testing import assert_frame_equal
 
 import viager
-from viager.engine.block import Block
 from viager.engine.simulate import simulate
 from viager.results.units import unit_of
 
@@ -79,16 +78,16 @@ def test_every_column_has_a_unit_and_no_nan(result):
 @pytest.mark.parametrize(
     ("book", "damage"),
     [
-        ("the people", lambda people: setattr(people, "weight", people.weights() * (1 + 1e-6))),
-        ("the accounts", lambda people: people.rights[0]["account"].__imul__(1 + 1e-6)),
-        ("the pensions in payment", lambda people: people.pensions[0]["pension"].__imul__(1 + 1e-6)),
+        ("the people", lambda block: setattr(block, "weight", block.weights() * (1 + 1e-6))),
+        ("the accounts", lambda block: block.columns.get("main.rights.account", np.ones(1)).__imul__(1 + 1e-6)),
+        ("the pensions in payment", lambda block: block.columns["main.yearly.pension"].__imul__(1 + 1e-6)),
     ],
 )
 def test_a_run_whose_books_do_not_close_stops(book, damage):
     model = viager.PensionModel(small())
     model.step()
-    for block in model.agents:
-        damage(block.people)
+    for agent in model.agents:
+        damage(agent.block)
     with pytest.raises(viager.SimulationError, match=f"books do not close in 2026: {book}"):
         model.step()
 
@@ -106,7 +105,7 @@ def test_when_everyone_emigrates_no_trace_of_their_accounts_stops_the_run(seed):
 def test_it_is_a_mesa_model_that_batch_run_can_drive():
     model = viager.PensionModel(small())
     assert isinstance(model, mesa.Model)
-    assert all(isinstance(block, Block) and isinstance(block, mesa.Agent) for block in model.agents)
+    assert len(model.agents) and all(isinstance(agent, mesa.Agent) for agent in model.agents)
     rows = mesa.batch_run(
         viager.PensionModel,
         {"config": small(run__years=3), "overrides": ["run.seed=1", "run.seed=2"]},
@@ -116,13 +115,38 @@ def test_it_is_a_mesa_model_that_batch_run_can_drive():
     assert rows[0]["population"] == simulate(small(run__years=3)).years["population"][-1] != rows[1]["population"]
 
 
+def test_batch_run_says_that_its_iterations_are_the_same_run():
+    with pytest.warns(UserWarning, match="Every iteration of mesa.batch_run gives the same run"):
+        mesa.batch_run(viager.PensionModel, {"config": small(run__years=1)}, iterations=2, display_progress=False)
+
+
+@pytest.mark.parametrize("years_first", [0, 2])
+@pytest.mark.parametrize("which", [0, 1, -1])
+def test_removing_an_agent_removes_its_people_and_the_books_still_close(years_first, which):
+    config = rich({"schemes.notional.steering.balancing": None}, run__years=4)  # which cannot do without workers
+    model = viager.PensionModel(config)
+    for _ in range(years_first):
+        model.step()
+    before, agent = model.ids(), list(model.agents)[which]
+    gone = agent.block.ids[agent.block.are_here()]
+    people = agent.block.weights().sum()
+    agent.remove()
+    assert len(gone) and np.array_equal(model.ids(), np.setdiff1d(before, gone))
+    assert not any(np.isin(model.person(person).partner or 0, gone) for person in model.ids()[::20])
+    while model.running:
+        model.step()
+    years, whole = model.result().years, simulate(config).years
+    assert years["population"][years_first] == pytest.approx(whole["population"][years_first] - people)
+    carried = years["population"] + years["births"] + years["migrants"] - years["deaths"]
+    np.testing.assert_allclose(carried[:-1], years["population"][1:], rtol=1e-12)
+
+
 def test_stepping_by_hand_gives_the_same_run_and_ends():
     model = viager.PensionModel(SMALL)
     assert len(model.result().years) == 0
     while model.running:
         model.step()
     assert_same_tables(model.result(), simulate(small()))
-    assert set(model.agents) == set(model.population.blocks)
     with pytest.raises(viager.InputError, match=r"raise run\.years"):
         model.step()
 

@@ -149,4 +149,4 @@ def test_doubts_are_warnings_of_the_run(save, q):
         viager.run(viager.load(RATES_AS_COUNTS / "run.toml", overrides=overrides)).manifest["warnings"]
     )
     assert "mortality.file, men.csv is for males only" in warnings
-    assert "60 deaths a year among 1,000,000 people" in warnings
+    assert "The targets of alignment.death_counts come to" in warnings

@@ -17,8 +17,7 @@ from helpers import RICH, ROOT, SMALL, assert_same_tables, cli, rich, small
 
 import viager
 from viager.engine import checkpoint
-from viager.engine.simulate import run_to_the_end, simulate
-from viager.engine.simulation import Simulation
+from viager.engine.simulate import run_to_the_end, simulate, unpopulated
 from viager.report import write_csv_files
 from viager.results.destination import Destination
 
@@ -34,7 +33,7 @@ def test_a_folder_reads_back_and_repeats_its_run(result, tmp_path):
     again = viager.read(result.write(tmp_path / "run"))
     assert_same_tables(again, result)
     assert_same_tables(viager.run(tmp_path / "run" / "config.toml"), result)
-    assert again.manifest["format_version"] == 1
+    assert again.manifest["format_version"] == 2
     assert pq.read_schema(tmp_path / "run" / "years.parquet").field("workers").metadata[b"unit"] == b"person-years"
     assert [path.name for path in tmp_path.iterdir()] == ["run"]
 
@@ -93,11 +92,11 @@ def test_a_model_restored_after_each_year_ends_the_same(tmp_path):
     while model.running:
         model.step()
         checkpoint.save(model, tmp_path)
-        model = Simulation(config)
+        model = unpopulated(config)
         checkpoint.restore(model, checkpoint.latest(tmp_path))
     assert_same_tables(model.result(), simulate(config))
     with pytest.raises(viager.InputError, match="another configuration"):
-        checkpoint.restore(Simulation(rich()), checkpoint.latest(tmp_path))
+        checkpoint.restore(unpopulated(rich()), checkpoint.latest(tmp_path))
 
 
 # Imports once, then forks a real run for each line of its input, so that twenty kills take seconds.
@@ -213,7 +212,7 @@ def test_a_folder_of_format_1_opens_whole():
 
 def resumed(fixture, folder):
     shutil.copytree(fixture / "checkpoint-0001", folder / "checkpoint-0001")
-    model = Simulation(viager.read(FIXTURES / "run").config)
+    model = unpopulated(viager.read(FIXTURES / "run").config)
     checkpoint.restore(model, folder / "checkpoint-0001")
     assert model.year == 2026
     return run_to_the_end(model)

@@ -11,12 +11,14 @@ class AnnuityFactors:
     """Factors on 1 January, before this year's payment, by [year - first, slot, cell, class].
 
     `basis` is "cohort", "period" or "last_observed". Each later year's payment is worth `discount` times the
-    one before. The year of death pays `last_year` of a pension.
+    one before. The year of death pays `death_year_share` of a pension.
     """
 
-    def __init__(self, mortality: Mortality, basis: str, discount: float, last_year: float | None = None) -> None:
+    def __init__(
+        self, mortality: Mortality, basis: str, discount: float, death_year_share: float | None = None
+    ) -> None:
         self.mortality, self.discount = mortality, discount
-        self._lost = 1 - (mortality.last_year if last_year is None else last_year)
+        self._lost = 1 - (mortality.death_year_share if death_year_share is None else death_year_share)
         q = mortality.q
         self.first_year = 1 - self._lost * q
         """The part of the factor that is this year's payment."""

@@ -3,7 +3,7 @@
 import numpy as np
 
 from viager.actuarial.lexis import AGES, Lexis
-from viager.arrays import Column, Floats
+from viager.arrays import Array, Floats
 from viager.config.lives import FixedLife, LifeTable, Makeham
 from viager.config.schema import Config
 from viager.config.tables import Tables
@@ -17,7 +17,7 @@ class Mortality:
     def __init__(self, config: Config, tables: Tables, lexis: Lexis, level: Floats) -> None:
         keys = config.mortality
         self.lexis = lexis
-        self.last_year = 1.0 if isinstance(keys, FixedLife) else 0.5
+        self.death_year_share = 1.0 if isinstance(keys, FixedLife) else 0.5
         """The share of the year of death that is lived."""
         from_entrants = config.population.kind == "entrants" or bool(tables.carried and tables.carried.from_entrants)
         self.arrival_slot = lexis.adult_age + 1 if from_entrants else 0
@@ -68,7 +68,7 @@ class Mortality:
         steps = np.arange(len(AGES) - age - 1)
         return self.q[np.clip(year - self.lexis.first + steps, 0, len(self.q) - 1), age + 1 + steps]
 
-    def cell_mean(self, values: Column, year: int, slot: int | slice = slice(None)) -> Floats:
+    def cell_mean(self, values: Array, year: int, slot: int | slice = slice(None)) -> Floats:
         """Averages over the income classes of those expected to be alive."""
         mix = self.mix[year - self.lexis.first, slot] + 1e-300
         return np.asarray((values * mix).sum(axis=-1) / mix.sum(axis=-1))

@@ -2,22 +2,26 @@
 
 import datetime
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
 from viager.arrays import SEXES
 from viager.config.schedule import date_as_year
 from viager.config.schema import Config
+from viager.core.block import Block, Marked
+from viager.core.ids import first_id
+from viager.core.process import take_turns
+from viager.core.year import Year
+from viager.economy.indices import Indices
+from viager.engine.life import declared_columns
+from viager.engine.own_processes import own_processes
 from viager.errors import InputError
 from viager.inputs import Career
-from viager.people.columns import ALL, People, Rights
-from viager.people.ids import first_id
-from viager.schemes.scheme import Scheme
-from viager.schemes.settlement import PENSION_COLUMNS, settle
-from viager.schemes.terms import Flow
-from viager.schemes.views import View
-from viager.schemes.world import World
+from viager.processes.phases import Phase
+from viager.processes.world import World
+from viager.schemes.scheme import Scheme, build_scheme
 
 
 @dataclass(frozen=True)
@@ -34,48 +38,55 @@ def benefit(
     config: Config, career: Career, born: datetime.date, claim: datetime.date, sex: str, group: str | None
 ) -> Benefit:
     """Steering rules apply what they know in advance. Indices follow the configuration's assumptions."""
-    world = World(config)
-    schemes = [Scheme(name, world) for name in config.schemes]
+    world = World.of(config)
+    indices, lexis = Indices(config, world.outlook), world.lexis
+    schemes = [build_scheme(name, world, indices) for name in config.schemes]
+    columns = declared_columns(world, [*schemes, *own_processes(config)])
     birth = date_as_year(born - datetime.timedelta(days=config.retirement.age_reached_on == "eve"))
     age, earnings = date_as_year(claim) - birth, dict(zip(career.years.tolist(), career.earnings.tolist(), strict=True))
     paid = [year for year, amount in earnings.items() if amount > 0]
     _require_order(world, born, claim, paid)
-    people = _one_person(world, schemes, birth, sex, group)
-    first = min(paid, default=claim.year)
-    if any(scheme.accrual.invested for scheme in schemes):
+    person, first = _one_person(world, birth, sex, group), min(paid, default=claim.year)
+    if any(scheme.design.invested for scheme in schemes):
         world.outlook.markets.require(first, claim.year)
-    for year in range(first, claim.year + 1):
-        people.year, people.age = year, max(world.lexis.age(people.birth_year, year), 0)
-        share = (claim.month - 1) / 12 if year == claim.year else 1.0
-        people.columns["wage"][:] = earnings.get(year, 0) / (share or 1)
-        people.worked = np.array([share * (earnings.get(year, 0) > 0)])
-        if year == claim.year:
-            people.claiming, people.claim_age, people.active = np.array([0]), np.array([age]), np.array([share])
-            people.last_wage = np.array([earnings.get(max((y for y in paid if y < year), default=year), 0.0)])
-            people.columns["retired"] = np.array([1 - share])
-        people.returns, people.unemployed, statements = None, None, {}
-        for scheme in schemes:
-            scheme.open_year(year)
-            if year == first:
-                scheme.accrual.begin(people.rights[scheme.place], View(scheme, people))
-            statements[scheme.name] = settle(scheme, people, np.zeros((len(Flow), world.lexis.cells)))
-            _inherit(scheme, people)
+    year = Year(first, config.run.seed, lexis.first, lexis.birthday > 0, columns, indices)
+    for number in range(first, claim.year + 1):
+        share = (claim.month - 1) / 12 if number == claim.year else 1.0
+        person.columns["wage"][:] = earnings.get(number, 0) / (share or 1)
+        person.passing = {"worked": np.array([share * (earnings.get(number, 0) > 0)])}
+        if number == claim.year:
+            last_wage = earnings.get(max((earlier for earlier in paid if earlier < number), default=number), 0.0)
+            events = {"claim_age": age, "last_wage": last_wage, "active": share, "retired": 1 - share}
+            person.passing |= {name: np.array([value]) for name, value in events.items()}
+            person.passing["claims"], person.columns["claimed"] = Marked(np.array([0])), np.array([True])
+        schemes = [scheme.in_year(number, indices) for scheme in schemes]
+        year = replace(year, number=number, processes=tuple(schemes))
+        take_turns(person, year, *["enter_phase"] * (number == first), "settle_money")
+        schemes = [_inheriting(scheme, math.floor(birth)) for scheme in schemes]
     for scheme in schemes:
         if scheme.terms.replacement_rate is not None:
             raise InputError(
                 f"{config.place(f'schemes.{scheme.name}.steering')} scales pensions by everyone's claims, which one "
                 "career cannot give: run the population, and use `viager explain`"
             )
-    cell = people.cell_of(ALL)[0]
+    cell = person.segment_of()[0]
     workings = {
-        scheme.name: {step: float(np.ravel(value)[0]) for step, value in statements[scheme.name].claimed.items()}
+        scheme.name: _numbers(person.passing[f"{scheme.name}.workings"])
         for scheme in schemes
-        if scheme.drawing(people.birth_year, people.birthday)[cell]
+        if scheme.law.is_open and scheme.law.members(person)[cell]
     }
-    own = world.lexis.groups[cell % len(world.group_names)].retirement_age or config.retirement.age
+    own = lexis.groups[cell % len(world.group_names)].retirement_age or config.retirement.age
     legal = own.at(claim.year, birth)
     early = math.floor(12 * (birth + age) + 1e-9) < math.floor(12 * (birth + legal) + 1e-9)
-    return Benefit(age, workings, [f"The claim is at {age:.2f}, before the retirement age of {legal:.2f}."] * early)
+    warnings = [f"The claim is at {age:.2f}, before the retirement age of {legal:.2f}."] * early
+    if config.processes:
+        names = ", ".join(config.processes)
+        warnings.append(f"A career file does not live the processes {names}: their columns keep their first values.")
+    return Benefit(age, workings, warnings)
+
+
+def _numbers(steps: dict[str, Any]) -> dict[str, float]:
+    return {step: float(np.ravel(value)[0]) for step, value in steps.items()}
 
 
 def _require_order(world: World, born: datetime.date, claim: datetime.date, paid: list[int]) -> None:
@@ -92,22 +103,22 @@ def _require_order(world: World, born: datetime.date, claim: datetime.date, paid
             )
 
 
-def _one_person(world: World, schemes: list[Scheme], birth: float, sex: str, group: str | None) -> People:
+def _one_person(world: World, birth: float, sex: str, group: str | None) -> Block:
     names, birth_year = world.group_names, math.floor(birth)
     if group is not None and group not in names:
         raise InputError(f'--group "{group}" is not in the configuration: choose among {", ".join(names)}')
     person = first_id(birth_year, SEXES.index(sex), names.index(group) if group else 0, 0)
-    columns = {"id": np.array([person]), "weight": np.ones(1), "job": np.ones(1, dtype=np.uint8)}
-    people = People(birth_year, birth - birth_year, len(names), columns | {"wage": np.zeros(1)})
-    people.rights = [Rights(1, scheme.columns) for scheme in schemes]
-    people.pensions = [Rights(1, PENSION_COLUMNS) for _ in schemes]
-    return people
+    columns: dict[str, Any] = {"job": np.ones(1, dtype=np.uint8), "wage": np.zeros(1)}
+    return Block(np.array([person]), np.ones(1), len(names), birth - birth_year, columns, Phase.CAREER)
 
 
-def _inherit(scheme: Scheme, people: People) -> None:
+def _inheriting(scheme: Scheme, birth_year: int) -> Scheme:
     """An account grows by what the cohort's dead are expected to leave, were all accounts alike."""
-    mortality, now = scheme.world.mortality, (people.year - scheme.world.lexis.first, people.age + 1)
+    design, year = scheme.design, scheme.terms.year
+    mortality, lexis = design.world.mortality, design.world.lexis
+    now = year - lexis.first, lexis.age(birth_year, year) + 1
     alive = mortality.survivors[now]
     left = float((alive * (1 - mortality.q[now])).sum())
-    if scheme.account and scheme.inherits and left > 0:
-        scheme.gains[people.birth_year] = scheme.gains.get(people.birth_year, 1.0) * float(alive.sum()) / left
+    if not (design.account and design.inherits and left > 0):
+        return scheme
+    return scheme.changed(gains={birth_year: scheme.law.gains.get(birth_year, 1.0) * float(alive.sum()) / left})

@@ -10,10 +10,10 @@ from tqdm import tqdm
 from viager.analysis.measures import persons_of
 from viager.arrays import SEXES
 from viager.config.keys import MAX_AGE
-from viager.engine import lives
-from viager.engine.simulation import Simulation
+from viager.core.ids import RANKS, birth_year_of, first_id, group_of, sex_of
+from viager.engine.model import PensionModel
+from viager.engine.simulate import unpopulated
 from viager.errors import InputError
-from viager.people.ids import RANKS, birth_year_of, first_id, group_of, sex_of
 from viager.results.manifest import input_hashes
 from viager.results.result import Result
 
@@ -94,8 +94,7 @@ def _refuse_to_run(result: Result, person: int, trust: bool) -> None:
         config = result.config  # reads files, and loads no class
     except InputError as error:
         raise InputError(f"{opening}, but {error}") from None
-    kinds = [rule.kind for scheme in config.schemes.values() for rule in (scheme.accrual, scheme.steering)]
-    if (classes := [kind for kind in kinds if ":" in kind]) and not trust:
+    if (classes := config.own_classes) and not trust:
         raise InputError(f"{opening}, which would run the code of {', '.join(classes)}. Read it, then add --trust")
     for path, digest in input_hashes(config).items():
         if result.manifest.get("inputs", {}).get(path) != digest:
@@ -105,7 +104,7 @@ def _refuse_to_run(result: Result, person: int, trust: bool) -> None:
 def _live_again(result: Result, person: int, trust: bool, threads: int | None, progress: bool) -> Result:
     """Everyone is simulated, since a pension depends on everyone's totals, but only until this person has gone."""
     _refuse_to_run(result, person, trust)
-    model = Simulation(result.config, threads, watch=[person])
+    model = unpopulated(result.config, threads, watch=[person])
     try:
         with tqdm(desc="Living the run again", unit="year", leave=False, disable=None if progress else True) as bar:
             model.live_the_past(bar.update)
@@ -116,7 +115,7 @@ def _live_again(result: Result, person: int, trust: bool, threads: int | None, p
             raise _nobody(person)
         again = model.result()
         again.tables["lives"] = again.lives.filter(
-            (pl.col("age") >= model.world.lexis.adult_age) | pl.col("dies") | pl.col("emigrates")
+            (pl.col("age") >= model.state.world.lexis.adult_age) | pl.col("dies") | pl.col("emigrates")
         )
     finally:
         model.release()
@@ -124,21 +123,23 @@ def _live_again(result: Result, person: int, trust: bool, threads: int | None, p
     return again
 
 
-def _is_recorded(model: Simulation) -> bool:
-    return any(page.size for page in model.record.arrays["lives"].values())
+def _is_recorded(model: PensionModel) -> bool:
+    return bool(model.state.record.pages["lives"])
 
 
-def _is_held(model: Simulation, person: int) -> bool:
+def _is_held(model: PensionModel, person: int) -> bool:
     """Future immigrants are held with their cohort from its start."""
-    return any(person in block.people.ids for block in model.population.cohorts.get(birth_year_of(person), ()))
+    return any(person in block.ids for block in model.blocks)
 
 
-def _is_over(model: Simulation, person: int) -> bool:
-    page = model.record.arrays["lives"].get(model.year - 1)
-    if page is not None and page.size:
-        return bool(page[lives.FIELDS.index("leaves")].any())
-    arrived = model.world.lexis.age(birth_year_of(person), model.year) > model.world.lexis.adult_age
-    return (arrived or birth_year_of(person) in model.population.cohorts) and not _is_held(model, person)
+def _is_over(model: PensionModel, person: int) -> bool:
+    if (page := model.state.record.pages["lives"].get(model.year - 1)) is not None:
+        return any(page[event].any() for event in ("dies", "emigrates") if event in page)
+    lexis, born = model.state.world.lexis, birth_year_of(person)
+    cohort_is_made = lexis.age(born, model.year) > lexis.adult_age or any(
+        born in block.birth_years for block in model.blocks
+    )
+    return cohort_is_made and not _is_held(model, person)
 
 
 def _require_the_same(result: Result, again: Result) -> None:

@@ -16,7 +16,7 @@ from viager.config.loading import changed
 from viager.config.merging import split_key, value_at
 from viager.config.schedule import Schedule, is_schedule
 from viager.config.schema import Config
-from viager.engine.simulation import Simulation
+from viager.engine.setup import Setup
 from viager.errors import InputError
 
 INDICES = ("revaluation", "indexation", "interest", "compounding")
@@ -108,17 +108,13 @@ def _default_index(config: Config, parts: list[str]) -> Index | None:
         return config.redistribution.compounding
     if parts[1] not in config.schemes:
         return None
-    model = Simulation(config, threads=1)
-    scheme = model.schemes[list(config.schemes).index(parts[1])]
-    model.release()
+    scheme = Setup(config).schemes[list(config.schemes).index(parts[1])].design
     if parts[2] == "indexation" and scheme.keys.accrual.kind == "points":
         raise InputError(
             f"The pensions of scheme {scheme.name} follow the value of its points: move "
             f"schemes.{scheme.name}.accrual.value or its revaluation, or give it an indexation"
         )
-    return {"revaluation": scheme.revaluation_index, "indexation": scheme.indexation_index}.get(
-        parts[2], scheme.interest
-    )
+    return {"revaluation": scheme.revaluation, "indexation": scheme.indexation}.get(parts[2], scheme.interest)
 
 
 def _walk(config: Config, key: str) -> tuple[Any, FieldInfo | None, list[str]]:

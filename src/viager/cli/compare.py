@@ -37,7 +37,7 @@ def compare(
 
     configs = load_sides(baseline, reform, settings)
 
-    from viager.engine.scheduler import usable_cores
+    from viager.core.scheduler import usable_cores
     from viager.results.destination import Destination
     from viager.running.compare import compare_configs, name_of
 

@@ -1,4 +1,5 @@
 import json
+from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -56,7 +57,7 @@ def explain(
     for side, life in found.items():
         if side:
             say(f"==== {side.capitalize()}: {sides[side].name}")
-        _print_life(life, sides[side].settings["schemes"])
+        _print_life(life, sides[side].settings["schemes"], sides[side].manifest.get("own_columns", {}))
 
 
 def _sides(folder: Path) -> dict[str, "Result"]:
@@ -92,7 +93,7 @@ def _plain(life: "Life") -> dict[str, Any]:
     return {**life.person, "claim": life.claim, "totals": life.totals, **tables}
 
 
-def _print_life(life: "Life", schemes: dict[str, Any]) -> None:
+def _print_life(life: "Life", schemes: dict[str, Any], own_columns: Iterable[str]) -> None:
     who, years, totals = life.person, life.years.to_dicts(), life.totals
     say(f"Person {who['id']}: {who['sex']}, born in {who['birth_year']}, group {who['group']}.")
     if not years:
@@ -109,6 +110,7 @@ def _print_life(life: "Life", schemes: dict[str, Any]) -> None:
     flows = {"contribution": "Contributions", "pension": "Pension", "survivor_pension": "From partner"}
     flows = {name: title for name, title in flows.items() if any(paid(year, name) for year in years)}
     held = [scheme for scheme in schemes if any(year[f"{scheme}.rights"] for year in years)]
+    own = [name for name in own_columns if name in life.years.columns]
     rows = [
         [
             str(year["year"]),
@@ -118,6 +120,7 @@ def _print_life(life: "Life", schemes: dict[str, Any]) -> None:
             money(year["earnings"]),
             *(money(paid(year, name)) for name in flows),
             *(_rights(f"{scheme}.rights", before, year) for scheme in held),
+            *(_own(year[name]) for name in own),
         ]
         for before, year in zip([years[0], *years], years, strict=False)
     ]
@@ -125,7 +128,7 @@ def _print_life(life: "Life", schemes: dict[str, Any]) -> None:
     rows.append(["Total", "", "", number(totals["years_worked"]), money(totals["earnings"]), *sums])
     say("\nMoney is nominal. Rights are at the year's end: an account, points or years insured.")
     headers = ["Year", "Age", "Activity", "Worked", "Earnings", *flows.values(), *(f"Rights, {name}" for name in held)]
-    print_table(headers, rows, text_columns=3)
+    print_table([*headers, *(name.replace("_", " ").capitalize() for name in own)], rows, text_columns=3)
     for (scheme,), steps in life.workings.group_by("scheme", maintain_order=True):
         if not (totals[f"{scheme}.contributions"] or totals[f"{scheme}.pensions"]):
             continue
@@ -152,6 +155,10 @@ def _rights(column: str, before: dict[str, Any], year: dict[str, Any]) -> str:
     """After the claim, only an account that is drawn down still matters."""
     spent = before["retired"] > 0 and year[column] == before[column]
     return "" if spent or not year[column] else _figure(year[column])
+
+
+def _own(value: float) -> str:
+    return "yes" * value if isinstance(value, bool) else _figure(value)
 
 
 def _figure(value: float) -> str:

@@ -138,14 +138,17 @@ def anchor(table: dict[str, Any], folder: Path) -> dict[str, Any]:
         path = _VARIABLE.sub(_expand, path).replace("\\", "/")
         return path if _VARIABLE.search(path) else os.path.abspath(folder / os.path.expanduser(path))  # noqa: PTH100, PTH111
 
-    for scheme in table["schemes"].values() if isinstance(table.get("schemes"), dict) else ():
-        for rule in scheme.values() if isinstance(scheme, dict) else ():
-            if isinstance(rule, dict) and ":" in str(rule.get("kind")):
-                module, _, name = str(rule["kind"]).rpartition(":")
-                if module.isidentifier() and (folder / f"{module}.py").is_file():
-                    rule["kind"] = f"{module}.py:{name}"
+    schemes = _tables_in(table.get("schemes"))
+    for rule in (*_tables_in(table.get("processes")), *(rule for scheme in schemes for rule in _tables_in(scheme))):
+        module, _, name = str(rule.get("kind")).rpartition(":")
+        if module.isidentifier() and (folder / f"{module}.py").is_file():
+            rule["kind"] = f"{module}.py:{name}"
     anchored: dict[str, Any] = map_files(table, absolute)
     return anchored
+
+
+def _tables_in(table: Any) -> list[dict[str, Any]]:
+    return [value for value in table.values() if isinstance(value, dict)] if isinstance(table, dict) else []
 
 
 def _expand(variable: re.Match[str]) -> str:

@@ -146,3 +146,7 @@ class Alignment(Keys):
     death_counts: Target | None = key(None, "Hold deaths to a file's numbers, in its years.")
     employment: ShareByAgeAndSex | None = key(None, "Share with a job, of those not yet retired.")
     employment_rates: Target | None = key(None, "The same from a file, for its ages.")
+
+    @property
+    def is_wanted(self) -> bool:
+        return any((self.deaths, self.death_counts, self.employment, self.employment_rates))

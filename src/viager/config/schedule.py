@@ -109,6 +109,10 @@ class Schedule:
     def _axes(self) -> set[str]:
         return self.axes()
 
+    @cached_property
+    def by_year_only(self) -> bool:
+        return self._axes <= {"year"}
+
     def at(self, year: float = 0, cohort: float = 0, age: float = 0) -> float:
         """The value at one point. `cohort` is the date of birth, as a year with a fraction."""
         if not self.spans and isinstance(self.default, float):

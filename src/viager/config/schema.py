@@ -6,7 +6,7 @@ from typing import Annotated, Any, Self
 import numpy as np
 from pydantic import PrivateAttr, model_validator
 
-from viager.config.accruals import FundedKeys
+from viager.config.accruals import FundedKeys, OwnRule
 from viager.config.economy import Bootstrap, Economy, FixedReturns, History, Index, LognormalReturns
 from viager.config.keys import MAX_AGE, REQUIRED, KeyProblem, Keys, key
 from viager.config.lives import (
@@ -18,9 +18,10 @@ from viager.config.lives import (
     FullRate,
     LifeTable,
     Makeham,
+    RandomLife,
 )
 from viager.config.measures import Published, Redistribution, Risk, Valuation
-from viager.config.population import Couples, Entrants, Group, Microdata, Pyramid
+from viager.config.population import Country, Couples, Entrants, Fertility, Group, Microdata, Migration, Pyramid
 from viager.config.schemes import Scheme
 from viager.config.tagged import Kinds
 from viager.inputs.snapshot import Snapshot
@@ -68,6 +69,7 @@ class Config(Keys):
         FixedReturns | LognormalReturns | History | Bootstrap,
         Kinds((FixedReturns, LognormalReturns, History, Bootstrap), "fixed"),
     ] = key({}, "")
+    processes: dict[str, OwnRule] = key({}, "", max_length=32)
     schemes: dict[str, Scheme] = key(REQUIRED, "", min_length=1, max_length=32)
     valuation: Valuation = key({}, "")
     redistribution: Redistribution = key({}, "")
@@ -102,7 +104,30 @@ class Config(Keys):
     @property
     def birthday(self) -> float:
         """Exact age on 1 January, less the age in completed years."""
-        return 0.0 if getattr(self.population, "birthday", None) != "mid-year" else 0.5
+        return 0.5 if isinstance(self.population, Country) and self.population.birthday == "mid-year" else 0.0
+
+    @property
+    def has_entrants(self) -> bool:
+        """Whether cohorts join at the age of entry."""
+        return isinstance(self.population, Entrants) or self.population.entrants
+
+    @property
+    def fertility(self) -> Fertility | None:
+        return self.population.fertility if isinstance(self.population, Country) else None
+
+    @property
+    def migration(self) -> Migration | None:
+        return self.population.migration if isinstance(self.population, Country) else None
+
+    @property
+    def mortality_by_income(self) -> list[float] | None:
+        return self.mortality.by_income if isinstance(self.mortality, RandomLife) else None
+
+    @property
+    def own_classes(self) -> list[str]:
+        """The kinds that name a user's code."""
+        rules = [rule for scheme in self.schemes.values() for rule in (scheme.accrual, scheme.steering)]
+        return [rule.kind for rule in (*rules, *self.processes.values()) if ":" in rule.kind]
 
     def indices(self) -> Iterator[tuple[str, Index]]:
         """Each index that is written in the configuration, with its key."""
@@ -208,6 +233,9 @@ class Config(Keys):
                         assets,
                     )
                 )
+        for name in self.processes:
+            if not name or "." in name or name in self.schemes:
+                yield f"processes.{name}", "needs another name: not that of a scheme, and without a dot"
         uses.append(("redistribution.schemes", self.redistribution.schemes, schemes))
         for place, index in self.indices():
             uses.append((f"{place}.asset", index.asset and [index.asset], assets))
@@ -226,7 +254,7 @@ class Config(Keys):
     def _chance(self) -> Iterator[tuple[str, str]]:
         if not self.careers.permanent_deviation:
             reason = "has no effect while careers.permanent_deviation is 0: set that, or remove this"
-            if getattr(self.mortality, "by_income", None):
+            if self.mortality_by_income:
                 yield "mortality.by_income", reason
             if self.couples and self.couples.correlation:
                 yield "couples.correlation", reason

@@ -19,8 +19,6 @@ from viager.inputs import AgeTable
 from viager.inputs.carried import Carried
 
 Table = TypeVar("Table")
-# Deaths a year over the population. The world's countries lie between 0.1% and 2%.
-CRUDE_DEATH_RATES = (0.0005, 0.15)
 
 
 @dataclass(frozen=True)
@@ -104,35 +102,16 @@ def _read_fertility(config: Config, keys: Fertility | None, files: inputs.Files,
 
 
 def _doubtful_totals(config: Config, tables: Tables) -> Iterator[str]:
-    """Counts that are out of proportion with the population, as rates or another unit would be."""
-    people = _people_counted(config, tables)
-    if tables.pyramid and config.population.size is None and (np.isclose(people, (1, 100), rtol=0.005)).any():
+    """A pyramid of shares passes for one of very few people."""
+    keys = config.population
+    if not (isinstance(keys, Pyramid) and tables.pyramid and keys.size is None):
+        return
+    people = float(_in_year(tables.pyramid, config.run.start if keys.year is None else keys.year).sum())
+    if (np.isclose(people, (1, 100), rtol=0.005)).any():
         yield (
             f"population.file adds up to {people:.0f}, as shares do, and is taken as that many people. "
             "Set population.size, or give numbers of people"
         )
-    if tables.death_counts:
-        deaths = _in_year(tables.death_counts, config.run.start)
-        covers_old_age = tables.death_counts.first_age <= 70 and deaths.shape[1] > 85
-        low, high = CRUDE_DEATH_RATES
-        if deaths.sum() > high * people or (covers_old_age and 0 < deaths.sum() < low * people):
-            yield (
-                f"alignment.death_counts has {deaths.sum():,.0f} deaths a year among {people:,.0f} people. "
-                "Give numbers of deaths, not rates, and check `multiple`"
-            )
-
-
-def _people_counted(config: Config, tables: Tables) -> float:
-    """The first year's population, in the unit that other counts are given in."""
-    keys = config.population
-    if isinstance(keys, Pyramid):
-        if tables.pyramid:
-            return float(_in_year(tables.pyramid, config.run.start if keys.year is None else keys.year).sum())
-        return sum(map(sum, (keys.ages or {}).values()))
-    if tables.microdata:
-        columns = tables.microdata.columns
-        return float(columns["weight"].sum()) if "weight" in columns else len(columns["sex"])
-    return keys.size or config.run.agents
 
 
 def _in_year(table: AgeTable, year: int) -> Floats:

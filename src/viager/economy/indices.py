@@ -1,5 +1,8 @@
 """Indices that rights, pensions, reserves and amounts in the law follow."""
 
+import copy
+from dataclasses import dataclass
+
 import numpy as np
 
 from viager.arrays import Floats
@@ -8,12 +11,16 @@ from viager.config.schedule import Schedule
 from viager.config.schema import Config
 from viager.economy.outlook import Outlook
 
+MEASURED = ("wage_bill", "mean_wage")
+"""The indices that are measured on the agents."""
 
+
+@dataclass(frozen=True)
 class Chain:
-    """Levels by year. Those of years to come are a forecast, which `settle` corrects."""
+    """Levels by year. Those of years to come are a forecast."""
 
-    def __init__(self, first: int, levels: Floats) -> None:
-        self.first, self.levels = first, levels
+    first: int
+    levels: Floats
 
     def level(self, year: int) -> float:
         return float(self.levels[min(max(year - self.first, 0), len(self.levels) - 1)])
@@ -21,13 +28,19 @@ class Chain:
     def growth(self, year: int) -> float:
         return self.level(year) / self.level(year - 1)
 
-    def settle(self, year: int, level: float) -> None:
-        self.levels[year - self.first + 1 :] *= level / self.level(year)
-        self.levels[year - self.first] = level
+    def settled(self, year: int, level: float) -> "Chain":
+        """With this year's true level, from which the forecast goes on."""
+        levels = self.levels.copy()
+        levels[year - self.first + 1 :] *= level / self.level(year)
+        levels[year - self.first] = level
+        return Chain(self.first, levels)
 
 
 class Indices:
-    """Up to the first year, the mean wage grows like the wage level and the wage bill by `population.growth` more."""
+    """Up to the first year, the mean wage grows like the wage level and the wage bill by `population.growth` more.
+
+    It never changes: what is measured later gives another one.
+    """
 
     def __init__(self, config: Config, outlook: Outlook) -> None:
         self.outlook = outlook
@@ -43,11 +56,17 @@ class Indices:
             levels[f"asset {name}"] = np.exp(np.clip(np.cumsum(np.log1p(returns)), -600, 600))
         self.chains = {name: Chain(outlook.first, values) for name, values in levels.items()}
 
-    def observe(self, name: str, year: int, before: float, now: float) -> None:
+    def with_chain(self, name: str, chain: Chain) -> "Indices":
+        indices = copy.copy(self)
+        indices.chains = self.chains | {name: chain}
+        return indices
+
+    def observing(self, name: str, year: int, before: float, now: float) -> "Indices":
         """Where there is nothing to measure, as in a population that died out, the forecast stands."""
-        if before > 0 and now > 0:
-            chain = self.chains[name]
-            chain.settle(year, chain.level(year - 1) * (now / before))
+        if not (before > 0 and now > 0):
+            return self
+        chain = self.chains[name]
+        return self.with_chain(name, chain.settled(year, chain.level(year - 1) * (now / before)))
 
     def growth(self, index: Index, year: int, base: float | None = None) -> float:
         """`base` is a growth factor to follow in place of the index's own base, such as that of a point's value."""

@@ -3,11 +3,10 @@
 import numpy as np
 
 from viager.arrays import Floats, Integers
-from viager.chance.draws import FOR_LIFE, stream, uniforms
-from viager.chance.normal import normals
 from viager.config.economy import Bootstrap, FixedReturns, History, LognormalReturns
 from viager.config.schema import Config
 from viager.config.tables import Tables
+from viager.core.draws import FOR_LIFE, normals, stream, uniforms
 from viager.errors import InputError
 
 EVERYONE = np.zeros(1, dtype=np.int64)

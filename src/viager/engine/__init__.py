@@ -1,1 +1,1 @@
-"""The Mesa model, its blocks of people, and the year that it steps them through."""
+"""The Mesa model: it puts processes and schemes together, steps them, and keeps the record and the checkpoints."""

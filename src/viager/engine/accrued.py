@@ -4,126 +4,144 @@ A copy of each block lives on, with its own draws and without deaths, until ever
 `accrue` and `claim` then say what is owed, so nothing here knows one accrual from another.
 """
 
-import copy
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import polars as pl
 
 from viager.actuarial.lexis import AGES
-from viager.arrays import SEXES, Floats, Integers
-from viager.people.columns import ALL, NOBODY, Count, People
+from viager.arrays import ALL, SEXES, Floats, Integers, Rows
+from viager.core.block import Block
+from viager.core.exchange import Outbox, Page, bind
+from viager.core.ids import birth_year_of, first_ids, group_of, sex_of
+from viager.core.people import People
+from viager.core.process import Process, take_turns
+from viager.core.scheduler import Scheduler
+from viager.core.year import Year
+from viager.engine.state import State
+from viager.processes.claiming import Claiming
+from viager.processes.phases import Phase
 from viager.schemes.closed import DRIFT, UNCERTAIN_INDICES, ClosedScheme, chain_of
+from viager.schemes.entitlement import first_pension
+from viager.schemes.holdings import Holdings
 from viager.schemes.scheme import Scheme
-from viager.schemes.settlement import accrue, entitlement
-from viager.schemes.views import Claim
-from viager.schemes.world import World
+from viager.schemes.views import Claim, Work
 
-_KEYS = ("scheme", "birth_year", "claim_year", "kind")
-"""A `kind` of person is a cell and an income class."""
+_KEYS = ("id", "income_class", "scheme", "claim_year")
+"""The id is the first of a cohort and cell."""
 _SUMS = ("pension", "paid_in_claim_year", "pension_today", "account", *UNCERTAIN_INDICES)
 """Under an index's name is the sum of the pensions, had that index drifted."""
-_FIELDS = (*_KEYS, *_SUMS, *(f"forecast {index}" for index in UNCERTAIN_INDICES))
+_FORECASTS = tuple(f"forecast {index}" for index in UNCERTAIN_INDICES)
+_EMPTY: Page = dict.fromkeys(_KEYS, np.zeros(0, dtype=np.int64)) | dict.fromkeys((*_SUMS, *_FORECASTS), np.zeros(0))
 
 
-def project_rights(world: World, schemes: Sequence[Scheme], blocks: Sequence[People]) -> Floats:
-    """By [field, row]. It is called once the year's terms are set, and before anyone settles."""
-    closed, parts = [ClosedScheme(scheme) for scheme in schemes], [np.zeros((len(_FIELDS), 0))]
-    for people in blocks:
-        if "wage" in people.columns and (people.waiting or len(people.claiming)):
-            for ahead in _years_ahead(world, people):
-                parts += [_close_a_year(scheme, people, ahead) for scheme in closed]
-    return np.concatenate(parts, axis=1)
+def project_rights(state: State, scheduler: Scheduler, blocks: Sequence[Block], year: Year) -> None:
+    """Records them, once the year's terms are set and before anyone settles."""
+    blocks = [block for block in blocks if block.phase == Phase.CAREER]
+    stage = partial(_project, [ClosedScheme(scheme) for scheme in state.schemes], state.setup.life.careers)
+    pages = [outbox.pages["accrued"] for outbox in scheduler.activate(stage, blocks, year)]
+    state.record.pages["accrued"][year.number] = bind([_EMPTY, *pages], {})
 
 
-def unknown_rights(schemes: Sequence[Scheme], year: int) -> Floats:
+def unknown_rights(schemes: int, year: int) -> Page:
     """A row of NaN for each scheme, so that rights that were never projected do not pass for none."""
-    rows = np.full((len(_FIELDS), len(schemes)), np.nan)
-    rows[: len(_KEYS)] = np.transpose([(scheme.place, year - 1, year, 0) for scheme in schemes])
-    return rows
+    keys = np.broadcast_arrays(first_ids(np.array([year - 1]), 1)[0], 0, np.arange(schemes), year)
+    return {name: np.full(schemes, np.nan) for name in _EMPTY} | dict(zip(_KEYS, keys, strict=True))
 
 
-def _years_ahead(world: World, people: People) -> Iterator[People]:
-    """A copy of the block in this year, and then in each year up to its last claim."""
-    ahead, unused = copy.copy(people), np.zeros((len(Count), world.lexis.cells))
-    ahead.columns = {name: column.copy() for name, column in people.columns.items()}
-    ahead.rights = [rights.take(ALL) for rights in people.rights]
-    yield ahead
-    while ahead.waiting and ahead.age < AGES[-1]:
-        ahead.year, ahead.age = ahead.year + 1, ahead.age + 1
-        ahead.dying = ahead.leaving = NOBODY
-        ahead.returns = ahead.late_work = ahead.unemployed = None
-        if len(ahead.claiming):
-            ahead.columns["retired"][ahead.claiming] = 1
-        world.retirement.claim(ahead, world.retirement.own_ages(ahead) if world.retirement.is_near(ahead) else None)
-        world.careers.work(ahead, unused)
-        if "retired" in ahead.columns:
-            ahead.worked = worked = ahead.unpacked(ahead.worked)
-            world.careers.stop_work(ahead, worked)
-        yield ahead
+def _project(closed: Sequence[ClosedScheme], careers: Sequence[Process], block: Block, year: Year) -> Outbox:
+    today, pages = People(block, year), [_EMPTY]
+    ahead = block.draft()
+    ahead.columns = {name: column.copy() for name, column in block.columns.items()}
+    while True:
+        people = People(ahead, year)
+        pages += [_close_a_year(scheme, place, today, people) for place, scheme in enumerate(closed)]
+        waiting = np.flatnonzero(
+            ~people.read("claimed") & ahead.are_here() & ahead.spread_cohorts(people.ages < AGES[-1])
+        )
+        if not len(waiting):
+            break
+        ahead.passing.clear()
+        if len(waiting) < ahead.size:
+            ahead.keep(waiting)
+        # Each scheme still has last year's terms when the year starts.
+        processes = *careers, *(scheme.in_year(year.number) for scheme in closed)
+        year = replace(
+            year, number=year.number + 1, processes=processes, plans={Claiming.name: year.plans[Claiming.name]}
+        )
+        take_turns(ahead, year, "start_year", "step")
+    today.outbox.pages["accrued"] = bind(pages, {})
+    return today.outbox
 
 
-def _close_a_year(closed: ClosedScheme, people: People, ahead: People) -> Floats:
+def _close_a_year(closed: ClosedScheme, place: int, today: People, ahead: People) -> Page:
     """One scheme's rows for one year of the copy."""
-    now, then = closed.in_year(closed.year), closed.in_year(ahead.year)
-    classes, rights = now.world.mortality.classes, ahead.rights[now.place]
-    accrue(then, ahead)
-    if not (len(ahead.claiming) or now.account):
-        return np.zeros((len(_FIELDS), 0))
-    kinds = np.arange(now.world.lexis.cells * classes)
-    fields = dict.fromkeys(_FIELDS, np.zeros(len(kinds)))
-    level = np.repeat(now.drawing(people.birth_year, people.birthday) * now.terms.pension_scale, classes)
+    now, then, block = closed.in_year(closed.year), closed.in_year(ahead.year), ahead.block
+    held, claiming, classes = Holdings(then.law, ahead), ahead.marked("claims"), now.design.world.mortality.classes
+    then.accrual.accrue(held.rights, Work(then.law, ahead))
+    if not (len(claiming) or now.design.account):
+        return _EMPTY
+    size = (len(block.bounds) - 1) * classes
+    sums, paying = dict.fromkeys(_SUMS, np.zeros(size)), now.law.paying(block).repeat(classes)
 
-    def total(values: Floats, rows: Integers | slice) -> Floats:
-        kind = people.cell_of(rows) * classes + people.class_of(rows)
-        return np.asarray(np.bincount(kind, people.weights(rows) * values, len(kinds)), dtype=float)
+    def total(values: Floats, rows: Rows) -> Floats:
+        kinds = block.segment_of(rows) * classes + ahead.read("income_class", rows)
+        return np.asarray(np.bincount(kinds, block.weights(rows) * values, size), dtype=float)
 
-    if len(ahead.claiming):
-        later = np.broadcast_to(people.active, people.size)[ahead.claiming] > 0  # today's claims count as in payment
-        rows, ages, last_wages = ahead.claiming[later], ahead.claim_age[later], ahead.last_wage[later]
+    rows = claiming[ahead.read("active", claiming) > 0] if ahead.year == today.year else claiming  # or else in payment
+    if len(rows):
+        ages, last_wages, rows_today = (
+            ahead.read("claim_age", rows),
+            ahead.read("last_wage", rows),
+            today.block.find(block.ids[rows])[1],
+        )
 
-        def pensions(scheme: Scheme, who: People, wages: Floats) -> Floats:
-            return entitlement(scheme, rights.take(rows), Claim(scheme, who, rows, ages, wages))
+        def pensions(scheme: Scheme, who: People = ahead, own: Integers = rows, wages: Floats = last_wages) -> Floats:
+            return first_pension(
+                scheme.accrual, scheme.law, held.rights.take(rows), Claim(scheme.law, who, own, ages, wages)
+            )
 
-        if len(rows):
-            pension = pensions(then, ahead, last_wages)
-            fields["pension"] = level * total(pension, rows)
-            fields["paid_in_claim_year"] = level * total(pension * (ahead.age + ahead.birthday + 1 - ages), rows)
-            fields["pension_today"] = level * total(pensions(now, people, people.columns["wage"][rows]), rows)
-            for index in UNCERTAIN_INDICES:
-                fields[index] = level * total(pensions(closed.drifting(ahead.year, index), ahead, last_wages), rows)
-    if now.account:
-        rights[now.account][ahead.claiming] = 0
-        fields["account"] = total(rights[now.account], ALL) * then.unit(ahead)
-    for index in UNCERTAIN_INDICES:
-        fields[f"forecast {index}"] = np.full(len(kinds), chain_of(then, index).level(ahead.year))
-    values = np.array(list(fields.values()))
-    values[: len(_KEYS)] = np.broadcast_arrays(now.place, people.birth_year, ahead.year, kinds)
-    return values[:, (fields["pension"] > 0) | (fields["account"] > 0)]
+        pension = pensions(then)
+        sums["pension"] = paying * total(pension, rows)
+        sums["paid_in_claim_year"] = paying * total(pension * (1 - ahead.read("active", rows)), rows)
+        sums["pension_today"] = paying * total(pensions(now, today, rows_today, today.read("wage", rows_today)), rows)
+        for index in UNCERTAIN_INDICES:
+            sums[index] = paying * total(pensions(closed.drifting(ahead.year, index)), rows)
+    if now.design.account:
+        held.empty_accounts(claiming)
+        sums["account"] = total(held.account(), ALL)
+    kept = np.flatnonzero((sums["pension"] > 0) | (sums["account"] > 0))
+    keys = first_ids(block.birth_years, block.groups)[kept // classes], kept % classes, place, ahead.year
+    forecasts = (np.full(len(kept), chain_of(then, index).level(ahead.year)) for index in UNCERTAIN_INDICES)
+    values = *np.broadcast_arrays(*keys), *(values[kept] for values in sums.values()), *forecasts
+    return dict(zip(_EMPTY, values, strict=True))
 
 
-def accrued_table(world: World, schemes: Sequence[Scheme], projected: dict[int, Floats]) -> pl.DataFrame:
+def accrued_table(state: State) -> pl.DataFrame:
     """Where an index left its forecast during the run, each pension moves by as much as it follows that index."""
-    years = np.repeat(np.array(list(projected), dtype=np.int64), [rows.shape[1] for rows in projected.values()])
-    own = dict(zip(_FIELDS, np.concatenate([np.zeros((len(_FIELDS), 0)), *projected.values()], axis=1), strict=True))
-    places, born, claim_years, kinds = (own[name].astype(np.int64) for name in _KEYS)
-    surprise, has_time = np.ones(len(years)), (own["pension"] > 0) & (claim_years > years)
+    years, own = state.record.stacked("accrued", _EMPTY, {})
+    order = np.lexsort(
+        (own["income_class"], own["id"], own["scheme"], own["claim_year"], birth_year_of(own["id"]), years)
+    )
+    years, own = years[order], {name: values[order] for name, values in own.items()}
+    surprise, claim_years = np.ones(len(years)), own["claim_year"]
+    has_time = (own["pension"] > 0) & (claim_years > years)
     for index in UNCERTAIN_INDICES:
-        levels = np.array([chain_of(scheme, index).levels for scheme in schemes])
-        over_forecast = levels[places, claim_years - world.lexis.first] / own[f"forecast {index}"]
+        levels = np.array([chain_of(scheme, index).levels for scheme in state.schemes])
+        over_forecast = levels[own["scheme"], claim_years - state.world.lexis.first] / own[f"forecast {index}"]
         moved = np.log(own[index][has_time] / own["pension"][has_time])
         elasticity = moved / ((claim_years - years)[has_time] * np.log(DRIFT))
         surprise[has_time] *= over_forecast[has_time] ** elasticity
-    cells, classes = np.divmod(kinds, world.mortality.classes)
-    sexes, groups = np.divmod(cells, len(world.group_names))
     return pl.DataFrame(
         {
             "year": years,
-            "scheme": pl.Series([scheme.name for scheme in schemes]).gather(places),
-            "birth_year": born,
-            "sex": pl.Series(SEXES).gather(sexes),
-            "group": pl.Series(world.group_names).gather(groups),
-            "income_class": classes,
+            "scheme": pl.Series(list(state.config.schemes)).gather(own["scheme"]),
+            "birth_year": birth_year_of(own["id"]),
+            "sex": pl.Series(SEXES).gather(sex_of(own["id"])),
+            "group": pl.Series(state.world.group_names).gather(group_of(own["id"])),
+            "income_class": own["income_class"],
             "claim_year": claim_years,
             "pension": own["pension"] * surprise,
             "paid_in_claim_year": own["paid_in_claim_year"] * surprise,

@@ -2,6 +2,7 @@
 
 import json
 import shutil
+import zlib
 from collections.abc import Iterator
 from dataclasses import asdict
 from pathlib import Path
@@ -11,12 +12,15 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from viager.arrays import Column
-from viager.chance.draws import EDITION
+from viager.arrays import Array
 from viager.config.files import map_files
 from viager.config.schema import Config
-from viager.engine.accrued import unknown_rights
-from viager.engine.simulation import Simulation
+from viager.core.block import Block
+from viager.core.draws import EDITION
+from viager.core.exchange import Sums
+from viager.economy.indices import MEASURED, Chain
+from viager.engine.checkpoint_format_1 import Tree, migrate
+from viager.engine.model import PensionModel
 from viager.errors import InputError
 from viager.results.destination import synced
 from viager.results.folder import read_manifest
@@ -26,15 +30,12 @@ from viager.schemes.terms import Terms
 _SCHEMA = pa.schema(
     {"name": pa.string(), "type": pa.string(), "shape": pa.list_(pa.int64()), "bytes": pa.large_binary()}
 )
-_TYPES = ("<f8", "<i8", "|u1", "|b1")
-_PEOPLE = ("birth_year", "year", "age", "waiting", "gone", "to_come")
+_NUMBERS = ("year", "agent_years", "retirement_delay", "last_wage_bill", "last_mean_wage", "warnings")
+_BOOKS = ("pool", "accounts", "last_row")
+"""These two are the members of the state and of a ledger that are saved as they are."""
 OTHER_DRAWS = (
     "The run went on from a checkpoint of an earlier viager, whose draws differ. It is sound, but its configuration "
     "will not repeat it: for that, start again with --force"
-)
-NO_ACCRUED_RIGHTS = (
-    "Accrued rights are null in the years valued before the checkpoint, since the earlier viager that made it left "
-    "out their cuts. To have them, start again with --force"
 )
 
 
@@ -51,55 +52,57 @@ def _identity(config: Config) -> dict[str, Any]:
     }
 
 
-def _arrays(model: Simulation) -> Iterator[tuple[str, Column]]:
-    for name in ("wage_bill", "mean_wage"):
-        yield f"index/{name}", model.world.indices.chains[name].levels
-    for place, (scheme, ledger) in enumerate(zip(model.schemes, model.ledgers, strict=True)):
-        yield f"scheme/{place}/revaluation", scheme.revaluation.levels
-        yield f"scheme/{place}/indexation", scheme.indexation.levels
-        yield f"scheme/{place}/accounts", scheme.divisors.accounts
-        yield f"scheme/{place}/flows", ledger.flows
-    for kind, years in model.record.arrays.items():
-        yield from ((f"record/{year}/{kind}", values) for year, values in years.items())
-    for number, people in enumerate(block.people for block in model.population.blocks):
-        yield from ((f"block/{number}/columns/0/{name}", column) for name, column in people.columns.items())
-        yield f"block/{number}/columns/0/weight", people.weights()
-        for part, by_scheme in (("rights", people.rights), ("pensions", people.pensions)):
-            for place, columns in enumerate(by_scheme):
-                yield from ((f"block/{number}/{part}/{place}/{name}", column) for name, column in columns.items())
+def _arrays(model: PensionModel) -> Tree:
+    state = model.state
+    return {
+        "population": state.population,
+        "indices": {name: state.indices.chains[name].levels for name in MEASURED},
+        "schemes": {
+            scheme.name: {
+                "revaluation": scheme.law.revaluation.levels,
+                "indexation": scheme.law.indexation.levels,
+                "accounts": scheme.law.accounts,
+                "flows": ledger.flows,
+            }
+            for scheme, ledger in zip(state.schemes, state.ledgers, strict=True)
+        },
+        "record": state.record.pages,
+        "blocks": {
+            place: {"ids": block.ids, "weight": block.weights(), "columns": block.columns}
+            for place, block in enumerate(model.blocks)
+        },
+    }
 
 
-def size_in_bytes(model: Simulation) -> int:
-    return sum(values.nbytes for _, values in _arrays(model))
+def _leaves(tree: Tree, *path: str | int) -> Iterator[tuple[tuple[str | int, ...], Array]]:
+    for name, branch in tree.items():
+        yield from _leaves(branch, *path, name) if isinstance(branch, dict) else [((*path, name), branch)]
 
 
-def save(model: Simulation, folder: Path) -> None:
+def size_in_bytes(model: PensionModel) -> int:
+    """Roughly."""
+    held = sum(16 * block.size + sum(column.nbytes for column in block.columns.values()) for block in model.blocks)
+    return held + sum(values.nbytes for _, values in _leaves(model.state.record.pages))
+
+
+def save(model: PensionModel, folder: Path) -> None:
     """The earlier checkpoint goes only when the new one is whole."""
-    state = {
+    state = model.state
+    described = {
         "format_version": FORMAT_VERSION,
         **_identity(model.config),
         "draws": EDITION,
-        "year": model.year,
-        "agent_years": model.agent_years,
-        "retirement_delay": model.world.retirement.delay,
-        "warnings": model.world.warnings,
-        "years": model.record.years,
-        "scheme_years": model.record.schemes,
+        **{name: getattr(state, name) for name in _NUMBERS},
+        "years": state.record.years,
+        "scheme_years": state.record.schemes,
         "schemes": [
-            {
-                "terms": asdict(scheme.terms),
-                "gains": scheme.gains,
-                "pool": ledger.pool,
-                "accounts": ledger.accounts,
-                "last_row": ledger.last_row,
-            }
-            for scheme, ledger in zip(model.schemes, model.ledgers, strict=True)
+            {"terms": asdict(scheme.terms), "gains": scheme.law.gains}
+            | {name: getattr(ledger, name) for name in _BOOKS}
+            for scheme, ledger in zip(state.schemes, state.ledgers, strict=True)
         ],
-        "blocks": [
-            {name: getattr(people, name) for name in _PEOPLE} | {"packed": isinstance(people.weight, tuple)}
-            for people in (block.people for block in model.population.blocks)
-        ],
+        "blocks": [{"phase": block.phase, "packed": isinstance(block.weight, tuple)} for block in model.blocks],
     }
+    text = json.dumps(described, default=float).encode()
     draft, earlier = folder / "draft", sorted(folder.glob("checkpoint-*"))
     final = folder / f"checkpoint-{model.year - model.config.run.start:04d}"
     if final in earlier:
@@ -107,9 +110,9 @@ def save(model: Simulation, folder: Path) -> None:
     try:
         draft.mkdir(parents=True, exist_ok=True)
         with synced(draft / "state.json") as file:
-            file.write(json.dumps(state, default=float).encode())
+            file.write(text)
         with synced(draft / "arrays.parquet") as file:
-            _write_arrays(model, file)
+            _write_arrays(_arrays(model) | {"checksum": np.array([zlib.crc32(text)])}, file)
         draft.rename(final)
     finally:
         shutil.rmtree(draft, ignore_errors=True)
@@ -117,13 +120,14 @@ def save(model: Simulation, folder: Path) -> None:
         shutil.rmtree(path)
 
 
-def _write_arrays(model: Simulation, file: Any) -> None:
+def _write_arrays(arrays: Tree, file: Any) -> None:
     """A row for each array, in groups of about 32 MB."""
     with pq.ParquetWriter(
         file, _SCHEMA, use_dictionary=False, write_statistics=False, write_page_checksum=True
     ) as writer:
         rows, size = [], 0
-        for name, values in _arrays(model):
+        for path, values in _leaves(arrays):
+            name = json.dumps(path)
             rows.append({"name": name, "type": values.dtype.str, "shape": values.shape, "bytes": values.tobytes()})
             if (size := size + values.nbytes) > 2**25:
                 writer.write_table(pa.Table.from_pylist(rows, _SCHEMA))
@@ -142,7 +146,7 @@ def changed_inputs(checkpoint: Path, config: Config) -> list[str]:
     return [path for place, (path, now) in enumerate(input_hashes(config).items()) if then[place : place + 1] != [now]]
 
 
-def restore(model: Simulation, checkpoint: Path) -> None:
+def restore(model: PensionModel, checkpoint: Path) -> None:
     """`model` is new, and has not lived its past."""
     if not belongs_to(checkpoint, model.config):
         raise InputError(
@@ -155,60 +159,62 @@ def restore(model: Simulation, checkpoint: Path) -> None:
             "and repeat the command, or start again with --force in place of --resume"
         )
     try:
-        _restore(model, read_manifest(checkpoint / "state.json"), checkpoint / "arrays.parquet")
+        described, arrays = read_manifest(checkpoint / "state.json"), _read_arrays(checkpoint / "arrays.parquet")
+        if described["format_version"] == 1:
+            described, tree = migrate(model.config, described, dict(arrays))
+        elif (tree := _tree(arrays))["checksum"] != zlib.crc32((checkpoint / "state.json").read_bytes()):
+            raise ValueError("state.json is not as it was written")
+        _restore(model, described, tree)
     except (OSError, ValueError, LookupError, TypeError, pa.ArrowException):
         raise InputError(f"{checkpoint} is damaged: start again with --force") from None
 
 
-def _read_arrays(path: Path) -> Iterator[tuple[list[str], Column]]:
+def _read_arrays(path: Path) -> Iterator[tuple[str, Array]]:
     with pq.ParquetFile(path, page_checksum_verification=True) as file:
         for group in range(file.num_row_groups):
             for row in file.read_row_group(group).to_pylist():
-                kind = _TYPES[_TYPES.index(row["type"])]
-                name = row["name"]
-                yield (
-                    name.split("/", 4 if name.startswith("block") else 2),
-                    np.frombuffer(row["bytes"], kind).reshape(row["shape"]).copy(),
-                )
+                if (kind := np.dtype(row["type"])).kind not in "biuf":
+                    raise ValueError("an array must hold numbers")
+                yield row["name"], np.frombuffer(row["bytes"], kind).reshape(row["shape"]).copy()
 
 
-def _restore(model: Simulation, state: dict[str, Any], path: Path) -> None:
-    model.year, model.agent_years = state["year"], state["agent_years"]
-    model.world.retirement.delay = state["retirement_delay"]
-    model.world.warnings, model.running = state["warnings"], model.year <= model.config.run.end
-    if state.get("draws", 1) != EDITION:
-        model.world.warnings.setdefault(OTHER_DRAWS, model.year)
-    model.record.years, model.record.schemes = state["years"], state["scheme_years"]
-    held: list[dict[tuple[str, int], dict[str, Column]]] = [{} for _ in state["blocks"]]
-    of_schemes: list[dict[str, Column]] = [{} for _ in model.schemes]
-    for (owner, *name), values in _read_arrays(path):
-        if owner == "index":
-            model.world.indices.chains[name[0]].levels = values
-        elif owner == "scheme":
-            of_schemes[int(name[0])][name[1]] = values
-        elif owner == "record":
-            model.record.arrays[name[1]][int(name[0])] = values
-        else:
-            held[int(name[0])].setdefault((name[1], int(name[2])), {})[name[3]] = values
-    for year in model.config.valuation.years:
-        if year < model.year and year not in model.record.arrays["accrued"]:
-            model.record.arrays["accrued"][year] = unknown_rights(model.schemes, year)
-            model.world.warnings.setdefault(NO_ACCRUED_RIGHTS, year)
-    for scheme, ledger, own, arrays in zip(model.schemes, model.ledgers, state["schemes"], of_schemes, strict=True):
-        scheme.terms, scheme.gains = (
-            Terms(**own["terms"]),
-            {int(year): gain for year, gain in own["gains"].items()},
+def _tree(arrays: Iterator[tuple[str, Array]]) -> Tree:
+    tree: Tree = {}
+    for name, values in arrays:
+        branch, (*path, leaf) = tree, json.loads(name)
+        for part in path:
+            branch = branch.setdefault(part, {})
+        branch[leaf] = values
+    return tree
+
+
+def _restore(model: PensionModel, described: dict[str, Any], arrays: Tree) -> None:
+    state, lexis = model.state, model.state.world.lexis
+    vars(state).update({name: described[name] for name in _NUMBERS}, population=arrays["population"])
+    model.running = state.year <= model.config.run.end
+    if described.get("draws", 1) != EDITION:
+        state.warnings.setdefault(OTHER_DRAWS, state.year)
+    state.record.years, state.record.schemes = described["years"], described["scheme_years"]
+    state.record.pages.update(arrays["record"])
+    for name, levels in arrays["indices"].items():
+        state.indices = state.indices.with_chain(name, Chain(lexis.first, levels))
+    for place, (scheme, ledger, own) in enumerate(zip(state.schemes, state.ledgers, described["schemes"], strict=True)):
+        held = arrays["schemes"][scheme.name]
+        state.schemes[place] = scheme.changed(
+            terms=Terms(**own["terms"]),
+            gains={int(year): gain for year, gain in own["gains"].items()},
+            indices=state.indices,
+            accounts=held["accounts"],
+            **{name: Chain(lexis.first, held[name]) for name in ("revaluation", "indexation")},
         )
-        scheme.revaluation.levels, scheme.indexation.levels = arrays["revaluation"], arrays["indexation"]
-        scheme.divisors.accounts, ledger.flows = arrays["accounts"], arrays["flows"]
-        ledger.pool, ledger.accounts, ledger.last_row = own["pool"], own["accounts"], own["last_row"]
-    for own, columns in zip(state["blocks"], held, strict=True):
-        columns["columns", 0].pop("worked", None)  # older checkpoints hold it, though no year needs the last one's
-        people = model.population.adopt(own["birth_year"], columns.pop(("columns", 0))).people
-        for attribute in _PEOPLE:
-            setattr(people, attribute, own[attribute])
-        if own.get("packed"):  # it fixes the order of sums
-            people.pack_weight()
-        people.active = float(people.waiting)
-        for (part, place), values_by_name in columns.items():
-            (people.rights if part == "rights" else people.pensions)[place].update(values_by_name)
+        vars(ledger).update({name: own[name] for name in _BOOKS}, flows=Sums(ledger.flows.shape))
+        ledger.flows.update(held.get("flows", {}))
+    blocks = []
+    for place, own in enumerate(described["blocks"]):
+        held = arrays["blocks"][place]
+        blocks.append(
+            Block(held["ids"], held["weight"], len(lexis.groups), lexis.birthday, held.get("columns", {}), own["phase"])
+        )
+        if own["packed"]:  # it fixes the order of sums
+            blocks[-1].pack_weight()
+    model.hold(blocks)

@@ -9,8 +9,8 @@ import psutil
 from viager.actuarial.lexis import AGES
 from viager.config.schema import Config
 from viager.economy.outlook import MARGIN
+from viager.engine.life import Life
 from viager.errors import InputError
-from viager.people.demography import Demography
 from viager.schemes.scheme import Scheme
 
 _GIGABYTE = 2**30
@@ -33,7 +33,7 @@ def available() -> int:
 
 
 def require_room_for_tables(config: Config) -> None:
-    classes = len(getattr(config.mortality, "by_income", None) or [1])
+    classes = len(config.mortality_by_income or [1])
     cells, schemes, years = 2 * len(config.groups), len(config.schemes), config.run.years + 2 * MARGIN
     needed = 8 * years * len(AGES) * cells * (classes * (6 + 2 * schemes) + 30 + 15 * schemes)
     needed += 8 * config.run.sample * 70 * 3 * (9 + 4 * schemes) * (config.run.sample < 3 * config.run.agents)
@@ -44,17 +44,20 @@ def require_room_for_tables(config: Config) -> None:
         )
 
 
-def require_room_for_agents(config: Config, demography: Demography, schemes: Sequence[Scheme]) -> None:
+def require_room_for_agents(config: Config, life: Life, schemes: Sequence[Scheme]) -> None:
     """An estimate from the columns that each age holds, and from the most people that the run can come to."""
     everyone = (
         17 + 9 * bool(config.couples) + 8 * sum(bool(scheme.keys.survivor or scheme.keys.spouse) for scheme in schemes)
     )
     worker = (
-        18 + 8 * bool(config.careers.permanent_deviation) + 8 * sum(0.75 * len(scheme.columns) for scheme in schemes)
+        18
+        + 8 * bool(config.careers.permanent_deviation)
+        + 8 * sum(0.75 * len(scheme.design.columns) for scheme in schemes)
     )
+    everyone += sum(np.dtype(column.type).itemsize for process in life.own for column in process.columns.values())
     retiree = 8 + 8 * len(schemes)
     each = 1.1 * (everyone + 0.65 * worker + 0.35 * retiree + (32 + 16 * len(schemes)) * 3 * bool(config.risk))
-    each *= demography.greatest_growth(config.run.end)
+    each *= _greatest_growth(life, config.run.end)
     if config.run.agents * each > available():
         most = float(f"{0.9 * available() / each:.2g}")
         raise InputError(
@@ -62,3 +65,16 @@ def require_room_for_agents(config: Config, demography: Demography, schemes: Seq
             f"{config.run.agents * each / _GIGABYTE:,.1f} GB of memory over this run, and "
             f"{available() / _GIGABYTE:.1f} GB are free. Set it to at most {most:,.0f}"
         )
+
+
+def _greatest_growth(life: Life, end: int) -> float:
+    """The largest expected population up to `end`, with immigrants still to come, over the first."""
+    demography, counts, most = life.demography, life.demography.first.copy(), 0.0
+    for year in range(demography.start, end + 1):
+        now = year - demography.lexis.first
+        for age, newcomers in life.births.newcomers(year, counts).items():
+            counts[age + 1] += newcomers
+        immigrants = np.zeros(1) if life.migration is None else life.migration.immigrants[now]
+        most = max(most, counts.sum() + immigrants.sum() * min(end - year, 30))
+        counts = np.roll(counts * (1 - demography.mortality.q[now, :, :, 0]) + immigrants, 1, axis=0)
+    return float(most / demography.size)

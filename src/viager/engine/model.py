@@ -1,16 +1,39 @@
-"""The simulation as a Mesa model. Commands step it without this, since importing Mesa takes most of a second."""
+"""The simulation, as a Mesa model whose agents are blocks of people. Every command steps it."""
 
+import inspect
 import os
+import warnings
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
 import mesa
+import numpy as np
 
+from viager.actuarial.lexis import AGES
+from viager.arrays import Integers
 from viager.config.loading import Overrides, as_config, changed
 from viager.config.schema import Config
-from viager.engine.block import Block
-from viager.engine.simulation import Simulation
-from viager.people.columns import People
+from viager.core.block import Block
+from viager.core.exchange import collect, deliver
+from viager.core.process import Gathered
+from viager.core.scheduler import Scheduler, Stage
+from viager.core.year import Year
+from viager.engine import life, memory
+from viager.engine.accrued import project_rights
+from viager.engine.close import close
+from viager.engine.initial_state import open_the_run
+from viager.engine.person import Person, find_person
+from viager.engine.population import begin_careers, end_careers, new_cohort
+from viager.engine.setup import Setup
+from viager.engine.state import State
+from viager.engine.steer import steer
+from viager.engine.stocks import write_off
+from viager.engine.tables import result_of
+from viager.errors import InputError
+from viager.processes.phases import Phase
+from viager.results.result import Result
 
 COLLECTED = (
     "year",
@@ -25,23 +48,28 @@ COLLECTED = (
 )
 
 
-class BlockAgent(Block, mesa.Agent):
-    def __init__(self, model: "PensionModel", people: People) -> None:
-        mesa.Agent.__init__(self, model)
-        Block.__init__(self, model, people)
+class BlockAgent(mesa.Agent):
+    """Some people: a part of a large cohort, or several small cohorts."""
+
+    model: "PensionModel"
+
+    def __init__(self, model: "PensionModel", block: Block) -> None:
+        super().__init__(model)
+        self.block = block
 
     def remove(self) -> None:
-        mesa.Agent.remove(self)
+        """Its people leave the run, as if they had emigrated at the end of last year."""
+        if self in self.model.agents:
+            super().remove()
+            write_off(self.model.state, self.block, self.model.blocks)
 
 
-class PensionModel(Simulation, mesa.Model):
+class PensionModel(mesa.Model):
     """Each `step` simulates `year`, and moves it on. Its Mesa agents are blocks of people.
 
     `config` is a configuration, a path or the name of a ready scenario. `seed` or `rng` replaces `run.seed`.
     The public members are `step`, `year`, `running`, `agents`, `datacollector`, `ids`, `person` and `result`.
     """
-
-    block_class = BlockAgent
 
     def __init__(
         self,
@@ -51,21 +79,150 @@ class PensionModel(Simulation, mesa.Model):
         seed: int | None = None,
         rng: int | None = None,
         threads: int | None = None,
+        _setup: Setup | None = None,
     ) -> None:
-        config = changed(as_config(config), overrides) if overrides else as_config(config)
-        if (seed := seed if rng is None else rng) is not None:
-            config = changed(config, {"run.seed": seed})
-        mesa.Model.__init__(self, rng=config.run.seed)
-        Simulation.__init__(self, config, threads)
+        if rng is None:
+            _warn_of_a_repeated_iteration()
+        setup = _setup or Setup(_configured(config, overrides, seed if rng is None else rng))
+        super().__init__(rng=setup.config.run.seed)
+        memory.keep_freed_pages()
+        self.config, self.state, self.scheduler = setup.config, State(setup), Scheduler(threads)
         self.datacollector = mesa.DataCollector({name: partial(_latest, name=name) for name in COLLECTED})
-        self.live_the_past()
+        if _setup is None:  # a command shows the past on its progress bar, or has a checkpoint instead
+            self.live_the_past()
+
+    @property
+    def year(self) -> int:
+        return self.state.year
+
+    @property
+    def blocks(self) -> list[Block]:
+        """The oldest first, which fixes the order of every sum."""
+        return sorted((agent.block for agent in self.agents), key=lambda block: block.ids[0] if block.size else 0)
+
+    def hold(self, blocks: Sequence[Block]) -> None:
+        """Makes these the blocks that the agents stand for."""
+        wanted, agents = set(blocks), {agent.block: agent for agent in self.agents}
+        for block, agent in agents.items():
+            if block not in wanted:
+                self.deregister_agent(agent)
+        for block in blocks:
+            if block not in agents:
+                BlockAgent(self, block)
+
+    def live_the_past(self, each_year: Callable[[], object] = lambda: None) -> None:
+        """Makes the first population, and takes it through its past careers to the first 1 January."""
+        state, start = self.state, self.config.run.start
+        made_in, first = state.describe(start, past=True), state.setup.demography.first
+        ages = reversed(range(AGES[-1] + 1))
+        self.hold([block for age in ages for block in new_cohort(state.setup, made_in, age, first[age + 1])])
+        while self.year < start:
+            self._live_a_year()
+            each_year()
+        self.hold(open_the_run(state, self.blocks))
 
     def step(self) -> None:
-        Simulation.step(self)
+        if self.year > self.config.run.end:
+            raise InputError(f"The run ended with {self.config.run.end}: raise run.years to step further")
+        self._live_a_year()
+        self.running = self.year <= self.config.run.end
         self.datacollector.collect(self)
+
+    def _live_a_year(self) -> None:
+        """`life.py` says what each stage does to a person."""
+        state, year = self.state, self.state.describe(self.year)
+
+        def timing(name: str) -> Any:
+            return self.scheduler.timing("past careers: " * year.past + name)
+
+        with timing("arrive"):
+            arrivals = self._add_newcomers(year)
+            blocks = [block for block in self.blocks if not year.past or block.phase != Phase.CHILDHOOD]
+            if any(process.takes_part_in("start_year") for process in year.processes):
+                year = _with_plans("plan_year", self._activate(life.arrive, blocks, year))
+        with timing("live"):
+            lived = self._activate(life.live, blocks, year)
+        with timing("steer"):
+            steer(state, self.scheduler, blocks, lived)
+            year = replace(state.describe(year.number), plans=_with_plans("plan_year_end", lived).plans)
+        if year.number in self.config.valuation.years:
+            with timing("value"):
+                project_rights(state, self.scheduler, blocks, year)
+        with timing("settle"):
+            settled = self._activate(life.settle, blocks, year)
+        with timing("close"):
+            state.record.add_people(year.number, settled.pages, year.columns)
+            close(state, year, lived.sums + settled.sums, arrivals)
+            self.hold(end_careers(state, self.blocks, year))
+        if not self.agents:
+            state.warnings.setdefault("The population has died out, and its ratios are null", year.number)
+        state.year += 1
+
+    def _add_newcomers(self, year: Year) -> float:
+        """Returns the number of entrants and births."""
+        state, blocks = self.state, self.blocks
+        cohorts = {} if year.past else state.setup.life.births.newcomers(year.number, state.population)
+        for age, counts in cohorts.items():
+            blocks += new_cohort(state.setup, year, age, counts)
+        self.hold(begin_careers(state, blocks, year))
+        return float(sum(counts.sum() for counts in cohorts.values()))
+
+    def _activate(self, stage: Stage, blocks: Sequence[Block], year: Year) -> Gathered:
+        outboxes = self.scheduler.activate(stage, blocks, year)
+        if any(outbox.messages for outbox in outboxes):
+            deliver(outboxes, [block for block in self.blocks if block.size], year.columns)
+        return Gathered(year, self.state.sum(outboxes), collect(outboxes, year.columns), self.state.warnings)
+
+    def ids(self) -> Integers:
+        """The ids of the living."""
+        living = [block.ids[block.are_here()] for block in self.blocks]
+        return np.sort(np.concatenate([np.zeros(0, dtype=np.int64), *living]))
+
+    def person(self, person: int) -> Person | None:
+        """One of the living, or None."""
+        return find_person(self.state, self.blocks, int(person))
+
+    def result(self) -> Result:
+        """The tables of the years simulated so far."""
+        result = result_of(self.state, self.blocks)
+        seconds = {stage: round(seconds, 3) for stage, seconds in self.scheduler.seconds.items()}
+        result.manifest |= {"threads": self.scheduler.threads, "stage_seconds": seconds}
+        return result
+
+    def release(self) -> None:
+        """Frees its memory now. Mesa keeps a model alive for as long as the program runs."""
+        self.hold([])
+        self.scheduler.close()
+        del self.state
+
+
+def _configured(config: Config | str | os.PathLike[str], overrides: Overrides, seed: int | None) -> Config:
+    config = changed(as_config(config), overrides) if overrides else as_config(config)
+    return config if seed is None else changed(config, {"run.seed": seed})
+
+
+def _with_plans(turn: str, gathered: Gathered) -> Year:
+    year = gathered.year
+    plans = {
+        process.name: getattr(process, turn)(gathered) for process in year.processes if process.takes_part_in(turn)
+    }
+    return replace(year, plans={**year.plans, **plans})
 
 
 def _latest(model: PensionModel, name: str) -> Any:
     """For Mesa's data collector. Money is summed over schemes."""
-    row = model.record.years[-1]
-    return row[name] if name in row else sum(scheme[name] or 0 for scheme in model.record.schemes[-1])
+    record = model.state.record
+    return record.years[-1][name] if name in record.years[-1] else sum(row[name] or 0 for row in record.schemes[-1])
+
+
+def _warn_of_a_repeated_iteration() -> None:
+    """`mesa.batch_run` does not tell a model which iteration it is, so that is read from its frame."""
+    frame = inspect.currentframe()
+    while frame is not None and frame.f_globals.get("__name__") != "mesa.batchrunner":
+        frame = frame.f_back
+    if frame is not None and frame.f_locals.get("iteration"):
+        warnings.warn(
+            "Every iteration of mesa.batch_run gives the same run, since a seed fixes all of viager's draws. In place "
+            'of iterations, vary the seed with the parameter overrides=["run.seed=1", "run.seed=2"].',
+            stacklevel=3,
+        )

@@ -1,93 +1,109 @@
-"""The blocks of a model, by year of birth: making them, and removing them when they are empty."""
+"""How people are shared among blocks: making cohorts, moving them from phase to phase, and joining small ones."""
 
-from itertools import pairwise
-from typing import TYPE_CHECKING
+from collections.abc import Iterator, Sequence
+from itertools import groupby, pairwise
 
 import numpy as np
 
-from viager.arrays import FEMALE, Column, Floats
-from viager.chance.draws import FOR_LIFE, stream, uniforms
-from viager.engine.block import Block
-from viager.people.columns import NOBODY, PARTNERED, WIDOWED, People
-from viager.people.ids import sex_of
-from viager.people.microdata import GIVEN, Survey
-
-if TYPE_CHECKING:
-    from viager.engine.simulation import Simulation
+from viager.arrays import Array, Floats, Integers
+from viager.core.block import Block, merged
+from viager.core.ids import first_id, origin_at, runs
+from viager.core.people import People
+from viager.core.process import take_turns
+from viager.core.year import Year
+from viager.engine.setup import Setup
+from viager.engine.state import State
+from viager.processes.phases import Phase
 
 BLOCK_ROWS = (50_000, 262_144)
-"""The most rows of a block in a small run, where threads need several to share, and in a large one, where they
-wait less for each other with fewer. It never depends on the threads, since it fixes the order of sums."""
-ADULT_YEARS = 60
+"""The most rows of one cohort in a block: in a small run, where threads need several blocks to share, and in a large
+one, where they wait less for each other with fewer. It fixes the order of sums, so never depends on the threads."""
+SHARED_ROWS = 50_000
+"""The most rows of a block that holds several cohorts. Sharing spares a small run most of the interpreter's work."""
 
 
-class Population:
-    def __init__(self, model: "Simulation") -> None:
-        self.model, self.lexis = model, model.world.lexis
-        self.cohorts: dict[int, list[Block]] = {}
-        """Oldest first, which fixes the order of every sum."""
-        run, keys = model.config.run, model.config.population
-        self._block_rows = int(np.clip(run.agents // 32, *BLOCK_ROWS))
-        renewed = getattr(keys, "entrants", True) or getattr(keys, "fertility", None) is not None
-        ever = model.arrivals.first_agents.sum() + run.agents * renewed * run.years / ADULT_YEARS
-        self.sampled_share = float(min(run.sample / ever, 1))
+def new_cohort(setup: Setup, year: Year, age: int, counts: Floats) -> list[Block]:
+    """`counts` people by cell, and those who will join them. The first population may come from micro-data instead."""
+    life, lexis, run = setup.life, setup.world.lexis, setup.config.run
+    survey = life.survey if year.past else None
+    by_origin = [counts * (survey is None)]
+    if life.migration is not None:
+        by_origin += list(life.migration.to_come(year.number, age, run.end - year.number + 1))
+    columns = _agents(setup, lexis.birth_year(age, year.number), age, np.transpose(by_origin))
+    if survey is not None:
+        given, blank = survey.cohort(age, setup.demography.factor), np.full(len(columns["id"]), np.nan)
+        order = np.argsort(np.concatenate([given["id"], columns["id"]]))
+        columns = {name: np.concatenate([given[name], columns.get(name, blank)])[order] for name in given}
+    if not len(columns["id"]):
+        return []
+    cohort = Block(columns.pop("id"), columns.pop("weight"), len(lexis.groups), lexis.birthday, columns)
+    cohort.pack_weight()
+    take_turns(cohort, year, "begin")
+    if year.past and (years := min(age - lexis.adult_age, run.start - setup.first_year)) > 0:
+        life.deaths.add_the_dead_of_the_past(People(cohort, year), years)
+    parts = -(-cohort.size // int(np.clip(run.agents // 32, *BLOCK_ROWS)))
+    limits = [cohort.size * part // parts for part in range(parts + 1)]
+    return [cohort] if parts == 1 else [cohort.part(np.arange(*limit)) for limit in pairwise(limits)]
 
-    @property
-    def blocks(self) -> list[Block]:
-        return [block for blocks in self.cohorts.values() for block in blocks]
 
-    @property
-    def people(self) -> dict[int, list[People]]:
-        return {birth_year: [block.people for block in blocks] for birth_year, blocks in self.cohorts.items()}
+def _agents(setup: Setup, birth_year: int, age: int, counts: Floats) -> dict[str, Array]:
+    """`counts` is by [cell, those who are there and then each year's immigrants]."""
+    cells, years = np.indices(counts.shape).reshape(2, -1)
+    origins, agents = np.where(years > 0, origin_at(age + years - 1), 0), setup.demography.agents_for(counts).ravel()
+    firsts = first_id(birth_year, *np.divmod(cells, len(setup.config.groups)), origins)
+    weights = counts.ravel() * (origins == 0) / np.maximum(agents, 1)
+    return {"id": runs(firsts, agents), "weight": np.repeat(weights, agents)}
 
-    def adults(self, year: int) -> list[Block]:
-        youngest = self.lexis.birth_year(self.lexis.adult_age, year)
-        return [block for block in self.blocks if block.people.birth_year <= youngest]
 
-    def add(self, year: int, age: int, counts: Floats, survey: Survey | None = None, first: bool = False) -> None:
-        model = self.model
-        given = None if survey is None else survey.cohort(age, model.demography.factor)
-        columns = model.arrivals.cohort(year, age, counts, given)
-        if not len(ids := columns["id"]):
-            return
-        if model.couples is not None:
-            model.couples.add_columns(columns)
-            if GIVEN + "partner" in columns:
-                columns["partner"][:] = np.nan_to_num(columns.pop(GIVEN + "partner"))
-                columns["couple"][columns["partner"] > 0] = PARTNERED
-            elif first:
-                model.couples.pair_in_the_past(columns, age, NOBODY if survey is None else survey.widowed)
-            if (widowed := columns.get(GIVEN + "widowed")) is not None:
-                couple = columns["couple"]
-                couple[(widowed == 0) & (couple == WIDOWED)] = 0
-                couple[(widowed == 1) & (couple != PARTNERED)] = WIDOWED
-        if model.watching:
-            columns["sampled"] = np.isin(ids, model.watching)
-        elif self.sampled_share:
-            if model.couples is not None:  # partners are sampled together
-                partners = columns["partner"]
-                ids = np.where(
-                    partners > 0, np.where(sex_of(ids) == FEMALE, partners, ids), model.couples.shared_id(ids)
-                )
-            columns["sampled"] = uniforms(ids, stream(model.world.seed, FOR_LIFE, "sample")) < self.sampled_share
-        birth_year, parts = self.lexis.birth_year(age, year), -(-len(ids) // self._block_rows)
-        for start, stop in pairwise(len(ids) * part // parts for part in range(parts + 1)):
-            own = columns if parts == 1 else {name: column[start:stop].copy() for name, column in columns.items()}
-            self.adopt(birth_year, own).people.pack_weight()
+def begin_careers(state: State, blocks: Sequence[Block], year: Year) -> list[Block]:
+    adult_age = state.world.lexis.adult_age
+    regrouped: list[Block] = []
+    for block in blocks:
+        if block.phase == Phase.CHILDHOOD and (adults := year.ages_of(block.birth_years) >= adult_age).any():
+            regrouped += _into_phases(state, block, np.where(adults, Phase.CAREER, Phase.CHILDHOOD), year)
+        else:
+            regrouped.append(block)
+    return _shared(state, regrouped)
 
-    def adopt(self, birth_year: int, columns: dict[str, Column]) -> Block:
-        people = People(birth_year, self.lexis.birthday, len(self.lexis.groups), columns)
-        block = self.model.block_class(self.model, people)
-        self.cohorts.setdefault(birth_year, []).append(block)
-        return block
 
-    def remove_the_empty(self) -> None:
-        for block in self.blocks:
-            if block.people.gone == block.people.size:
-                birth_year = block.people.birth_year
-                block.remove()
-                self.cohorts[birth_year].remove(block)
-                if not self.cohorts[birth_year]:
-                    del self.cohorts[birth_year]
-                    for scheme in self.model.schemes:
-                        scheme.gains.pop(birth_year, None)
+def end_careers(state: State, blocks: Sequence[Block], year: Year) -> list[Block]:
+    """At a year's end. Empty blocks go too."""
+    life = state.setup.life
+    regrouped: list[Block] = []
+    for block in (block for block in blocks if block.size):
+        if block.phase in (Phase.CAREER, Phase.LATE_WORK) and block.has("claimed"):
+            people = People(block, year)
+            afterwards = np.where(people.ages < life.work.last_late_age, Phase.LATE_WORK, Phase.RETIREMENT)
+            phases = np.where(life.claiming.have_all_claimed(people), afterwards, Phase.CAREER)
+            regrouped += _into_phases(state, block, phases, year)
+        else:
+            regrouped.append(block)
+    return regrouped
+
+
+def _into_phases(state: State, block: Block, phases: Integers, year: Year) -> Iterator[Block]:
+    """`phases` is by cohort. The block itself goes on with the youngest."""
+    wanted, before = np.unique(phases)[::-1].tolist(), block.phase
+    for phase in wanted:
+        part = block if phase == wanted[-1] else block.draft()
+        part.move_to_phase(phase, year.columns)
+        if len(wanted) > 1:
+            part.keep(np.flatnonzero(block.spread_cohorts(phases == phase)))
+        if phase != before:
+            state.keep_pages(year.number, [take_turns(part, year, "enter_phase")])
+        yield part
+
+
+def _shared(state: State, blocks: list[Block]) -> list[Block]:
+    """Joins small neighbours that are in the same phase, unless an accrual must see one year of birth at a time."""
+    if not all(scheme.accrual.mixes_cohorts for scheme in state.schemes):
+        return blocks
+    shared = []
+    for _, alike in groupby(sorted(blocks, key=lambda block: (block.phase, block.ids[0])), lambda block: block.phase):
+        batches: list[list[Block]] = []
+        for block in alike:
+            if not batches or sum(other.size for other in batches[-1]) + block.size > SHARED_ROWS:
+                batches.append([])
+            batches[-1].append(block)
+        shared += [batch[0] if len(batch) == 1 else merged(batch, state.setup.columns) for batch in batches]
+    return shared

@@ -1,69 +1,78 @@
-"""Checks and links that need the whole model, made before any agent is."""
+"""What a run is made of. Making it checks every input, before any agent is made."""
 
 from collections.abc import Sequence
 
-import numpy as np
-
 from viager.actuarial.lexis import AGES
-from viager.arrays import Floats
-from viager.config.lives import FullRate
+from viager.config.plausibility import implausible_rates
 from viager.config.schema import Config
-from viager.engine.eve import stored_columns
+from viager.core.columns import declare
+from viager.economy.indices import Indices
+from viager.engine import memory
+from viager.engine.life import Life
+from viager.engine.recorder import Recorder
 from viager.errors import InputError
-from viager.people.columns import People
-from viager.people.demography import Demography
-from viager.people.microdata import Survey
-from viager.schemes.scheme import Scheme
-from viager.schemes.views import View
-from viager.schemes.world import World
+from viager.processes.world import World
+from viager.schemes.scheme import build_scheme
+
+ADULT_YEARS = 60
 
 
-def survey(world: World, schemes: Sequence[Scheme]) -> Survey | None:
-    if world.tables.microdata is None:
-        return None
-    known = [name for scheme in schemes for name in stored_columns(scheme)]
-    found = Survey(world.config, world.tables.microdata, world.lexis, known)
-    if found.unused:
-        world.warnings[f"These columns of the micro-data are not used: {', '.join(found.unused)}"] = (
-            world.config.run.start
-        )
-    if "base_year" in world.tables.microdata.columns and world.tables.carried is None:
-        world.warnings[
-            "The saved population comes without the reserves, measured indices and steering of its run, which start "
-            "afresh: set each scheme's reserves, or start from a file as this viager saves it"
-        ] = world.config.run.start
-    return found
+class Setup:
+    """It never changes."""
 
+    def __init__(self, config: Config, watch: Sequence[int] = ()) -> None:
+        """`watch` lists the ids to record, in place of the sample."""
+        memory.require_room_for_tables(config)
+        self.config = config
+        self.world = world = World.of(config)
+        self.indices = Indices(config, world.outlook)
+        self.schemes = [build_scheme(name, world, self.indices) for name in config.schemes]
+        self.life = Life(world, self.schemes)
+        self.demography = demography = self.life.demography
+        memory.require_room_for_agents(config, self.life, self.schemes)
 
-def first_career_year(config: Config, demography: Demography) -> int:
-    """The year in which the oldest of the first population started work, if their past is lived."""
-    oldest = int(AGES[demography.first.any(axis=1)][-1])
-    return config.run.start - max(oldest - demography.lexis.adult_age, 0) * config.population.past_careers
+        run, renewed = config.run, config.has_entrants or config.fertility is not None
+        agents_ever = demography.first_agents.sum() + run.agents * renewed * run.years / ADULT_YEARS
+        self.recorder = Recorder(config, self.life.columns, float(min(run.sample / agents_ever, 1)), watch)
+        self.columns = self.life.columns | declare([(Recorder.name, Recorder.columns)])
 
+        oldest = int(AGES[demography.first.any(axis=1)][-1])
+        self.first_year = run.start - max(oldest - world.lexis.adult_age, 0) * config.population.past_careers
+        """The year in which the oldest of the first population started work, if their past is lived."""
+        self._require_markets()
+        self._require_one_retirement_age()
 
-def connect(world: World, schemes: Sequence[Scheme], first_year: int) -> None:
-    config = world.config
-    movers = [scheme.name for scheme in schemes if getattr(scheme.steering, "adjust", None) == "retirement_age"]
-    if len(movers) > 1:
-        raise InputError(
-            f"{config.place(f'schemes.{movers[1]}.steering.adjust')}: {movers[0]} already moves the retirement age, "
-            "which all schemes share. Choose another lever for one of them"
-        )
-    for scheme in schemes:
-        if scheme.accrual.invested:
-            world.outlook.markets.require(max(first_year, scheme.keys.opens or first_year), config.run.end)
-    for _, index in config.indices():
-        if index.asset is not None:
-            world.outlook.markets.require(config.run.start, config.run.end)
-    if isinstance(config.retirement, FullRate):
-        scheme = schemes[list(config.schemes).index(config.retirement.scheme)]
+    def _require_markets(self) -> None:
+        run, markets = self.config.run, self.world.outlook.markets
+        for scheme in self.schemes:
+            if scheme.design.invested:
+                markets.require(max(self.first_year, scheme.keys.opens or self.first_year), run.end)
+        if any(index.asset is not None for _, index in self.config.indices()):
+            markets.require(run.start, run.end)
 
-        def full_rate_age(people: People) -> Floats | None:
-            return scheme.accrual.full_rate_age(people.rights[scheme.place], View(scheme, people))
-
-        if scheme.accrual.full_rate_age(scheme.blank_rights(), View(scheme, scheme.anyone)) is None:
+    def _require_one_retirement_age(self) -> None:
+        config, movers = self.config, [scheme.name for scheme in self.schemes if scheme.steering.moves_retirement_age()]
+        if len(movers) > 1:
             raise InputError(
-                f"{config.place('retirement.scheme')}: scheme {scheme.name} has no full rate to wait for. Give its "
-                "annuities a full_age, or choose another kind of retirement"
+                f"{config.place(f'schemes.{movers[1]}.steering.adjust')}: {movers[0]} already moves the retirement "
+                "age, which all schemes share. Choose another lever for one of them"
             )
-        world.retirement.full_rate_age = lambda people: np.asarray(full_rate_age(people))
+        for scheme in self.schemes:
+            if scheme.design.is_waited_for and scheme.full_rate_ages(scheme.anyone(config.run.start)) is None:
+                raise InputError(
+                    f"{config.place('retirement.scheme')}: scheme {scheme.name} has no full rate to wait for. Give its "
+                    "annuities a full_age, or choose another kind of retirement"
+                )
+
+    def warnings(self) -> dict[str, int]:
+        """What the user must be told of the inputs, with the first year that it concerns."""
+        tables, survey, start = self.world.tables, self.life.survey, self.config.run.start
+        warnings = dict.fromkeys(tables.warnings, start) | dict(implausible_rates(self.config))
+        if survey is not None and survey.unused:
+            warnings[f"These columns of the micro-data are not used: {', '.join(survey.unused)}"] = start
+        if tables.microdata and "base_year" in tables.microdata.columns and tables.carried is None:
+            warnings[
+                "The saved population comes without the reserves, measured indices and steering of its run, which "
+                "start afresh: set each scheme's reserves, or start from a file as this viager saves it"
+            ] = start
+        return warnings

@@ -7,7 +7,8 @@ from collections.abc import Callable, Sequence
 from tqdm import tqdm
 
 from viager.config.schema import Config
-from viager.engine.simulation import Simulation
+from viager.engine.model import PensionModel
+from viager.engine.setup import Setup
 from viager.results.result import Result
 
 
@@ -18,11 +19,21 @@ class _Bar(tqdm):
 _Bar.set_lock(threading.RLock())
 
 
-def run_to_the_end(model: Simulation, progress: bool = False, each_year: Callable[[], object] = lambda: None) -> Result:
+def unpopulated(config: Config, threads: int | None = None, watch: Sequence[int] = ()) -> PensionModel:
+    """A model whose inputs are checked, and that has no agents until `live_the_past` or a checkpoint gives them.
+
+    `watch` lists the ids to record, in place of the sample.
+    """
+    return PensionModel(config, threads=threads, _setup=Setup(config, watch))
+
+
+def run_to_the_end(
+    model: PensionModel, progress: bool = False, each_year: Callable[[], object] = lambda: None
+) -> Result:
     """The engine's own tables. The bar shows only on a terminal; `each_year` follows each year of the run."""
     started, run = time.perf_counter(), model.config.run
     with _Bar(total=run.end + 1 - model.year, unit="year", leave=False, disable=None if progress else True) as bar:
-        if not model.record.years:
+        if not model.state.record.years:
             bar.set_description("Past careers")
             model.live_the_past(bar.update)
         while model.running:
@@ -38,5 +49,4 @@ def run_to_the_end(model: Simulation, progress: bool = False, each_year: Callabl
 
 
 def simulate(config: Config, threads: int | None = None, progress: bool = False, watch: Sequence[int] = ()) -> Result:
-    """`watch` lists the ids to record, in place of the sample."""
-    return run_to_the_end(Simulation(config, threads, watch), progress)
+    return run_to_the_end(unpopulated(config, threads, watch), progress)

@@ -1,57 +1,43 @@
-"""The stage between living and settling: indices are measured, and each scheme's terms are set."""
+"""Between living and settling: indices are measured, and each scheme's terms are set."""
 
-import copy
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
-from typing import TYPE_CHECKING
 
-import numpy as np
-
-from viager.arrays import Floats
-from viager.engine.block import Block
-from viager.people.columns import Count
-from viager.schemes.ledger import ratio
+from viager.core.block import Block
+from viager.core.exchange import Outbox, Sums
+from viager.core.process import Gathered, take_turns
+from viager.core.scheduler import Scheduler
+from viager.core.year import Year
+from viager.engine.state import State
+from viager.schemes.ledger import covered_total, ratio
 from viager.schemes.scheme import Scheme
-from viager.schemes.terms import Flow, Terms
+from viager.schemes.terms import Terms
 from viager.schemes.totals import Totals
 
-if TYPE_CHECKING:
-    from viager.engine.simulation import Simulation
 
+def steer(state: State, scheduler: Scheduler, blocks: Sequence[Block], lived: Gathered) -> None:
+    year, sums = lived.year, lived.sums
+    wage_bill = sums.overall("wage_bill")
+    mean_wage = ratio(wage_bill, sums.overall("workers")) or 0
+    state.indices = state.indices.observing("wage_bill", year.number, state.last_wage_bill, wage_bill)
+    state.indices = state.indices.observing("mean_wage", year.number, state.last_mean_wage, mean_wage)
 
-def steer(model: "Simulation", blocks: Sequence[Block], counts: Floats) -> None:
-    year, past, indices = model.year, model.in_the_past, model.world.indices
-    model.rehearsed, model.valuing = False, year in model.config.valuation.years
-    workers, wage_bill = (float(counts[:, count].sum()) for count in (Count.WORKERS, Count.WAGE_BILL))
-    last_bill, last_mean = model.last_wages
-    if model.record.years:
-        last_bill, last_mean = (model.record.years[-1][name] or 0 for name in ("wage_bill", "mean_wage"))
-    indices.observe("wage_bill", year, last_bill, wage_bill)
-    indices.observe("mean_wage", year, last_mean, ratio(wage_bill, workers) or 0)
-    staying = counts[:, Count.POPULATION] - counts[:, Count.DEATHS]
-    model.emigration = None if past else model.demography.emigration(year, staying)
-    if model.emigration is not None and (model.emigration > 1).any():
-        model.world.warnings.setdefault(
-            "More people of some age should emigrate than there are, so all of them do", year
-        )
-    for scheme, ledger in zip(model.schemes, model.ledgers, strict=True):
-        scheme.divisors.heads = counts[:, Count.POPULATION]
-        scheme.open_year(year)
-        terms = scheme.terms
+    def dry_run(scheme: Scheme, blocks: Sequence[Block], terms: Terms) -> Sums:
+        trial = replace(year, processes=(scheme.under(terms),), dry_run=True)
+        return state.sum(scheduler.activate(_settle_only, blocks, trial)).of(scheme.name)
+
+    for place, ledger in enumerate(state.ledgers):
+        scheme = state.schemes[place].changed(heads=sums["population"]).in_year(year.number, state.indices)
+        terms = scheme.terms.copy()
         if terms.replacement_rate is not None:
-            claiming = [block for block in blocks if len(block.people.claiming)]
-            first = _rehearse(model, scheme, claiming, terms)[Flow.FIRST_PENSIONS]
-            if first > 0:
-                terms.award *= float(terms.replacement_rate * ledger.covered_total(counts, Count.LAST_WAGES) / first)
-        if not past:
-            scheme.steering.steer(terms, Totals(ledger, counts, partial(_rehearse, model, scheme, blocks)))
-        scheme.adopt(terms)
+            claiming = [block for block in blocks if block.has("claims")]
+            if (first_pensions := dry_run(scheme, claiming, terms).overall("first_pensions")) > 0:
+                terms.award *= terms.replacement_rate * covered_total(scheme.law, sums["last_wages"]) / first_pensions
+        if not year.past:
+            scheme.steering.steer(terms, Totals(scheme.law, ledger, lived, partial(dry_run, scheme, blocks)))
+        state.schemes[place] = scheme.under(terms)
 
 
-def _rehearse(model: "Simulation", scheme: Scheme, blocks: Sequence[Block], terms: Terms) -> Floats:
-    actual = scheme.terms
-    scheme.adopt(copy.copy(terms))
-    model.rehearsed = True
-    model.scheduler.activate(blocks, partial(Block.rehearse, place=scheme.place))
-    scheme.terms = actual
-    return np.asarray(sum((block.flows[scheme.place] for block in blocks), np.zeros((len(Flow), 1))).sum(axis=1))
+def _settle_only(block: Block, year: Year) -> Outbox:
+    return take_turns(block, year, "settle_money")

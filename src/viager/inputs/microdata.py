@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from viager.arrays import Column, Flags, Floats
+from viager.arrays import Array, Flags, Floats
 from viager.errors import InputError
 from viager.inputs import labels
 from viager.inputs.body import check_widths, holds_data, is_aside
@@ -96,14 +96,14 @@ def _names(grid: Grid, reading: Reading) -> tuple[dict[str, int], Reading]:
     return names, reading
 
 
-def _from_cells(path: str, content: bytes, reading: Reading, limits: Limits) -> tuple[Grid, dict[str, Column], Failure]:
+def _from_cells(path: str, content: bytes, reading: Reading, limits: Limits) -> tuple[Grid, dict[str, Array], Failure]:
     grid = open_table(path, content, reading, partial(_is_header, reading), SOUGHT, limits, NAME_THE_COLUMNS)
     names, reading = _names(grid, reading)
     rows = [row for row in range(grid.header + 1, len(grid.rows)) if _is_person(grid, row, names["sex"])]
     if not rows:
         raise grid.error("has nobody below this header. Add a row for each person.", grid.header)
     check_widths(grid, rows)
-    columns: dict[str, Column] = {}
+    columns: dict[str, Array] = {}
     remarks = []
     for name, column in names.items():
         if name == "sex":
@@ -143,7 +143,7 @@ def _numbers(grid: Grid, rows: list[int], column: int, name: str, reading: Readi
     return values / 100 if percent else values, remark
 
 
-def _from_frame(path: str, content: bytes, reading: Reading, limits: Limits) -> tuple[Grid, dict[str, Column], Failure]:
+def _from_frame(path: str, content: bytes, reading: Reading, limits: Limits) -> tuple[Grid, dict[str, Array], Failure]:
     import polars as pl
 
     frame = typed_frame(path, content, reading, limits)
@@ -154,7 +154,7 @@ def _from_frame(path: str, content: bytes, reading: Reading, limits: Limits) -> 
     def failure(problem: str, person: int, name: str) -> InputError:
         return grid.error(problem, person + 1)
 
-    columns: dict[str, Column] = {}
+    columns: dict[str, Array] = {}
     remarks = []
     names, reading = _names(grid, reading)
     for name, index in names.items():
@@ -189,7 +189,7 @@ def _holds_no_numbers(series: "pl.Series") -> bool:
     return not any(is_number(str(cell)) or str(cell).lower() in TRUTHS for cell in series.unique())
 
 
-def _distinct(series: "pl.Series") -> tuple[list[str], Column]:
+def _distinct(series: "pl.Series") -> tuple[list[str], Array]:
     """A column's labels, and each row's position among them."""
     import polars as pl
 
@@ -198,7 +198,7 @@ def _distinct(series: "pl.Series") -> tuple[list[str], Column]:
     return distinct, written.cast(pl.Enum(distinct)).to_physical().to_numpy()
 
 
-def _parquet_sexes(series: "pl.Series", reading: Reading, failure: Failure) -> tuple[Column, str]:
+def _parquet_sexes(series: "pl.Series", reading: Reading, failure: Failure) -> tuple[Array, str]:
     distinct, position = _distinct(series)
 
     def error(problem: str, cell: Cell) -> InputError:
@@ -208,7 +208,7 @@ def _parquet_sexes(series: "pl.Series", reading: Reading, failure: Failure) -> t
     return np.array(list(codes.values()))[position], remark
 
 
-def _check(columns: dict[str, Column], failure: Failure) -> None:
+def _check(columns: dict[str, Array], failure: Failure) -> None:
     def refuse(name: str, wrong: Flags, rule: str) -> None:
         for person in np.flatnonzero(wrong)[:1]:
             value = columns[name][person]

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from viager.arrays import Column, Floats, Integers
+from viager.arrays import Array, Floats, Integers
 from viager.inputs.carried import Carried
 
 AgeBasis = Literal["exact", "reached"]
@@ -56,6 +56,6 @@ class Career:
 class Microdata:
     """Columns with a row for each person."""
 
-    columns: dict[str, Column]
+    columns: dict[str, Array]
     notes: tuple[str, ...] = ()
     carried: Carried | None = None

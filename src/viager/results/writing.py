@@ -20,13 +20,14 @@ class Storable(Protocol):
     manifest: dict[str, Any]
 
 
-def write_table(name: str, table: pl.DataFrame, path: Path, metadata: dict[str, str] | None = None) -> None:
+def write_table(name: str, table: pl.DataFrame, path: Path, manifest: dict[str, Any] | None = None) -> None:
     """Units go in each column's metadata, and together under the file's key `units`."""
     import pyarrow as pa
     import pyarrow.parquet as pq
 
-    arrow = table.to_arrow()
-    units = {column: known for column in table.columns if (known := unit_of(name, column))}
+    arrow, manifest = table.to_arrow(), manifest or {}
+    own = manifest.get("own_columns", {}) if name in ("years", "cells", "lives", "population") else {}
+    units = {column: known for column in table.columns if (known := own.get(column) or unit_of(name, column))}
     fields = [
         field.with_metadata(dict(zip(("unit", "description"), units[field.name], strict=True)))
         if field.name in units
@@ -34,7 +35,8 @@ def write_table(name: str, table: pl.DataFrame, path: Path, metadata: dict[str, 
         for field in arrow.schema
     ]
     all_units = json.dumps({column: unit for column, (unit, _) in units.items()})
-    schema = pa.schema(fields, {"units": all_units, **(metadata or {})})
+    carried = {CARRIED: manifest[CARRIED]} if name == "population" and CARRIED in manifest else {}
+    schema = pa.schema(fields, {"units": all_units, **carried})
     text = [column for column, kind in table.schema.items() if kind == pl.String]
     with synced(path) as file:
         pq.write_table(pa.Table.from_arrays(arrow.columns, schema=schema), file, use_dictionary=text)
@@ -43,8 +45,7 @@ def write_table(name: str, table: pl.DataFrame, path: Path, metadata: dict[str, 
 def write_files(result: Storable, folder: Path, other_files: Iterable[str] = ()) -> None:
     """`other_files` are in the folder already, and get their checksums in the manifest as the tables do."""
     for name, table in result.tables.items():
-        carries = name == "population" and CARRIED in result.manifest
-        write_table(name, table, folder / f"{name}.parquet", {CARRIED: result.manifest[CARRIED]} if carries else None)
+        write_table(name, table, folder / f"{name}.parquet", result.manifest)
     with synced(folder / "config.toml") as file:
         tomli_w.dump(result.settings, file)
     stored = [*(f"{name}.parquet" for name in result.tables), *other_files]

@@ -48,17 +48,17 @@ def peak_bytes() -> int:
 
 
 def speed_here(config: Config, threads: int) -> Speed:
-    from viager.engine.simulation import Simulation
+    from viager.engine.simulate import unpopulated
 
     for agents in (100, config.run.agents):  # the first run loads the compiled kernels
         before, started = peak_bytes(), time.perf_counter()
-        model = Simulation(changed(config, {"run.agents": agents}), threads)
+        model = unpopulated(changed(config, {"run.agents": agents}), threads)
         model.live_the_past()
         past, rates = time.perf_counter() - started, []
         while model.running:
-            done, started = model.agent_years, time.perf_counter()
+            done, started = model.state.agent_years, time.perf_counter()
             model.step()
-            rates.append((model.agent_years - done) / (time.perf_counter() - started))
+            rates.append((model.state.agent_years - done) / (time.perf_counter() - started))
         model.release()
     return Speed(agents, threads, statistics.median(rates), past, (peak_bytes() - before) / agents)
 

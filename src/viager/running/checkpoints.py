@@ -8,7 +8,7 @@ from types import FrameType
 from typing import Any, Self
 
 from viager.engine import checkpoint
-from viager.engine.simulation import Simulation
+from viager.engine.model import PensionModel
 from viager.errors import InterruptedRun
 
 SHORTEST_WAIT = 30.0
@@ -19,7 +19,7 @@ BYTES_FOR_A_SECOND = 20e6
 class Checkpoints:
     """Call `after_a_year` between years. From the first call on, Ctrl-C waits for the next; a second does not."""
 
-    def __init__(self, model: Simulation, folder: Path, seconds: float | None) -> None:
+    def __init__(self, model: PensionModel, folder: Path, seconds: float | None) -> None:
         self._model, self._folder, self._seconds = model, folder, seconds
         self._last, self._stopping = time.monotonic(), False
         self._handlers: dict[int, Any] = {}

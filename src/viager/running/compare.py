@@ -18,8 +18,7 @@ from viager.analysis.replicas import has_shared_shocks, replica, share_of_agents
 from viager.analysis.winners import UNCHANGED, cohort_gains, person_gains, winners
 from viager.config.loading import Overrides, changed, with_shared_inputs
 from viager.config.schema import Config
-from viager.engine.simulate import run_to_the_end, simulate
-from viager.engine.simulation import Simulation
+from viager.engine.simulate import run_to_the_end, simulate, unpopulated
 from viager.errors import InputError
 from viager.report import write_report
 from viager.results.destination import Destination
@@ -95,7 +94,7 @@ def compare_configs(
         )
     baseline, reform = with_shared_inputs(baseline, reform)
     started, warnings = time.perf_counter(), pairing_warnings(baseline, reform)
-    models = [Simulation(config, threads) for config in (baseline, reform)]
+    models = [unpopulated(config, threads) for config in (baseline, reform)]
     before, after = (_measured(run_to_the_end(model, progress)) for model in models)
     del models
     if time.perf_counter() - started < WORTH_A_PROCESS:

@@ -19,8 +19,8 @@ from viager.config.files import files_of, map_files
 from viager.config.loading import changed, parse_value, validate
 from viager.config.merging import split_key
 from viager.config.schema import Config
+from viager.engine.setup import Setup
 from viager.engine.simulate import simulate
-from viager.engine.simulation import Simulation
 from viager.errors import InputError, ViagerError, WorkerError
 from viager.results.manifest import PACKAGES, versions
 from viager.results.ownership import MOST_RUNS, SWEEP_DATA
@@ -93,7 +93,7 @@ def make_plan(config: Config, vary: dict[str, list[Any]], replications: int) -> 
         labels = [f"{key}={text_of(value)}" for key, value in values.items()]
         try:
             varied = changed(config, values)
-            Simulation(varied, threads=1).release()
+            Setup(varied)
         except InputError as error:
             problem = str(error).replace("--set: ", "") if values else error
             raise InputError(f"With {', '.join(labels)}: {problem}" if values else problem) from None

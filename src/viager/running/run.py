@@ -11,8 +11,7 @@ from viager.config.files import files_of
 from viager.config.loading import as_config
 from viager.config.schema import Config
 from viager.engine import checkpoint
-from viager.engine.simulate import run_to_the_end
-from viager.engine.simulation import Simulation
+from viager.engine.simulate import run_to_the_end, unpopulated
 from viager.errors import InputError
 from viager.report import write_report
 from viager.results.destination import Destination, default_folders, work_folder
@@ -38,7 +37,7 @@ def run(
     if out is not None:
         return run_into(config, Path(out), threads, progress, force, resume)
     require_valid_figures(config)
-    return finish(run_to_the_end(Simulation(config, threads), progress))
+    return finish(run_to_the_end(unpopulated(config, threads), progress))
 
 
 def finish(result: Result) -> Result:
@@ -72,7 +71,7 @@ def run_into(
 ) -> Result:
     """Without `out`, the folder is the first free one named after the run."""
     require_valid_figures(config)
-    model, name = Simulation(config, threads), config.run.name or "run"
+    model, name = unpopulated(config, threads), config.run.name or "run"
     if resume:
         out = out or _interrupted(config, name)
         if out is not None:

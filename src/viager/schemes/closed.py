@@ -1,6 +1,6 @@
 """A scheme in the years after a valuation, had it closed on that day."""
 
-import copy
+import threading
 from dataclasses import replace
 
 import numpy as np
@@ -15,43 +15,37 @@ DRIFT = 1.001
 
 
 def chain_of(scheme: Scheme, index: str) -> Chain:
-    return scheme.revaluation if index == "revaluation" else scheme.indexation
+    return scheme.law.revaluation if index == "revaluation" else scheme.law.indexation
 
 
 class ClosedScheme:
-    """Later years have the terms that are known in advance, under forecast indices. The real scheme is untouched."""
+    """Later years have the terms that are known in advance, under forecast indices."""
 
     def __init__(self, scheme: Scheme) -> None:
-        self.year, closed = scheme.terms.year, copy.copy(scheme)
-        closed.keys = scheme.keys.model_copy(update={"closes": self.year})
-        closed.revaluation, closed.indexation = copy.deepcopy((scheme.revaluation, scheme.indexation))
-        self._years = [closed]
+        self.year = scheme.terms.year
+        self._years = [scheme.changed(closes=self.year)]
+        self._lock = threading.Lock()
 
     def in_year(self, year: int) -> Scheme:
-        while len(self._years) <= year - self.year:
-            self._years.append(self._year_after(self._years[-1]))
+        with self._lock:
+            while len(self._years) <= year - self.year:
+                self._years.append(self._year_after(self._years[-1]))
         return self._years[year - self.year]
 
     def drifting(self, year: int, index: str) -> Scheme:
         """The same, had `index` grown by `DRIFT` more each year since the valuation."""
-        scheme = copy.copy(self.in_year(year))
+        scheme = self.in_year(year)
         chain = chain_of(scheme, index)
         since = np.maximum(np.arange(len(chain.levels)) + chain.first - self.year, 0)
         faster = Chain(chain.first, chain.levels * DRIFT**since)
-        if index == "revaluation":
-            scheme.revaluation, scheme.terms = faster, replace(scheme.terms, revaluation=faster.level(year))
-        else:
-            scheme.indexation, scheme.terms = faster, replace(scheme.terms, indexation=faster.level(year))
-        return scheme
+        return scheme.changed(**{index: faster}, terms=replace(scheme.terms, **{index: faster.level(year)}))  # type: ignore[arg-type]
 
     @staticmethod
     def _year_after(before: Scheme) -> Scheme:
-        scheme, year, mortality = copy.copy(before), before.terms.year, before.world.mortality
-        scheme.open_year(year + 1)
+        law, year, mortality = before.law, before.terms.year, before.design.world.mortality
+        scheme = before.in_year(year + 1, law.indices)
         if scheme.terms.replacement_rate is not None:  # what keeps the promise depends on claims yet to be made
-            scheme.terms.award = before.terms.award
+            scheme = scheme.changed(terms=replace(scheme.terms, award=before.terms.award))
         surviving = 1 - mortality.cell_mean(mortality.q[year - mortality.lexis.first], year)
-        scheme.divisors = divisors = copy.copy(before.divisors)
-        divisors.heads = np.roll(divisors.heads * surviving, 1, axis=0)
-        divisors.accounts = np.roll(divisors.accounts * surviving, 1, axis=0)
-        return scheme
+        heads, accounts = (np.roll(each * surviving, 1, axis=0) for each in (law.heads, law.accounts))
+        return scheme.changed(heads=heads, accounts=accounts)

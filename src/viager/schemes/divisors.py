@@ -1,54 +1,60 @@
 """What an account is divided by to give a pension."""
 
 import math
+from dataclasses import dataclass
 from statistics import NormalDist
-from typing import TYPE_CHECKING
+from typing import Literal
 
 import numpy as np
 
 from viager.actuarial.annuities import AnnuityFactors
 from viager.actuarial.lexis import AGES
-from viager.arrays import Floats, Integers
-from viager.people.columns import PARTNERED, People
-from viager.schemes.rules import Conversion
-from viager.schemes.world import World
+from viager.arrays import ALL, Floats, Integers, Rows
+from viager.config.schemes import Survivor
+from viager.core.people import People
+from viager.processes.couples import PARTNERED
+from viager.processes.world import World
 
-if TYPE_CHECKING:
-    from viager.schemes.scheme import Scheme
+
+@dataclass(frozen=True)
+class Conversion:
+    """How the life table turns an account into a pension."""
+
+    life_expectancy: Literal["cohort", "period", "last_observed"] = "cohort"
+    weighting: Literal["heads", "pension", "own"] = "heads"
+    discount: float = 0.0
+    """Yearly rate at which later payments are discounted, net of their indexation."""
+    payout: Literal["annuity", "drawdown", "interest"] = "annuity"
+    until_age: int = 100
+    reference_divisor: float | None = None
+    """For an accrual without an account: its pension is multiplied by this over the divisor."""
 
 
 class Divisors:
-    def __init__(self, world: World, conversion: Conversion, first_payment: float) -> None:
-        """`first_payment` is the value on 1 January of 1 paid during the year."""
-        self.world, self.conversion, self._first_payment = world, conversion, first_payment
+    def __init__(self, world: World, conversion: Conversion, first_payment: float, survivor: Survivor | None) -> None:
+        """`first_payment` is the value on 1 January of 1 paid during the year. `survivor` is priced in."""
+        self.world, self.conversion, self._first_payment, self._survivor = world, conversion, first_payment, survivor
         self.factors = AnnuityFactors(world.mortality, conversion.life_expectancy, 1 / (1 + conversion.discount))
-        self.heads = self.accounts = np.zeros((len(AGES), world.lexis.cells))
-        """By [slot, cell] on 1 January: the weights of a cohort's one divisor."""
-        classes, deviation = world.mortality.classes, world.config.careers.permanent_deviation
-        normal = NormalDist()
+        classes, deviation, normal = world.mortality.classes, world.config.careers.permanent_deviation, NormalDist()
         limits = [normal.cdf(normal.inv_cdf(rank / classes) - deviation) for rank in range(1, classes)]
         self._class_wages = np.diff([0, *limits, 1]) * classes
 
-    def at(self, scheme: "Scheme", people: People, rows: Integers, ages: Floats) -> Floats | float:
-        if self.conversion.payout != "annuity":
-            return self.for_drawdown(ages)
-        if scheme.terms.divisor is not None:
-            return scheme.terms.divisor
-        lexis, cells = self.world.lexis, people.cell_of(rows)
+    def for_annuity(self, people: People, rows: Integers, ages: Floats, heads: Floats, accounts: Floats) -> Floats:
+        """`heads` and `accounts` are by [slot, cell] on 1 January: the weights of a cohort's one divisor."""
+        lexis, (cohorts, cells) = self.world.lexis, np.divmod(people.block.segment_of(rows), people.block.cells)
         now, since = people.year - lexis.first, ages - lexis.birthday
         slots = np.minimum(np.floor(since + 1e-9).astype(np.int64) + 1, len(AGES) - 1)
         whole, first_year = self.factors.whole[now], self.factors.first_year[now]
-        missed = np.clip(since + 1 - slots, 0, 1)
         if self.conversion.weighting == "own":
-            own = slots, cells, people.class_of(rows)
-            divisor = whole[own] - missed * first_year[own]
+            own = slots, cells, people.read("income_class", rows)
+            whole, first_year = whole[own], first_year[own]
         else:
-            weights = self._weights(people)
-            whole, first_year = ((values * weights).sum(axis=(1, 2)) for values in (whole, first_year))
-            divisor = whole[slots] - missed * first_year[slots]
-        if scheme.accrual.invested:
-            divisor += self._reversion(scheme, people, people.year, people.age)[cells] * self._partnered(people, rows)
-        return np.asarray(divisor * self._first_payment)
+            weights = self._weights(people, heads, accounts)
+            whole, first_year = (
+                np.einsum("kci,sci->ks", weights, each)[cohorts, slots] for each in (whole, first_year)
+            )
+        divisor = whole - np.clip(since + 1 - slots, 0, 1) * first_year
+        return np.asarray((divisor + self._reversion(people, rows)) * self._first_payment)
 
     def for_drawdown(self, ages: Floats | float) -> Floats:
         """Withdrawals are at the start of the year, and level if the account earns the discount rate."""
@@ -58,39 +64,37 @@ class Divisors:
         left = np.maximum(self.conversion.until_age - np.asarray(ages), 1)
         return np.asarray(left if rate == 0 else -np.expm1(-left * math.log1p(rate)) * (1 + rate) / rate)
 
-    def reserve(self, scheme: "Scheme", people: People, year: int) -> float:
-        """The value on 1 January of a block's annuities, in units of that year's indexation."""
-        pensions, age = people.pensions[scheme.place], self.world.lexis.age(people.birth_year, year)
-        if not pensions or self.conversion.payout != "annuity":
+    def value(self, people: People, pensions: Floats, partners_pensions: Floats) -> Floats:
+        """What each person's annuities are worth on 1 January."""
+        factors = people.rates(self.factors.whole)[people.block.segment_of(), people.read("income_class")]
+        values = pensions * (factors + self._reversion(people, ALL))
+        if self._survivor is not None:
+            values += self._survivor.rate.at(people.year) * partners_pensions * factors
+        return np.asarray(values * self._first_payment)
+
+    def _weights(self, people: People, heads: Floats, accounts: Floats) -> Floats:
+        """By [cohort, cell, class]. Income classes count as expected, since totals are kept by cell only."""
+        mortality, slots = self.world.mortality, people.slots
+        mix, expected = (
+            table[people.year - mortality.lexis.first, slots] for table in (mortality.mix, mortality.survivors)
+        )
+        mix = mix + 1e-300
+        by_cell = np.where(heads[slots].any(axis=1, keepdims=True), heads[slots], expected.sum(axis=-1) + 1e-300)
+        if self.conversion.weighting == "pension":
+            has_accounts = accounts[slots].sum(axis=1) > 0
+            by_cell[has_accounts] = accounts[slots][has_accounts]
+            mix[has_accounts] *= self._class_wages
+        shares = by_cell / by_cell.sum(axis=1, keepdims=True)
+        return np.asarray(shares[..., None] * mix / mix.sum(axis=-1, keepdims=True))
+
+    def _reversion(self, people: People, rows: Rows) -> Floats | float:
+        """The price of the survivor's pension, for those in a couple."""
+        block, couples = people.block, self.world.config.couples
+        if couples is None or self._survivor is None:
             return 0.0
-        rows = np.arange(people.size)
-        cells = people.cell_of(rows)
-        factors = self.factors.whole[year - self.world.lexis.first, age + 1][cells, people.class_of(rows)]
-        values = pensions["pension"] * (
-            factors + self._reversion(scheme, people, year, age)[cells] * self._partnered(people, rows)
-        )
-        if scheme.keys.survivor and "partner_pension" in pensions:
-            values += scheme.keys.survivor.rate.at(year) * pensions["partner_pension"] * factors
-        return float((people.weights() * values).sum()) * self._first_payment
-
-    def _weights(self, people: People) -> Floats:
-        """By [cell, class]. Income classes count as expected, since totals are kept by cell only."""
-        slot = people.age + 1
-        mix = self.world.mortality.mix[people.year - self.world.lexis.first, slot] + 1e-300
-        expected = self.world.mortality.survivors[people.year - self.world.lexis.first, slot]
-        by_cell = self.heads[slot] if self.heads[slot].any() else expected.sum(axis=1) + 1e-300
-        if self.conversion.weighting == "pension" and self.accounts[slot].sum() > 0:
-            by_cell, mix = self.accounts[slot], mix * self._class_wages
-        return np.asarray((by_cell / by_cell.sum())[:, None] * mix / mix.sum(axis=1, keepdims=True))
-
-    def _reversion(self, scheme: "Scheme", people: People, year: int, age: int) -> Floats:
-        couples, survivor = self.world.config.couples, scheme.keys.survivor
-        if couples is None or survivor is None:
-            return np.zeros(self.world.lexis.cells)
-        return survivor.rate.at(year) * self.factors.reversion(
-            year, age, (age + couples.age_gap, age - couples.age_gap)
-        )
-
-    @staticmethod
-    def _partnered(people: People, rows: Integers) -> Floats | float:
-        return (people.columns["couple"][rows] == PARTNERED) * 1.0 if "couple" in people.columns else 0.0
+        prices, segments = np.zeros((len(people.ages), block.cells)), block.segment_of(rows)
+        for cohort in np.unique(segments // block.cells).tolist():
+            age = int(people.ages[cohort])
+            prices[cohort] = self.factors.reversion(people.year, age, (age + couples.age_gap, age - couples.age_gap))
+        partnered = people.read("couple", rows) == PARTNERED
+        return np.asarray(self._survivor.rate.at(people.year) * prices.ravel()[segments] * partnered)

@@ -1,13 +1,15 @@
 """A scheme's books: reserves, the accounts of the dead, and the checks that nothing is lost."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from viager.actuarial.lexis import AGES
-from viager.arrays import Floats, by_measure
+from viager.arrays import Floats
+from viager.core.exchange import Sums
 from viager.errors import SimulationError
-from viager.people.columns import Count
-from viager.schemes.scheme import Scheme
-from viager.schemes.terms import Flow
+from viager.schemes.law import Design, Law
+from viager.schemes.terms import FLOWS
 
 TOLERANCE = 1e-9
 EXPLODED = 1e250
@@ -28,108 +30,110 @@ def ratio(above: float, below: float) -> float | None:
 
 
 class Ledger:
-    def __init__(self, scheme: Scheme) -> None:
-        self.scheme = scheme
-        self.pool = scheme.keys.reserves
+    def __init__(self, design: Design) -> None:
+        self.design, self.pool = design, design.keys.reserves
         """Reserves other than invested accounts."""
         self.accounts = 0.0
         """The accounts at the end of last year, once those of the dead have been passed on."""
-        self.flows = np.zeros((len(AGES), len(Flow), scheme.world.lexis.cells))
-        """Last year's, by [slot, flow, cell]."""
+        self.flows = Sums((len(AGES), design.world.lexis.cells))
+        """Last year's."""
         self.last_row: dict[str, float | None] = {}
+        self.unclaimed = 0.0
+        """The accounts of those who left last year that nobody inherited."""
 
     @property
     def reserves(self) -> float:
-        return self.pool + self.accounts * self.scheme.accrual.invested
+        return self.pool + self.accounts * self.design.invested
 
-    def covered_total(self, counts: Floats, count: Count) -> float:
-        """One of this year's counts, over the people whom the scheme covers."""
-        scheme, lexis, values = self.scheme, self.scheme.world.lexis, counts[:, count]
-        if scheme.keys.cohorts is None:  # all cohorts are alike
-            return float((values * scheme.drawing(0, 0)).sum())
-        slots = np.flatnonzero(values.any(axis=1))
-        covered = [
-            scheme.drawing(lexis.birth_year(slot - 1, scheme.terms.year), lexis.birthday) for slot in slots.tolist()
-        ]
-        return float((values[slots] * covered).sum()) if covered else 0.0
-
-    def pass_on(self, year: int, flows: Floats) -> float:
-        """Shares the accounts of those who left among their cohort, or returns the amount that nobody inherits."""
-        scheme, lexis = self.scheme, self.scheme.world.lexis
+    def pass_on(self, law: Law, flows: Sums) -> Law:
+        """Shares the accounts of those who left among their cohort. Returns the law with their gains."""
         self.flows = flows
-        if not scheme.account:
-            return 0.0
-        held = flows[:, Flow.CLOSING] - flows[:, Flow.RELEASED]
-        kept, released = held.sum(axis=-1), flows[:, Flow.RELEASED].sum(axis=-1)
+        if not self.design.account:
+            return law
+        held, gains = flows["closing"] - flows["released"], dict(law.gains)
+        kept, released = held.sum(axis=-1), flows["released"].sum(axis=-1)
         kept[np.abs(kept) < 1e-12 * released] = 0  # where all are gone, rounding can leave a trace
-        heirs = (kept > 1e-9 * released) & (released > 0) & scheme.inherits
+        heirs = (kept > 1e-9 * released) & (released > 0) & self.design.inherits
         for slot in np.flatnonzero(heirs).tolist():
-            birth_year = lexis.birth_year(slot - 1, year)
-            scheme.gains[birth_year] = scheme.gains.get(birth_year, 1.0) * float(1 + released[slot] / kept[slot])
-        scheme.divisors.accounts = np.roll(held, 1, axis=0)
-        self.accounts = float(kept.sum() + released[heirs].sum())
-        return float(released[~heirs].sum())
+            birth_year = self.design.world.lexis.birth_year(slot - 1, law.terms.year)
+            gains[birth_year] = gains.get(birth_year, 1.0) * float(1 + released[slot] / kept[slot])
+        self.accounts, self.unclaimed = float(kept.sum() + released[heirs].sum()), float(released[~heirs].sum())
+        return replace(law, gains=gains, accounts=np.roll(held, 1, axis=0))
 
-    def close(self, year: int, counts: Floats, flows: Floats) -> dict[str, float | None]:
-        """Moves the reserves, checks the books, and returns the year's row."""
-        scheme, terms = self.scheme, self.scheme.terms
-        total = by_measure(flows).tolist()
-        if not all(abs(value) < EXPLODED for value in (*total, self.pool)):
+    def close(self, law: Law, people: Sums, flows: Sums) -> Law:
+        """Moves the reserves, checks the books, and writes the year's row. Returns what `pass_on` does."""
+        design, year, total = self.design, law.terms.year, {flow: flows.overall(flow) for flow in FLOWS}
+        if not all(abs(value) < EXPLODED for value in (*total.values(), self.pool)):
             raise SimulationError(
-                f"In {year} the amounts of scheme {scheme.name} are no longer numbers that can be computed. If its "
+                f"In {year} the amounts of scheme {design.name} are no longer numbers that can be computed. If its "
                 "debt explodes, lower its interest or run fewer years; if it has a rule of your own, check that."
             )
-        if year > scheme.world.config.run.start:
-            self._check_stocks(year, total)
-        contributions, pensions, before = total[Flow.CONTRIBUTIONS], total[Flow.PENSIONS], self.reserves
-        unclaimed = self.pass_on(year, flows)
-        growth = scheme.world.indices.growth(scheme.interest, year)
-        into_pool, interest, bequests = contributions - pensions, self.pool * (growth - 1), 0.0
-        if scheme.accrual.invested:
-            into_pool += total[Flow.CONVERTED] * scheme.draws_down - total[Flow.CREDITED]
-            interest += total[Flow.CONVERTED_FOR_THE_YEAR] * (growth - 1)
-            bequests = 0.0 if scheme.inherits else unclaimed
-            self.pool += total[Flow.CONVERTED] * (not scheme.draws_down) + unclaimed - bequests
-        interest += into_pool * (growth**scheme.earning_share - 1)
-        self.pool += into_pool + interest
-        if scheme.accrual.invested:
-            interest += total[Flow.CLOSING] + total[Flow.CONVERTED] - total[Flow.OPENING] - total[Flow.CREDITED]
+        if year > design.world.config.run.start:
+            self._check_stocks(law, total)
+        before, law = self.reserves, self.pass_on(law, flows)
+        growth = law.indices.growth(design.interest, year)
+        interest, bequests = self._move_reserves(total, growth)
+        contributions, pensions, terms = total["contributions"], total["pensions"], law.terms
         parts = before, interest, contributions, -pensions, -bequests
-        reconcile(year, f"the reserves of scheme {scheme.name}", self.reserves, *parts, scale=total[Flow.CLOSING])
-        people = by_measure(counts)
-        retirees, last_wages = (self.covered_total(counts, count) for count in (Count.RETIREES, Count.LAST_WAGES))
-        mean_pension, wage_bill = ratio(pensions, retirees), float(people[Count.WAGE_BILL])
+        reconcile(year, f"the reserves of scheme {design.name}", self.reserves, *parts, scale=total["closing"])
+        mean_pension, wage_bill = ratio(pensions, covered_total(law, people["retirees"])), people.overall("wage_bill")
         self.last_row = {
             "contributions": contributions,
             "pensions": pensions,
             "balance": contributions - pensions,
             "reserves": self.reserves,
             "contribution_rate": terms.contribution_rate * terms.call_rate,
-            "replacement_rate": ratio(total[Flow.FIRST_PENSIONS], last_wages),
+            "replacement_rate": ratio(total["first_pensions"], covered_total(law, people["last_wages"])),
             "relative_pension": None
             if mean_pension is None
-            else ratio(mean_pension * float(people[Count.WORKERS]), wage_bill),
+            else ratio(mean_pension * people.overall("workers"), wage_bill),
             "mean_pension": mean_pension,
-            "survivor_pensions": total[Flow.SURVIVOR_PENSIONS],
+            "survivor_pensions": total["survivor_pensions"],
             "interest": interest,
             "interest_rate": growth - 1,
             "bequests": bequests,
-            "accounts": self.accounts if scheme.account else None,
+            "accounts": self.accounts if design.account else None,
             "effective_contribution_rate": ratio(contributions, wage_bill),
-            "revaluation": scheme.revaluation.growth(year) - 1,
-            "indexation": scheme.indexation.growth(year) - 1,
+            "revaluation": law.revaluation.growth(year) - 1,
+            "indexation": law.indexation.growth(year) - 1,
             "pension_scale": terms.pension_scale,
         }
-        return {**terms.memory, **self.last_row}
+        return law
 
-    def _check_stocks(self, year: int, total: list[float]) -> None:
+    def write_off(self, held: Sums) -> None:
+        """Between two years, people leave with these `accounts` and pensions `in_payment`. The money stays."""
+        self.flows["ceased"] = self.flows["ceased"] + held["in_payment"]
+        self.accounts -= held.overall("accounts")
+        self.pool += held.overall("accounts") * self.design.invested
+
+    def _move_reserves(self, total: dict[str, float], growth: float) -> tuple[float, float]:
+        """Returns the year's interest and bequests."""
+        design = self.design
+        into_pool, interest, bequests = total["contributions"] - total["pensions"], self.pool * (growth - 1), 0.0
+        if design.invested:
+            into_pool += total["converted"] * design.draws_down - total["credited"]
+            interest += total["converted_for_the_year"] * (growth - 1)
+            bequests = 0.0 if design.inherits else self.unclaimed
+            self.pool += total["converted"] * (not design.draws_down) + self.unclaimed - bequests
+        interest += into_pool * (growth**design.earning_share - 1)
+        self.pool += into_pool + interest
+        if design.invested:
+            interest += total["closing"] + total["converted"] - total["opening"] - total["credited"]
+        return interest, bequests
+
+    def _check_stocks(self, law: Law, total: dict[str, float]) -> None:
         """What people hold, summed afresh this year, against last year's stock and flows."""
-        scheme, last = self.scheme, by_measure(self.flows).tolist()
-        if not scheme.draws_down:
-            parts = last[Flow.IN_PAYMENT], -last[Flow.CEASED], total[Flow.AWARDED]
-            reconcile(year, f"the pensions in payment of scheme {scheme.name}", total[Flow.IN_PAYMENT], *parts)
-        if scheme.account:
-            carried = self.accounts * scheme.revaluation.growth(year)
-            reconcile(
-                year, f"the accounts of scheme {scheme.name}", total[Flow.OPENING], carried, scale=last[Flow.CLOSING]
-            )
+        name, year, last = self.design.name, law.terms.year, self.flows.overall
+        if not self.design.draws_down:
+            parts = last("in_payment"), -last("ceased"), total["awarded"]
+            reconcile(year, f"the pensions in payment of scheme {name}", total["in_payment"], *parts)
+        if self.design.account:
+            carried = self.accounts * law.revaluation.growth(year)
+            reconcile(year, f"the accounts of scheme {name}", total["opening"], carried, scale=last("closing"))
+
+
+def covered_total(law: Law, counts: Floats) -> float:
+    """Of one of this year's totals, over the people whom the scheme pays."""
+    lexis = law.design.world.lexis
+    born = lexis.birth_year(0, law.terms.year) - AGES + lexis.birthday
+    return float((counts[law.includes(born)] * law.design.covered).sum()) * law.is_open

@@ -1,19 +1,16 @@
 """The two base classes that every rule extends, the built-in ones included."""
 
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, ClassVar, Literal
+from typing import ClassVar
 
 from viager.arrays import Floats
 from viager.config.economy import Index
 from viager.config.keys import Keys
 from viager.config.schemes import Scheme as SchemeKeys
+from viager.schemes.divisors import Conversion
+from viager.schemes.holdings import Rights
 from viager.schemes.terms import Terms
-
-if TYPE_CHECKING:
-    from viager.people.columns import Rights
-    from viager.schemes.totals import Totals
-    from viager.schemes.views import Claim, View, Work
-
+from viager.schemes.totals import Totals
+from viager.schemes.views import Claim, View, Work
 
 CANNOT_CLOSE = (
     "closes keeps what was earned, but this pension does not depend on the years covered, so it would go on for ever: "
@@ -38,48 +35,40 @@ class Accrual(Keys):
 
     deposits: ClassVar[bool] = False
     """Whether `accrue` changes the account only by one call of `work.deposit`, which saves passes over everyone."""
+    mixes_cohorts: ClassVar[bool] = False
+    """Whether it can be shown several years of birth at once. `born`, `age` and all that follows may then be arrays."""
 
     def check(self, scheme: SchemeKeys) -> None:
         """Raises ValueError, with the reason and the cure, if it makes no sense in this scheme."""
 
-    def begin(self, rights: "Rights", people: "View") -> None:
+    def begin(self, rights: Rights, people: View) -> None:
         """Called once, when working life begins."""
 
-    def accrue(self, rights: "Rights", work: "Work") -> None:
+    def accrue(self, rights: Rights, work: Work) -> None:
         """Adds a year's work to the columns."""
 
-    def claim(self, rights: "Rights", claim: "Claim") -> Floats | float:
+    def claim(self, rights: Rights, claim: Claim) -> Floats | float:
         """The yearly pension, in this year's money. `rights` is a copy of the claimants' rows."""
         raise NotImplementedError
 
-    def set_terms(self, terms: Terms, people: "View") -> None:
+    def set_terms(self, terms: Terms, people: View) -> None:
         """Fills in what its own keys say of the year's terms, before the steering rule sees them."""
 
-    def indexation(self, people: "View") -> float | None:
+    def indexation(self, people: View) -> float | None:
         """This year's growth factor for pensions in payment, where the accrual has one of its own."""
         return None
 
-    def full_rate_age(self, rights: "Rights", work: "View") -> Floats | None:
+    def full_rate_age(self, rights: Rights, work: View) -> Floats | None:
         """The age at which each person can claim without a cut, if the accrual has such a notion."""
         return None
+
+    def passes_accounts_on(self) -> bool:
+        """Whether a notional account that was never claimed goes to the cohort's survivors."""
+        return True
 
     def own_columns(self) -> tuple[tuple[str, ...], tuple[str, ...]]:
         """`columns` and `indexed`, for an accrual where they depend on its keys."""
         return self.columns, self.indexed
-
-
-@dataclass(frozen=True)
-class Conversion:
-    """How the life table turns an account into a pension."""
-
-    life_expectancy: Literal["cohort", "period", "last_observed"] = "cohort"
-    weighting: Literal["heads", "pension", "own"] = "heads"
-    discount: float = 0.0
-    """Yearly rate at which later payments are discounted, net of their indexation."""
-    payout: Literal["annuity", "drawdown", "interest"] = "annuity"
-    until_age: int = 100
-    reference_divisor: float | None = None
-    """For an accrual without an account: its pension is multiplied by this over the divisor."""
 
 
 class Steering(Keys):
@@ -96,6 +85,10 @@ class Steering(Keys):
         """Whether invested accounts go to the cohort's survivors, rather than to heirs."""
         return False
 
+    def moves_retirement_age(self) -> bool:
+        """Only one scheme may, since all share that age."""
+        return False
+
     def interest(self) -> Index | None:
         """What reserves earn when the configuration does not say."""
         return None
@@ -103,5 +96,5 @@ class Steering(Keys):
     def set_terms(self, terms: Terms) -> None:
         """What is known in advance. Called for every year, including those of past careers."""
 
-    def steer(self, terms: Terms, totals: "Totals") -> None:
+    def steer(self, terms: Terms, totals: Totals) -> None:
         """The response to this year's totals. Called for the years of the run only."""

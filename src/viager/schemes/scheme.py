@@ -1,150 +1,185 @@
-"""A scheme: one accrual, one steering rule, and the terms that they agree on each year."""
+"""A scheme: one accrual, one steering rule, and the law that they agree on each year."""
 
-import math
-from dataclasses import fields
+from collections.abc import Mapping
+from dataclasses import fields, replace
+from typing import Any
 
 import numpy as np
 
-from viager.arrays import Floats
+from viager.actuarial.lexis import AGES
+from viager.arrays import ALL, Floats
 from viager.config.economy import Index
+from viager.config.registry import build_rule
+from viager.config.schedule import Schedule
+from viager.core.block import Block
+from viager.core.columns import Column
+from viager.core.ids import first_id
+from viager.core.people import People
+from viager.core.process import Process
+from viager.core.year import Year
+from viager.economy.indices import Indices
 from viager.errors import InputError, SimulationError
-from viager.people.columns import People, Rights
-from viager.people.ids import first_id
+from viager.processes.phases import Phase
+from viager.processes.world import World
 from viager.schemes.divisors import Divisors
-from viager.schemes.registry import build_rule
+from viager.schemes.holdings import PENSIONS, Holdings, held_columns
+from viager.schemes.law import EARNING_SHARE, Design, Law
 from viager.schemes.rules import Accrual, Steering
+from viager.schemes.settlement import Settlement
 from viager.schemes.terms import Terms
 from viager.schemes.views import View
-from viager.schemes.world import World
 
-EARNING_SHARE = {"start": 1.0, "middle": 0.5, "end": 0.0}
-"""The share of the year for which a flow earns interest."""
 _APPLIED = [field.name for field in fields(Terms) if field.name not in ("year", "memory", "retirement_delay")]
+_YEARLY = {
+    "contribution": Column(float, "Paid to the scheme.", "nominal money", kept="year", late=True),
+    "pension": Column(float, "Own pension received.", "nominal money", kept="year", late=True),
+    "survivor_pension": Column(float, "Survivor's or spouse's benefit.", "nominal money", kept="year", late=True),
+    "withheld": Column(float, "Own pension held back by the earnings test.", "nominal money", kept="year", late=True),
+    "rights": Column(float, "The account, or else points or years insured.", "the accrual's", kept="year", late=True),
+    "workings": Column(float, "The steps of each first pension, by name.", kept="year", late=True, recorded=False),
+    "full_rate_age": Column(float, "The age from which a claim has no cut.", "years", kept="year", recorded=False),
+}
 
 
-class Scheme:
-    def __init__(self, name: str, world: World) -> None:
-        config = world.config
-        self.name, self.world, self.place = name, world, list(config.schemes).index(name)
-        self.keys = keys = config.schemes[name]
-        self._where = where = config.place(f"schemes.{name}")
-        self.accrual = build_rule(keys.accrual, Accrual, "accruals", config, f"schemes.{name}.accrual")
-        self.steering = build_rule(keys.steering, Steering, "steering", config, f"schemes.{name}.steering")
-        try:
-            self.steering.check(keys, self.accrual)
-            self.accrual.check(keys)
-        except ValueError as error:
-            raise InputError(f"{where}: {error}") from None
-        self.columns, self.indexed = self.accrual.own_columns()
-        self.shown = self.accrual.account or next(iter(self.columns), None)
-        """The column that stands for a person's rights in the record of their life."""
-        self.account, invested = self.accrual.account, self.accrual.invested
-        self.inherits = (
-            self.steering.pools_accounts() if invested else getattr(self.accrual, "at_death", None) != "lapse"
-        )
-        self.earning_share = EARNING_SHARE[keys.timing]
-        self.revaluation_index = (Index(on="nothing") if invested else Index(on="wage_bill", lag=1)).changed_by(
-            keys.revaluation
-        )
-        self.indexation_index = Index(on="prices" if invested else "wage_bill").changed_by(keys.indexation)
-        self.interest = (self.steering.interest() or Index(on="wage_bill")).changed_by(keys.interest)
-        self.revaluation = world.indices.forecast(self.revaluation_index, f"{where}.revaluation")
-        self.indexation = world.indices.forecast(self.indexation_index, f"{where}.indexation")
-        start, base = config.run.start, world.tables.base_year  # a restart prices annuities as the first run did
-        prices = world.indices.chains["prices"].growth(base)
-        lasting = world.indices.forecast(self.indexation_index.lasting(), f"{where}.indexation")
-        self.conversion = self.steering.conversion(lasting.growth(base) / prices - 1)
-        self.draws_down = self.conversion.payout != "annuity"
-        first_payment = world.indices.growth(self.interest, base) ** (self.earning_share - 1) if invested else 1.0
-        self.divisors = Divisors(world, self.conversion, first_payment)
-        self.gains: dict[int, float] = {}
-        """By year of birth: how much accounts have grown by inheriting from the cohort's dead."""
-        self.covered, self._in_band = self._cells(keys.groups), [self._cells(band.groups) for band in keys.bands]
-        self._nobody = np.zeros(world.lexis.cells)
-        columns = {
-            "id": np.array([first_id(start, 0, 0, 0)]),
-            "weight": np.ones(1),
-            "job": np.ones(1, dtype=np.uint8),
-        }
-        self.anyone = People(start, 0, len(config.groups), columns)
-        """One person, to show to an accrual when the question is about the year and not about people."""
-        self.terms = Terms(start, 0, 1, 1)
-        self.ceiling = self.last_ceiling = math.inf
-        self.bands = np.zeros((0, 2 + world.lexis.cells))
-        """Rows of the lower and upper wage, then each cell's rate."""
+class Scheme(Process):
+    """It never changes: each year's law makes another one."""
 
-    def blank_rights(self) -> Rights:
-        return Rights(1, self.columns)
-
-    def _cells(self, groups: list[str] | None) -> Floats:
-        return np.array([groups is None or name in groups for name in self.world.group_names] * 2, dtype=float)
+    def __init__(self, accrual: Accrual, steering: Steering, law: Law) -> None:
+        self.name, self.accrual, self.steering, self.law = law.design.name, accrual, steering, law
+        self.design, self.keys, self.terms = law.design, law.design.keys, law.terms
 
     @property
-    def is_open(self) -> bool:
-        return self.keys.opens is None or self.terms.year >= self.keys.opens
+    def columns(self) -> Mapping[str, Column]:  # type: ignore[override]
+        return {f"{self.name}.{name}": column for name, column in _YEARLY.items()} | held_columns(self.design)
 
-    def _includes(self, born: float) -> bool:
-        keys = self.keys
-        universal = keys.universal_from is not None and self.terms.year >= keys.universal_from
-        return keys.cohorts is None or universal or keys.cohorts[0] <= born < keys.cohorts[1]
+    def changed(self, **changes: Any) -> "Scheme":
+        return Scheme(self.accrual, self.steering, replace(self.law, **changes))
 
-    def drawing(self, birth_year: int, birthday: float, opened: bool = False) -> Floats:
-        """By cell, 1 where the cohort is paid its pensions this year, or would be if the scheme had `opened`."""
-        return self.covered if (opened or self.is_open) and self._includes(birth_year + birthday) else self._nobody
-
-    def collects(self, people: People) -> bool:
-        """Whether a cohort contributes and earns rights this year."""
-        closed = self.keys.closes is not None and self.terms.year >= self.keys.closes
-        return not closed and self.is_open and self._includes(people.birth_year + people.birthday)
-
-    def unit(self, people: People) -> float:
-        """Money for one unit of an indexed column, with what the cohort has inherited from its dead."""
-        return self.terms.revaluation * self.gains.get(people.birth_year, 1.0)
-
-    def credit_share(self, people: People) -> float:
-        credit = self.keys.unemployment_credit
-        return 0.0 if credit is None else credit.at(people.year, people.birth_year + people.birthday)
-
-    def open_year(self, year: int) -> None:
-        """The terms that follow from the configuration and the indices, before any steering."""
-        keys, indices, before = self.keys, self.world.indices, self.terms
-        self.revaluation.settle(year, self.revaluation.level(year - 1) * indices.growth(self.revaluation_index, year))
-        self.terms = terms = Terms(
-            year,
-            keys.contribution_rate.at(year),
-            self.revaluation.level(year),
-            self.indexation.level(year - 1),
-            retirement_delay=before.retirement_delay,
-            memory=dict(before.memory),
-        )
-        view = View(self, self.anyone)
-        own = self.accrual.indexation(view) if keys.indexation is None or not keys.indexation.names_base else None
-        terms.indexation *= indices.growth(self.indexation_index, year, own)
+    def in_year(self, year: int, indices: Indices) -> "Scheme":
+        """Under the terms that follow from the configuration and the indices, before any steering."""
+        keys, design, before = self.keys, self.design, self.law
+        level = before.revaluation.level(year - 1) * indices.growth(design.revaluation, year)
+        terms = Terms(year, keys.contribution_rate.at(year), level, before.indexation.level(year - 1))
+        terms.retirement_delay, terms.memory = before.terms.retirement_delay, dict(before.terms.memory)
+        law = replace(before, terms=terms, indices=indices, revaluation=before.revaluation.settled(year, level))
         if keys.ceiling is not None:
-            self.ceiling, self.last_ceiling = (indices.amount(keys.ceiling, when) for when in (year, year - 1))
+            ceiling, last_ceiling = (indices.amount(keys.ceiling, when) for when in (year, year - 1))
+            law = replace(law, ceiling=ceiling, last_ceiling=last_ceiling)
+        view = View(law, self.anyone(year))
+        own = self.accrual.indexation(view) if keys.indexation is None or not keys.indexation.names_base else None
+        terms.indexation *= indices.growth(design.indexation, year, own)
         self.accrual.set_terms(terms, view)
         self.steering.set_terms(terms)
-        self.adopt(terms)
+        return Scheme(self.accrual, self.steering, law).under(terms)
 
-    def adopt(self, terms: Terms) -> None:
-        """Makes `terms` the ones that blocks settle by."""
-        if self.indexation_index.is_frozen(terms.year):  # whatever the steering takes off or adds
-            terms.indexation = self.indexation.level(terms.year - 1)
+    def under(self, terms: Terms) -> "Scheme":
+        """Under a copy of these terms."""
+        law, year, terms = self.law, terms.year, terms.copy()
+        if self.design.indexation.is_frozen(year):  # whatever the steering takes off or adds
+            terms.indexation = law.indexation.level(year - 1)
         for name in _APPLIED:
             value, positive = getattr(terms, name), name in ("revaluation", "indexation", "divisor")
             if value is not None and not (1e-200 if positive else 0) <= value < 1e200:
                 raise SimulationError(
-                    f"In {terms.year} the {name} of scheme {self.name} came to {value:g}, which cannot be applied. "
+                    f"In {year} the {name} of scheme {self.name} came to {value:g}, which cannot be applied. "
                     "Check its steering rule, or run fewer years."
                 )
-        self.terms, year = terms, terms.year
-        self.revaluation.settle(year, terms.revaluation)
-        self.indexation.settle(year, terms.indexation)
-        bands = [[0, self.ceiling, *(terms.contribution_rate * self.covered)]]
-        for band, cells in zip(self.keys.bands, self._in_band, strict=True):
-            lower, upper = (
-                band.lower.at(year),
-                math.inf if band.upper is None else band.upper.at(year) * self.ceiling,
-            )
-            bands.append([lower and lower * self.ceiling, upper, *(band.rate.at(year) * cells * self.covered)])
-        self.bands = np.array([band for band in bands if any(band[2:])]).reshape(-1, self.bands.shape[1])
+        revaluation, indexation = (
+            law.revaluation.settled(year, terms.revaluation),
+            law.indexation.settled(year, terms.indexation),
+        )
+        return self.changed(terms=terms, revaluation=revaluation, indexation=indexation)
+
+    def anyone(self, year: int) -> People:
+        """One person, to show to an accrual when the question is about the year and not about people."""
+        config, lexis = self.design.world.config, self.design.world.lexis
+        ids, job = np.array([first_id(config.run.start, 0, 0, 0)]), {"job": np.ones(1, dtype=np.uint8)}
+        block = Block(ids, np.ones(1), len(config.groups), 0.0, job)
+        return People(block, Year(year, config.run.seed, lexis.first, False, {}, self.law.indices))
+
+    def enter_phase(self, people: People) -> None:
+        if people.block.phase == Phase.CAREER:
+            self.accrual.begin(Holdings(self.law, people).rights, View(self.law, people))
+
+    def full_rate_ages(self, people: People) -> Floats | None:
+        return self.accrual.full_rate_age(Holdings(self.law, people).rights, View(self.law, people))
+
+    def takes_part_in(self, turn: str) -> bool:
+        return self.design.is_waited_for if turn == "start_year" else super().takes_part_in(turn)
+
+    def start_year(self, people: People) -> None:
+        if people.block.phase == Phase.CAREER and (ages := self.full_rate_ages(people)) is not None:
+            people[f"{self.name}.full_rate_age"] = ages
+
+    def settle_money(self, people: People) -> None:
+        Settlement(self.accrual, self.law, people).settle()
+
+    def end_year(self, people: People) -> None:
+        """Immigrants may bring a flat or minimum pension, awarded while they were abroad."""
+        if len(rows := people.marked("immigrates")) and (held := Holdings(self.law, people)).has("pension"):
+            people.add(f"{self.name}.ceased", -held.units_of_pension(rows))
+
+    def _saved(self) -> dict[str, str]:
+        pensions = PENSIONS if self.keys.survivor or self.keys.spouse else PENSIONS[:1]
+        return {f"{self.name}.{name}".lower(): name for name in (*self.design.columns, *pensions)}
+
+    def saved_names(self) -> dict[str, Column]:
+        return dict.fromkeys(self._saved(), Column(float, "A right or a pension, in last year's money.", lowest=0))
+
+    def saved_values(self, people: People) -> dict[str, Any]:
+        held = Holdings(self.law, people).in_money()
+        return {saved: held.get(name, np.zeros(people.size)) for saved, name in self._saved().items()}
+
+    def take_given(self, people: People, given: Mapping[str, Floats]) -> None:
+        held, claimed = Holdings(self.law, people), people.read("claimed")
+        known = {name: given[saved] for saved, name in self._saved().items() if saved in given}
+        held.take_given({name: values for name, values in known.items() if not np.isnan(values).all()})
+        if held.has("pension"):
+            held.set_pension(np.flatnonzero(~claimed), np.zeros(1))
+        if self.design.account in held.rights and not self.design.draws_down:
+            held.empty_accounts(np.flatnonzero(claimed) if people.block.phase == Phase.CAREER else ALL)
+
+
+def build_scheme(name: str, world: World, indices: Indices) -> Scheme:
+    """Checks its keys. It is under no year's terms yet."""
+    config, base_year = world.config, world.tables.base_year  # a restart prices annuities as the first run did
+    keys, place = config.schemes[name], config.place(f"schemes.{name}")
+    accrual = build_rule(keys.accrual, Accrual, "accruals", config, f"schemes.{name}.accrual")
+    steering = build_rule(keys.steering, Steering, "steering", config, f"schemes.{name}.steering")
+    try:
+        steering.check(keys, accrual)
+        accrual.check(keys)
+        _refuse_keys_by_age(steering)
+    except ValueError as error:
+        raise InputError(f"{place}: {error}") from None
+    invested = accrual.invested
+    revaluation = (Index(on="nothing") if invested else Index(on="wage_bill", lag=1)).changed_by(keys.revaluation)
+    indexation = Index(on="prices" if invested else "wage_bill").changed_by(keys.indexation)
+    interest = (steering.interest() or Index(on="wage_bill")).changed_by(keys.interest)
+    chains = indices.forecast(revaluation, f"{place}.revaluation"), indices.forecast(indexation, f"{place}.indexation")
+    lasting = indices.forecast(indexation.lasting(), f"{place}.indexation")
+    conversion = steering.conversion(lasting.growth(base_year) / indices.chains["prices"].growth(base_year) - 1)
+    first_payment = indices.growth(interest, base_year) ** (EARNING_SHARE[keys.timing] - 1) if invested else 1.0
+    design = Design(
+        name,
+        keys,
+        world,
+        *accrual.own_columns(),
+        accrual.account,
+        invested,
+        inherits=steering.pools_accounts() if invested else accrual.passes_accounts_on(),
+        revaluation=revaluation,
+        indexation=indexation,
+        interest=interest,
+        conversion=conversion,
+        divisors=Divisors(world, conversion, first_payment, keys.survivor if invested else None),
+    )
+    nobody = np.zeros((len(AGES), world.lexis.cells))
+    law = Law(design, Terms(config.run.start, 0, 1, 1), indices, *chains, keys.closes, {}, nobody, nobody)
+    return Scheme(accrual, steering, law)
+
+
+def _refuse_keys_by_age(steering: Steering) -> None:
+    for name, value in vars(steering).items():
+        if isinstance(value, Schedule) and not value.by_year_only:
+            raise ValueError(f"steering.{name} can change by year only, since terms are the same for all: remove `by`")

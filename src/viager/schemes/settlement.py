@@ -1,222 +1,214 @@
-"""One scheme's year for one block: contributions, accrual, claims and payments."""
+"""One scheme's year for one block: contribute, accrue, award, pay."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, field
+from functools import partial
+from typing import Any
 
 import numpy as np
 
-from viager.arrays import Floats, Integers
-from viager.errors import SimulationError
-from viager.people.columns import ALL, PARTNERED, WIDOWED, People, Rights
-from viager.people.packed import Amounts
-from viager.people.totals import add_claims, add_column
-from viager.schemes.dues import Dues
-from viager.schemes.kernels import book_accounts, pay
-from viager.schemes.scheme import Scheme
-from viager.schemes.terms import Flow
-from viager.schemes.views import Claim, View, Work
-
-PENSION_COLUMNS = ("pension", "partner_pension")
-
-
-@dataclass(slots=True)
-class Statement:
-    """What each person paid and received, for the record of sampled lives."""
-
-    dues: Dues | None = None
-    pension: Callable[[Integers | slice], Floats] | None = None
-    """Gives it for some rows, since few are ever asked for."""
-    survivor_pension: Floats | None = None
-    withheld: Floats | None = None
-    claimed: dict[str, Floats | float] = field(default_factory=dict)
-    """For those who claim: `first_pension`, `capital` and the workings."""
-    spouse_base: Floats | None = None
+from viager.arrays import ALL, Floats, Integers, Rows
+from viager.core.people import People
+from viager.kernels.sums import sum_column
+from viager.processes.couples import PARTNERED, in_a_couple
+from viager.processes.migration import leaving
+from viager.processes.phases import WORKING_LIFE, Phase
+from viager.schemes.entitlement import claim_of, earned, first_pension, left_to_a_survivor, partner_benefits
+from viager.schemes.holdings import Holdings
+from viager.schemes.law import Law
+from viager.schemes.rules import Accrual
+from viager.schemes.views import View, Work, lazy
 
 
-def settle(scheme: Scheme, people: People, out: Floats, rehearsal: bool = False) -> Statement:
-    """Adds the block's flows to `out`. A rehearsal gives its contributions and pensions, and changes nobody."""
-    rights, pensions = people.rights[scheme.place], people.pensions[scheme.place]
-    statement, working, retired = Statement(), "wage" in people.columns, "retired" in people.columns
-    claims, drawdown = len(people.claiming) > 0, scheme.draws_down and retired
-    if rehearsal and (claims or drawdown):
-        rights, pensions = (columns.take(ALL) for columns in (rights, pensions))
-    accruing = (
-        (people.waiting or claims or drawdown) and (working or drawdown) and (claims or drawdown or not rehearsal)
-    )
-    counted = accruing and scheme.account is not None
-    apart = drawdown or not scheme.accrual.deposits
-    if counted and apart:
-        add_column(people.bounds, people.weight, rights[str(scheme.account)], out[Flow.OPENING])
-    if drawdown:
-        _draw_down(scheme, people, rights, pensions, statement, out)
-    deposited = None
-    if working or drawdown:
-        worked, earning, statement.dues = _dues(scheme, people)
-        if accruing:
-            work = Work(scheme, people, worked, earning)
-            work.active = 1.0 if drawdown else work.active
-            scheme.accrual.accrue(rights, work)
-            deposited = work.deposited
-        out[Flow.CREDITED] = earning.total()
-        out[Flow.CONTRIBUTIONS] = statement.dues.total() * scheme.terms.call_rate
-    if claims and not drawdown:
-        _award(scheme, people, rights, pensions, statement, out)
-    if retired and not drawdown:
-        _pay_pensions(scheme, people, pensions, statement, out)
-    if "partner_pension" in pensions:
-        _pay_partners(scheme, people, pensions, statement, out)
-    if counted:
-        _count_accounts(scheme, people, rights[str(scheme.account)], None if apart else deposited, out)
-    return statement
+class Settlement:
+    """Each step hands over its totals, which are the `FLOWS`, and notes what each person paid or received."""
+
+    def __init__(self, accrual: Accrual, law: Law, people: People) -> None:
+        self.accrual, self.law, self.design, self.people, self.block = accrual, law, law.design, people, people.block
+        self.held, self.claiming = Holdings(law, people), people.marked("claims")
+        self.draws_down = law.design.draws_down and people.block.has("claimed")
+        dry_run = people.this_year.dry_run
+        self.is_valued = people.year in law.design.world.config.valuation.years and not dry_run
+        # A dry run is asked for this year's payments, which new rights change only for those who draw on them.
+        self.accrues = len(self.claiming) > 0 or self.draws_down or (self.block.phase == Phase.CAREER and not dry_run)
+        self.counts_accounts = self.accrues and law.design.account is not None
+        self.opening: Floats | None = None
+        if dry_run and self.accrues:
+            self.held.detach()
+
+    @lazy
+    def work(self) -> Work:
+        return Work(self.law, self.people)
+
+    def settle(self) -> None:
+        if self.is_valued:
+            self.value()
+        self.open_accounts()
+        if self.draws_down:
+            self.draw_down()
+        self.accrue()
+        self.contribute()
+        if not self.draws_down:
+            self.award()
+            self.pay()
+        self.pay_partners()
+        if not self.people.this_year.dry_run:
+            self.tell_partners_of_deaths()
+            self.close_accounts()
+
+    def open_accounts(self) -> None:
+        """A deposit gives their sums for nothing, unless something else moves them first."""
+        if self.counts_accounts and (self.draws_down or not self.accrual.deposits):
+            self.opening = self.held.sum_accounts()
+
+    def accrue(self) -> None:
+        if self.accrues:
+            self.accrual.accrue(self.held.rights, self.work)
+
+    def contribute(self) -> None:
+        """It is booked after `accrue`, whose pass over the rows may already have given the sums."""
+        if not (self.draws_down or self.block.phase in WORKING_LIFE):
+            return
+        work, call_rate = self.work, self.law.terms.call_rate
+        if self.design.invested:
+            self.add("credited", work.earning.total())
+        self.add("contributions", work.paid.total() * call_rate)
+        self.note("contribution", lambda rows: work.paid.each(rows) * call_rate)
+
+    def award(self) -> None:
+        if not len(self.claiming):
+            return
+        held, rows, claimants = self.held, self.claiming, self.block.quickest(self.claiming)
+        claim, rights = claim_of(held, rows), held.rights.take(claimants)
+        if self.design.keys.spouse:
+            self.tell_partners_of_claims()
+        if self.design.account:
+            claim.workings["capital"] = capital = held.account(claimants)
+            self.add("converted", self.block.total(capital, rows))
+            time_left = 1 - self.people.read("active", claimants)
+            self.add("converted_for_the_year", self.block.total(capital * time_left, rows))
+            held.empty_accounts(claimants)
+        pension = first_pension(self.accrual, self.law, rights, claim)
+        held.set_pension(claimants, pension)
+        self.add("awarded", held.units_of_pension(claimants))
+        self.note_first_pensions(pension, claim.workings)
+
+    def note_first_pensions(self, pension: Floats, workings: dict[str, Any]) -> None:
+        paid = pension * self.block.spread(self.law.paying(self.block), self.claiming)
+        self.add("first_pensions", self.block.total(paid, self.claiming))
+        self.note("workings", {**workings, "first_pension": paid})
+
+    def pay(self) -> None:
+        """Own pensions, for the time retired."""
+        if not self.block.has("claimed"):
+            return
+        people, paying = self.people, self.law.paying(self.block)
+        in_payment, due = self.held.sum_pensions(people.stored("retired"))
+        self.add("in_payment", in_payment)
+        self.add("ceased", self.held.units_of_pension(leaving(people)))
+
+        def pension(rows: Rows) -> Floats:
+            return self.held.pension(rows) * people.read("retired", rows) * self.block.spread(paying, rows)
+
+        paid = due * paying
+        if self.design.keys.earnings_test is not None and self.block.has("late_work"):
+            self.note("withheld", withheld := self.withheld_by_earnings_test(whole := pension(ALL)))
+            self.note("pension", whole - withheld)
+            paid -= self.block.total(withheld)
+        else:
+            self.note("pension", pension)
+        self.add("pensions", paid)
+
+    def withheld_by_earnings_test(self, pension: Floats) -> Floats:
+        people, view, test = self.people, View(self.law, self.people), self.design.keys.earnings_test
+        assert test is not None
+        tested = np.clip(view.value(test.until_age) - view.age, 0, 1)
+        excess = people.read("wage") * people.read("late_work") - view.amount(test.exempt) * people.read("retired")
+        return np.asarray(tested * np.clip(view.value(test.rate) * self.law.terms.pension_scale * excess, 0, pension))
+
+    def draw_down(self) -> None:
+        """Each year's pension is a share of what is left, taken out before the year's return."""
+        held, accounts = self.held, self.held.account()
+        divisors = self.design.divisors.for_drawdown(self.people.age)
+        held.set_pension(ALL, pension := accounts / divisors * self.people.read("claimed"))
+        if len(rows := self.claiming):
+            self.note_first_pensions(pension[rows], {"capital": accounts[rows], "divisor": divisors[rows]})
+        self.pay()
+        self.add("converted", self.total("pensions"))
+        held.withdraw(self.people.read(f"{self.design.name}.pension"))
+
+    def pay_partners(self) -> None:
+        if not self.held.has("partner_pension"):
+            return
+        rows, benefit = partner_benefits(self.held)
+        benefit[self.people.read("dies", rows)] *= self.design.world.mortality.death_year_share
+        paid = self.block.total(benefit, rows)
+        self.add("survivor_pensions", paid)
+        self.add("pensions", paid)
+        self.note("survivor_pension", partial(_scattered, self.people.size, rows, benefit))
+
+    def tell_partners_of_claims(self) -> None:
+        """A spouse's benefit rests on the pension before any cut or bonus."""
+        rows = in_a_couple(self.people, self.claiming[self.block.are_here(self.claiming)])
+        if len(rows):
+            claim = claim_of(self.held, rows, unreduced=True)
+            pension = first_pension(self.accrual, self.law, self.held.rights.take(rows), claim)
+            self.held.tell_partners(rows, pension * self.block.spread(self.law.members(self.block), rows))
+
+    def tell_partners_of_deaths(self) -> None:
+        if self.design.keys.survivor and len(rows := in_a_couple(self.people, self.people.marked("dies"))):
+            self.held.tell_partners(rows, left_to_a_survivor(self.accrual, self.held, rows))
+
+    def close_accounts(self) -> None:
+        self.note("rights", self.held.shown())
+        if not self.counts_accounts:
+            return
+        opening, closing = self.work.account_sums if self.opening is None else (self.opening, None)
+        self.add("opening", opening)
+        self.add("closing", self.held.sum_accounts() if closing is None or len(self.claiming) else closing)
+        if self.people.past and self.design.inherits:
+            self.release_the_accounts_of_past_deaths()
+        else:
+            self.add("released", self.held.sum_accounts(leaving(self.people)))
+
+    def release_the_accounts_of_past_deaths(self) -> None:
+        """In a past year, the weight that is lost stands for the dead, who lived only a part of it."""
+        lost, bounds = self.people.stored("lost_weight"), self.block.bounds
+        unpaid = sum_column(bounds, lost, self.work.paid.each())
+        if self.draws_down:  # what they did not draw stays invested
+            invested = self.total("opening") + self.total("credited") - self.total("converted")
+            growth = np.divide(self.total("closing"), invested, out=np.ones_like(invested), where=invested > 0)
+            unpaid -= sum_column(bounds, lost, self.people.read(f"{self.design.name}.pension")) * growth
+        unpaid *= 1 - self.design.world.mortality.death_year_share
+        self.add("released", self.held.sum_accounts(weight=lost) - unpaid)
+        self.add("closing", -unpaid)
+
+    def value(self) -> None:
+        """On 1 January of a year of valuation: the pensions that are in payment, and those earned."""
+        held, block, paying = self.held, self.block, self.law.paying(self.block)
+        self.add("valued_in_payment", block.total(held.pension()) * paying)
+        if held.has("partner_pension"):
+            rows, benefit = partner_benefits(held)
+            # Their own pension is not awarded yet, so a top-up would be counted whole.
+            benefit[self.people.read("claims", rows) & (self.people.read("couple", rows) == PARTNERED)] = 0
+            self.add("valued_in_payment", block.total(benefit, rows))
+        if block.phase != Phase.CAREER:
+            return
+        if len(rows := np.flatnonzero(self.people.read("active") > 0)):
+            self.add("valued_accrued", block.total(earned(self.accrual, held, rows), rows) * paying)
+        if len(rows := self.claiming[self.people.read("active", self.claiming) <= 0]):  # they claim on that very day
+            pension = first_pension(self.accrual, self.law, held.rights.take(rows), claim_of(held, rows))
+            self.add("valued_in_payment", block.total(pension, rows) * paying)
+
+    def add(self, flow: str, by_segment: Floats) -> None:
+        self.people.add(f"{self.design.name}.{flow}", by_segment)
+
+    def total(self, flow: str) -> Floats:
+        return self.people.outbox.totals[f"{self.design.name}.{flow}"]
+
+    def note(self, name: str, values: Any) -> None:
+        self.people.store(f"{self.design.name}.{name}", values)
 
 
-def accrue(scheme: Scheme, people: People) -> None:
-    """A year's accrual alone, outside the books."""
-    worked, earning, _ = _dues(scheme, people)
-    scheme.accrual.accrue(people.rights[scheme.place], Work(scheme, people, worked, earning))
-
-
-def _dues(scheme: Scheme, people: People) -> tuple[Amounts, Dues, Dues]:
-    """The time worked before the claim, the contributions that earn rights, and those that are paid."""
-    if "wage" not in people.columns:
-        nothing = Dues(people, np.zeros(people.size), np.zeros(people.size), scheme.bands[:0])
-        return nothing.time, nothing, nothing
-    worked, bands = people.worked, scheme.bands if scheme.collects(people) else scheme.bands[:0]
-    paid = Dues(people, people.columns["wage"], worked, bands)
-    time = worked = worked if people.late_work is None else people.unpacked(worked) - people.late_work
-    if len(bands) and (share := scheme.credit_share(people)):
-        time = people.unpacked(worked) + share * scheme.world.careers.unemployed(people)
-    return worked, paid if time is paid.time else Dues(people, paid.wage, time, bands), paid
-
-
-def _count_accounts(scheme: Scheme, people: People, account: Floats, deposited: Floats | None, out: Floats) -> None:
-    """Turns the sums of accounts into money, taking from the deposit those that it gave."""
-    opening = out[Flow.OPENING] if deposited is None else deposited[0]
-    if deposited is None or len(people.claiming):
-        add_column(people.bounds, people.weight, account, closing := out[Flow.CLOSING])
-    else:
-        closing = deposited[2]
-    book_accounts(people.bounds, people.weight, account, people.leaving, opening, closing, scheme.unit(people), out)
-
-
-def entitlement(scheme: Scheme, rights: Rights, claim: Claim) -> Floats:
-    """The accrual's pension, with what the scheme does to every first pension."""
-    pension = np.multiply(scheme.accrual.claim(rights, claim), scheme.terms.award, out=np.empty(len(claim.age)))
-    if scheme.conversion.reference_divisor is not None:
-        pension *= scheme.conversion.reference_divisor / claim.divisor
-    if scheme.keys.minimum_pension is not None:
-        claim.workings["minimum_pension"] = floor = claim.amount(scheme.keys.minimum_pension)
-        # Otherwise a closed scheme would go on paying it to people who were never in it.
-        pension = np.maximum(pension, floor if scheme.keys.closes is None else floor * (pension > 0))
-    if not 0 <= pension.min(initial=0) <= pension.max(initial=0) < np.inf:
-        raise SimulationError(
-            f"In {claim.year} the accrual of scheme {scheme.name} gave a pension that is negative or not a number. "
-            "Check its `claim` method."
-        )
-    return np.asarray(pension)
-
-
-def _award(scheme: Scheme, people: People, rights: Rights, pensions: Rights, statement: Statement, out: Floats) -> None:
-    rows = people.claiming
-    claim, own = Claim(scheme, people, rows, people.claim_age, people.last_wage), rights.take(people.claimants)
-    if scheme.keys.spouse:
-        full = Claim(scheme, people, rows, people.claim_age, people.last_wage, unreduced=True)
-        covered = people.per_row(scheme.drawing(people.birth_year, people.birthday, opened=True), rows)
-        unreduced = entitlement(scheme, rights.take(people.claimants), full)
-        statement.spouse_base = unreduced * covered / scheme.terms.indexation
-    if scheme.account:
-        claim.workings["capital"] = capital = own[scheme.account] * claim.revaluation
-        add_claims(people, capital, out[Flow.CONVERTED])
-        left = people.age + people.birthday + 1 - people.claim_age
-        add_claims(people, capital * left, out[Flow.CONVERTED_FOR_THE_YEAR])
-        rights[scheme.account][people.claimants] = 0
-    pension = entitlement(scheme, own, claim)
-    pensions["pension"][people.claimants] = units = pension / scheme.terms.indexation
-    add_claims(people, units, out[Flow.AWARDED])
-    _note_first_pensions(scheme, people, pension, claim.workings, statement, out)
-
-
-def _note_first_pensions(
-    scheme: Scheme,
-    people: People,
-    pension: Floats,
-    workings: dict[str, Floats | float],
-    statement: Statement,
-    out: Floats,
-) -> None:
-    level = scheme.drawing(people.birth_year, people.birthday) * scheme.terms.pension_scale
-    first = people.per_row(level, people.claiming)
-    first *= pension
-    add_claims(people, first, out[Flow.FIRST_PENSIONS])
-    statement.claimed = {**workings, "first_pension": first}
-
-
-def _draw_down(
-    scheme: Scheme, people: People, rights: Rights, pensions: Rights, statement: Statement, out: Floats
-) -> None:
-    """Each year's pension is a share of what is left, taken out before the year's return."""
-    assert scheme.account is not None
-    account, unit = rights[scheme.account], scheme.unit(people)
-    divisor = scheme.divisors.for_drawdown(people.age + people.birthday)
-    pension = account * (unit / divisor) * (people.columns["retired"] > 0)
-    pensions["pension"] = pension / scheme.terms.indexation
-    if len(rows := people.claiming):
-        _note_first_pensions(
-            scheme,
-            people,
-            pension[rows],
-            {"capital": account[rows] * unit, "divisor": divisor},
-            statement,
-            out,
-        )
-    _pay_pensions(scheme, people, pensions, statement, out)
-    assert statement.pension is not None
-    account -= statement.pension(ALL) / unit
-    out[Flow.CONVERTED] = out[Flow.PENSIONS]
-
-
-def _pay_pensions(scheme: Scheme, people: People, pensions: Rights, statement: Statement, out: Floats) -> None:
-    terms, pension, retired = scheme.terms, pensions["pension"], people.columns["retired"]
-    covered, level = scheme.drawing(people.birth_year, people.birthday), terms.indexation * terms.pension_scale
-    share, unpaid = (1.0, 1 - scheme.world.mortality.last_year) if people.long_retired else (retired, 0.0)
-    pay(people.bounds, people.weight, pension, share, people.dying, unpaid, people.leaving, covered, level, out)
-
-    def due(rows: Integers | slice) -> Floats:
-        return pension[rows] * retired[rows] * people.per_row(covered * level, rows)
-
-    statement.pension = due
-    if (test := scheme.keys.earnings_test) is not None and people.late_work is not None:
-        view = View(scheme, people)
-        if (tested := min(view.value(test.until_age) - view.age, 1)) > 0:
-            excess = people.columns["wage"] * people.late_work - view.amount(test.exempt) * retired
-            withheld = tested * np.clip(view.value(test.rate) * terms.pension_scale * excess, 0, due(ALL))
-            add_column(people.bounds, people.weight, -withheld, out[Flow.PENSIONS])
-            statement.withheld, statement.pension = withheld, lambda rows: due(rows) - withheld[rows]
-
-
-def partner_benefits(scheme: Scheme, people: People, pensions: Rights) -> Floats | None:
-    """Survivors' and spouses' benefits for a whole year alive, in this year's money."""
-    keys, terms, view = scheme.keys, scheme.terms, View(scheme, people)
-    couple, base, benefit = people.columns["couple"], pensions["partner_pension"], None
-    retired = 1 - people.active
-    if keys.survivor and (share := min(view.age + 1 - view.value(keys.survivor.age), 1)) > 0:
-        benefit = base * (view.value(keys.survivor.rate) * share)
-        if keys.survivor.offset and "pension" in pensions:
-            benefit = np.maximum(benefit - keys.survivor.offset * pensions["pension"] * retired, 0)
-        benefit *= couple == WIDOWED
-    if keys.spouse and "pension" in pensions:
-        top_up = (
-            np.maximum(view.value(keys.spouse.rate) * base - pensions["pension"], 0) * retired * (couple == PARTNERED)
-        )
-        benefit = top_up if benefit is None else benefit + top_up
-    if benefit is not None:
-        benefit *= terms.indexation * terms.pension_scale * scheme.is_open
-    return benefit
-
-
-def _pay_partners(scheme: Scheme, people: People, pensions: Rights, statement: Statement, out: Floats) -> None:
-    paid = statement.survivor_pension = partner_benefits(scheme, people, pensions)
-    if paid is not None:
-        paid[people.dying] *= scheme.world.mortality.last_year
-        add_column(people.bounds, people.weight, paid, out[Flow.SURVIVOR_PENSIONS])
-        out[Flow.PENSIONS] += out[Flow.SURVIVOR_PENSIONS]
+def _scattered(size: int, places: Integers, values: Floats, rows: Rows) -> Floats:
+    column = np.zeros(size)
+    column[places] = values
+    return column[rows]

@@ -1,7 +1,6 @@
 """A year's terms, and the yearly flows that come of them."""
 
-from dataclasses import dataclass, field
-from enum import IntEnum
+from dataclasses import dataclass, field, replace
 
 
 @dataclass(slots=True)
@@ -30,32 +29,25 @@ class Terms:
     memory: dict[str, float] = field(default_factory=dict)
     """The rule's own numbers. They carry over, survive a checkpoint and become columns of `schemes`."""
 
-
-class Flow(IntEnum):
-    """Weighted totals of one scheme that a block hands over each year, by cell. Money, unless said otherwise."""
-
-    CONTRIBUTIONS = 0
-    PENSIONS = 1
-    SURVIVOR_PENSIONS = 2
-    """The part of PENSIONS that goes to survivors and spouses."""
-    FIRST_PENSIONS = 3
-    VALUED_IN_PAYMENT = 4
-    """In a year of valuation: yearly pensions in payment on 1 January."""
-    VALUED_ACCRUED = 5
-    """And those earned by everyone else."""
-    RELEASED = 6
-    """The part of CLOSING that belongs to those who die or emigrate."""
-    IN_PAYMENT = 7
-    """This and the next two are yearly pensions in units of the indexation, for the books."""
-    AWARDED = 8
-    CEASED = 9
-    OPENING = 10
-    """Accounts before this year's movements."""
-    CREDITED = 11
-    CONVERTED = 12
-    CONVERTED_FOR_THE_YEAR = 13
-    """Each converted account times the share of the year that is left."""
-    CLOSING = 14
+    def copy(self) -> "Terms":
+        return replace(self, memory=dict(self.memory))
 
 
-RECORDED_FLOWS = Flow.RELEASED + 1
+FLOWS = {
+    "contributions": "Paid in.",
+    "pensions": "Paid out.",
+    "survivor_pensions": "The part of `pensions` that goes to survivors and spouses.",
+    "first_pensions": "The yearly pensions awarded.",
+    "valued_in_payment": "In a year of valuation: yearly pensions in payment on 1 January.",
+    "valued_accrued": "And those earned by everyone else.",
+    "in_payment": "Yearly pensions. For the books, this and the next two are in units of the indexation.",
+    "awarded": "Those that begin.",
+    "ceased": "Those that end, less those that immigrants bring.",
+    "opening": "Accounts before this year's movements.",
+    "credited": "The contributions that earn rights.",
+    "converted": "Accounts turned into pensions.",
+    "converted_for_the_year": "Each of those times the share of the year that is left.",
+    "closing": "Accounts at the year's end.",
+    "released": "The part of `closing` that belongs to those who die or emigrate.",
+}
+"""The totals that a block hands over for each scheme. They are money, unless said otherwise."""

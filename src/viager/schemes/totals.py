@@ -1,31 +1,28 @@
 """What a steering rule is shown."""
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from viager.actuarial.lexis import AGES
-from viager.arrays import Floats, by_measure
-from viager.people.columns import Count
-from viager.schemes.terms import Flow, Terms
-
-if TYPE_CHECKING:
-    from viager.schemes.ledger import Ledger
+from viager.core.exchange import Sums
+from viager.core.process import Gathered
+from viager.processes.claiming import Claiming
+from viager.schemes.law import Law
+from viager.schemes.ledger import Ledger
+from viager.schemes.terms import Terms
 
 
 class Totals:
     """This year's people and wages, and the scheme's accounts up to last year. Money is nominal."""
 
-    def __init__(self, ledger: "Ledger", counts: Floats, rehearse: Callable[[Terms], Floats]) -> None:
-        scheme, indices = ledger.scheme, ledger.scheme.world.indices
-        self._ledger, self._counts, self._rehearse = ledger, counts, rehearse
-        self.year = scheme.terms.year
-        totals = by_measure(counts)
-        self.population = float(counts[1:, Count.POPULATION].sum())
-        self.workers, self.retirees, self.wage_bill = totals[[Count.WORKERS, Count.RETIREES, Count.WAGE_BILL]].tolist()
-        self.wage_bill_growth = indices.chains["wage_bill"].growth(self.year) - 1
-        self.interest_rate = indices.growth(scheme.interest, self.year) - 1
+    def __init__(self, law: Law, ledger: Ledger, lived: Gathered, dry_run: Callable[[Terms], Sums]) -> None:
+        self._law, self._world, self._ledger, self._lived, self._dry_run = law, law.design.world, ledger, lived, dry_run
+        self.year = law.terms.year
+        self.population = float(lived.sums["population"][1:].sum())
+        self.workers, self.retirees, self.wage_bill = map(lived.sums.overall, ("workers", "retirees", "wage_bill"))
+        self.wage_bill_growth = law.indices.chains["wage_bill"].growth(self.year) - 1
+        self.interest_rate = law.indices.growth(law.design.interest, self.year) - 1
         self.reserves = ledger.reserves
         """On 1 January."""
         self.last_year: dict[str, float | None] = ledger.last_row
@@ -33,47 +30,45 @@ class Totals:
 
     def due(self, terms: Terms) -> tuple[float, float]:
         """This year's contributions and pensions, were `terms` applied. It costs a pass over everyone."""
-        flows = self._rehearse(terms)
-        return float(flows[Flow.CONTRIBUTIONS]), float(flows[Flow.PENSIONS])
+        flows = self._dry_run(terms)
+        return flows.overall("contributions"), flows.overall("pensions")
 
     def warn(self, message: str) -> None:
         """Tells the user, once, in the run's summary."""
-        scheme = self._ledger.scheme
-        scheme.world.warnings.setdefault(f"Scheme {scheme.name}: {message}", self.year)
+        self._lived.warnings.setdefault(f"Scheme {self._law.design.name}: {message}", self.year)
 
     @property
     def entry_age(self) -> float:
         """The highest age at which anyone starts work."""
-        return float(self._ledger.scheme.world.careers.entry_age.max())
+        return float(self._world.entry_ages.max())
 
     @property
     def spare_interest(self) -> float:
         """The deficit that would leave reserves growing like the wage bill."""
-        earned = (1 + self.interest_rate) ** self._ledger.scheme.earning_share
+        earned = (1 + self.interest_rate) ** self._law.design.earning_share
         return float(self.reserves * (self.interest_rate - self.wage_bill_growth) / earned)
 
     @property
     def retirement_ages(self) -> tuple[float, float]:
         """The lowest and highest configured retirement age this year, before any delay."""
-        world = self._ledger.scheme.world
-        ages = world.retirement.scheduled(self.year, self._margin()) - world.retirement.delay
+        ages = self._world.retirement_ages[self.year - self._world.lexis.first, self._margin() + 1]
         return float(ages.min()), float(ages.max())
 
     @property
     def retiring_cohort(self) -> float:
         """The number of people in the cohort at the retirement age."""
-        return float(self._counts[self._margin() + 1, Count.POPULATION].sum())
+        return float(self._lived.sums["population"][self._margin() + 1].sum())
 
     def _margin(self) -> int:
         """The youngest age whose cohort reaches its retirement age this year."""
-        world = self._ledger.scheme.world
-        ages = world.retirement.scheduled(self.year, AGES).mean(axis=-1)
+        world, delay = self._world, self._lived.year.plans[Claiming.name]
+        ages = (world.retirement_ages[self.year - world.lexis.first] + delay).mean(axis=-1)
         return int(AGES[np.argmax(AGES + world.lexis.birthday + 1 > np.minimum(ages, AGES[-1]))])
 
     @property
     def turnover_duration(self) -> float | None:
         """Last year's mean age of pensioners, weighted by pension, less that of contributors, by contribution."""
-        paid, drawn = (self._ledger.flows[:, flow].sum(axis=-1) for flow in (Flow.CONTRIBUTIONS, Flow.PENSIONS))
+        paid, drawn = (self._ledger.flows[flow].sum(axis=-1) for flow in ("contributions", "pensions"))
         if not (self.last_year and paid.any() and drawn.any()):
             return None
         return float((drawn * AGES).sum() / drawn.sum() - (paid * AGES).sum() / paid.sum())
@@ -81,8 +76,7 @@ class Totals:
     @property
     def liability(self) -> float:
         """At the end of last year: the accounts, and the pensions in payment times their divisors."""
-        ledger, scheme = self._ledger, self._ledger.scheme
-        factors = scheme.divisors.factors
-        later = scheme.world.mortality.cell_mean(factors.whole[self.year - scheme.world.lexis.first], self.year)[1:]
-        pensions = (ledger.flows[:-1, Flow.IN_PAYMENT] - ledger.flows[:-1, Flow.CEASED]) * later
-        return float(ledger.accounts + pensions.sum() * factors.discount * scheme.indexation.level(self.year - 1))
+        ledger, world, factors = self._ledger, self._world, self._law.design.divisors.factors
+        later = world.mortality.cell_mean(factors.whole[self.year - world.lexis.first], self.year)[1:]
+        pensions = (ledger.flows["in_payment"] - ledger.flows["ceased"])[:-1] * later
+        return float(ledger.accounts + pensions.sum() * factors.discount * self._law.indexation.level(self.year - 1))

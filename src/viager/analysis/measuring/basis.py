@@ -13,8 +13,8 @@ from viager.actuarial.mortality import Mortality
 from viager.arrays import Floats, Integers
 from viager.config.accruals import FundedKeys
 from viager.config.tables import read_tables
+from viager.core.ids import group_of, sex_of
 from viager.economy.outlook import Outlook
-from viager.people.ids import group_of, sex_of
 from viager.results.result import Result
 
 EXTINCT = 1e-3
@@ -30,7 +30,7 @@ class Basis:
         self.outlook = Outlook(config, files)
         self.lexis = Lexis(config, self.outlook.years)
         self.mortality = Mortality(config, files, self.lexis, self.outlook.mortality_level)
-        self.lost = 1 - self.mortality.last_year
+        self.lost = 1 - self.mortality.death_year_share
         """The share of the year of death that is not lived."""
         self.groups = list(config.groups)
         self.measured = [name for name in config.schemes if name in (config.redistribution.schemes or config.schemes)]
@@ -49,8 +49,10 @@ class Basis:
 
     def factors(self, interest: float, due: bool = False) -> AnnuityFactors:
         if (interest, due) not in self._factors:
-            last_year = 1.0 if due else None
-            self._factors[interest, due] = AnnuityFactors(self.mortality, "cohort", 1 / (1 + interest), last_year)
+            death_year_share = 1.0 if due else None
+            self._factors[interest, due] = AnnuityFactors(
+                self.mortality, "cohort", 1 / (1 + interest), death_year_share
+            )
         return self._factors[interest, due]
 
     def by_cell(self, values: Floats) -> Floats:

@@ -8,7 +8,7 @@ from viager.analysis.measuring.basis import Basis
 from viager.analysis.measuring.sample import Sample
 from viager.analysis.measuring.statistics import divide
 from viager.arrays import Floats, Integers
-from viager.people.ids import birth_year_of
+from viager.core.ids import birth_year_of
 
 
 class FairAnnuities:

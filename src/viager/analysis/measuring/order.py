@@ -8,10 +8,10 @@ from viager.analysis.measuring.risk import comparable
 from viager.analysis.measuring.sample import Sample
 from viager.analysis.measuring.statistics import divide, labels, sums, table
 from viager.arrays import Floats, Integers
-from viager.chance.draws import FOR_LIFE, stream, uniforms
 from viager.config.accruals import FundedKeys
-from viager.people.ids import group_of
-from viager.schemes.scheme import EARNING_SHARE
+from viager.core.draws import FOR_LIFE, stream, uniforms
+from viager.core.ids import group_of
+from viager.schemes.law import EARNING_SHARE
 
 LIVES = 100
 """At most this many sampled lives are reshuffled."""

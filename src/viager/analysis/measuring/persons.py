@@ -8,7 +8,7 @@ from viager.analysis.measuring.fair_annuity import FairAnnuities
 from viager.analysis.measuring.sample import Sample
 from viager.analysis.measuring.statistics import divide, internal_return, table
 from viager.arrays import FEMALE, Floats, Integers
-from viager.people.ids import sex_of
+from viager.core.ids import sex_of
 
 
 def persons(basis: Basis, sample: Sample, annuities: FairAnnuities) -> pl.DataFrame:

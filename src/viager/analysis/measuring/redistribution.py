@@ -11,7 +11,7 @@ from viager.analysis.measuring.persons import couple_income, permanent_income
 from viager.analysis.measuring.sample import Sample
 from viager.analysis.measuring.statistics import classes, divide, labels, ratio_with_error, sums, table
 from viager.arrays import SEXES, Floats, Integers
-from viager.people.ids import group_of, sex_of
+from viager.core.ids import group_of, sex_of
 
 Breakdown = tuple[str, list[str], Integers]
 """What people are classed by, the classes' names, and each person's class, or -1."""

@@ -10,7 +10,7 @@ from viager.analysis.measuring.basis import Basis
 from viager.analysis.measuring.statistics import divide, labels, quantiles_and_gini, table
 from viager.arrays import Flags, Floats, Integers
 from viager.config.measures import Risk
-from viager.people.ids import group_of, origin_of
+from viager.core.ids import group_of, origin_of
 
 PERCENTILES = (1, 5, 25, 50, 75, 95)
 

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 from viager.analysis.measuring.basis import Basis
 from viager.analysis.measuring.statistics import sums
 from viager.arrays import Flags, Floats, Integers
-from viager.people.ids import birth_year_of
+from viager.core.ids import birth_year_of
 
 
 class Sample:

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from viager.analytic.twin.grid import Grid
-from viager.arrays import Column, Floats
+from viager.arrays import Array, Floats
 
 SEED = 20_250_101
 RARE = 0.02
@@ -39,7 +39,7 @@ class Strata:
         """Of the drawn lives of some ages."""
         return (self.drawn_shape[0], ages, *self.drawn_shape[2:])
 
-    def join(self, expected: Any, drawn: Column) -> Floats:
+    def join(self, expected: Any, drawn: Array) -> Floats:
         """`expected` is the same for natives and immigrants, and may differ by class."""
         joined = np.empty((self.count, *drawn.shape[1:]))
         joined[self.natives], joined[self.draws] = expected, drawn

@@ -1,26 +1,22 @@
 """Annuities: a share of a reference wage, by years insured and by the age of the claim."""
 
 import math
+from functools import partial
+from typing import Any
 
 import numpy as np
 
 from viager.arrays import Floats
-from viager.chance.compiled import kernel
 from viager.config.accruals import AnnuitiesKeys, Minimum
+from viager.config.schedule import Schedule
 from viager.config.schemes import Scheme
-from viager.people.columns import Rights
+from viager.kernels.money import keep_higher
+from viager.schemes.holdings import Rights
 from viager.schemes.rules import CANNOT_CLOSE, Accrual
 from viager.schemes.views import Claim, View, Work
 
 SLACK = 1e-9
 """Keeps a whole number of months, quarters or cents whole when it is rounded."""
-
-
-@kernel
-def _keep_higher(best: Floats, offered: Floats) -> None:
-    """One step of an insertion sort: `offered` goes on with the lower of the two."""
-    for row in range(len(best)):
-        best[row], offered[row] = max(best[row], offered[row]), min(best[row], offered[row])
 
 
 def round_down(amounts: Floats, step: float) -> Floats:
@@ -29,6 +25,8 @@ def round_down(amounts: Floats, step: float) -> Floats:
 
 class Annuities(AnnuitiesKeys, Accrual):
     """`years` counts the years insured anywhere, `covered_years` those in this scheme, `paid_years` those worked."""
+
+    mixes_cohorts = True
 
     def own_columns(self) -> tuple[tuple[str, ...], tuple[str, ...]]:
         best = tuple(f"best_{rank + 1}" for rank in range(self._most_years))
@@ -74,14 +72,14 @@ class Annuities(AnnuitiesKeys, Accrual):
         # One more column each year, up to the number kept: young cohorts need few.
         for rank in range(1, self._most_years + 1):
             new = f"best_{rank}" not in rights
-            _keep_higher(rights[f"best_{rank}"], units)
+            keep_higher(rights[f"best_{rank}"], units)
             if new:
                 break
 
-    def _wage_index(self, people: View) -> float:
-        if self.revalued_until is None:
+    def _wage_index(self, people: View) -> Any:
+        if (age := self.revalued_until) is None:
             return people.revaluation
-        return people.revaluation_in(min(people.year, math.floor(people.born) + self.revalued_until))
+        return people.by_birth_year(lambda born: people.revaluation_in(min(people.year, born + age)))
 
     def claim(self, rights: Rights, claim: Claim) -> Floats:
         """The workings are per `period`."""
@@ -106,8 +104,8 @@ class Annuities(AnnuitiesKeys, Accrual):
         if self.minimum is not None:
             steps["minimum"] = floor = self._minimum(self.minimum, rights, claim, full_years) * (cut == 0) / periods
             reduced = np.maximum(reduced, floor)
-        if qualifying := claim.value(self.qualifying_years):
-            steps["qualifying_years"] = qualifying
+        if np.any(qualifying := claim.value(self.qualifying_years)):
+            steps["qualifying_years"] = np.where(qualifying > 0, qualifying, np.nan)
         pension = (reduced + pension * bonus) * (covered >= qualifying - SLACK)
         return round_down(pension, self.rounding.pension) * periods
 
@@ -117,33 +115,41 @@ class Annuities(AnnuitiesKeys, Accrual):
         if self.reference == "average":
             total, years = rights["wages"], rights["wage_years"]
         else:
-            count = round(claim.value(self.best_years))
-            best = np.array([rights[f"best_{rank + 1}"] for rank in range(count)])
-            total, years = best.sum(axis=0), ((best > 0) | self.count_empty_years).sum(axis=0, dtype=float)
+            count = np.rint(claim.value(self.best_years))
+            best = np.array([rights[f"best_{rank + 1}"] for rank in range(int(np.max(count)))])
+            counts = (np.arange(len(best))[:, None] < count) & ((best > 0) | self.count_empty_years)
+            total, years = (best * counts).sum(axis=0), counts.sum(axis=0, dtype=float)
         return np.asarray(np.divide(total, years, out=np.zeros(rights.size), where=years > 0) * self._wage_index(claim))
 
     def _formula(self, reference: Floats, claim: Claim) -> Floats:
-        year = claim.year if self.formula_year is None else self.formula_year
-        if self.formula_age is not None:
-            year = min(math.floor(claim.born) + self.formula_age, claim.year)
+        """The formula of some year, and then each indexation up to the claim."""
+
+        def formula_year(born: int) -> int:
+            if self.formula_age is not None:
+                return min(born + self.formula_age, claim.year)
+            return claim.year if self.formula_year is None else self.formula_year
+
+        def bend_point(amount: Schedule, born: int) -> float:
+            return claim.amount(amount, formula_year(born))
+
         pension, bottom = reference * (0.0 if self.brackets else claim.value(self.rate)), 0.0
         for bracket in self.brackets or ():
-            top = math.inf if bracket.up_to is None else claim.amount(bracket.up_to, year)
+            top = math.inf if bracket.up_to is None else claim.by_birth_year(partial(bend_point, bracket.up_to))
             pension += claim.value(bracket.rate) * np.maximum(np.minimum(reference, top) - bottom, 0)
-            bottom = max(top, bottom)
-        pension = round_down(pension, self.rounding.full_pension)
-        for later in range(year + 1, claim.year + 1):
-            pension = round_down(
-                pension * (claim.indexation_in(later) / claim.indexation_in(later - 1)),
-                self.rounding.full_pension,
-            )
-        return pension * (claim.indexation_in(min(year, claim.year)) / claim.indexation_in(year))
+            bottom = np.maximum(top, bottom)
+        pension, year = round_down(pension, self.rounding.full_pension), claim.by_birth_year(formula_year)
+        for later in range(int(np.min(year)) + 1, claim.year + 1):
+            indexed = pension * (claim.indexation_in(later) / claim.indexation_in(later - 1))
+            pension = np.where(later > year, round_down(indexed, self.rounding.full_pension), pension)
+        if self.formula_year is not None and self.formula_year > claim.year:
+            pension = pension * (claim.indexation_in(claim.year) / claim.indexation_in(self.formula_year))
+        return pension
 
     def _age(self, claim: Claim) -> Floats:
         """A month of age is reached in the calendar month that holds the birthday."""
         if self.counted_in != "months":
             return np.asarray(claim.age)
-        return np.asarray((np.floor(12 * (claim.born + claim.age) + SLACK) - math.floor(12 * claim.born + SLACK)) / 12)
+        return np.asarray((np.floor(12 * (claim.born + claim.age) + SLACK) - np.floor(12 * claim.born + SLACK)) / 12)
 
     def _cut(self, rights: Rights, claim: Claim) -> Floats | float:
         if self.full_age is None or not self.cuts:
@@ -166,7 +172,7 @@ class Annuities(AnnuitiesKeys, Accrual):
         start, stop = claim.value(first), np.minimum(self._age(claim), claim.value(self.bonus_until))
         late = stop - start
         if self.counted_in == "quarters":  # whole calendar quarters
-            late = (np.floor(4 * (claim.born + stop) + SLACK) - math.ceil(4 * (claim.born + start) - SLACK)) / 4
+            late = (np.floor(4 * (claim.born + stop) + SLACK) - np.ceil(4 * (claim.born + start) - SLACK)) / 4
         if self.required_years is not None:
             late = np.minimum(late, rights["years"] - claim.value(self.required_years))
         return claim.value(self.bonus) * np.maximum(late, 0)

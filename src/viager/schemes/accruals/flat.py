@@ -5,13 +5,14 @@ import numpy as np
 from viager.arrays import Floats
 from viager.config.accruals import FlatKeys
 from viager.config.schemes import Scheme
-from viager.people.columns import Rights
+from viager.schemes.holdings import Rights
 from viager.schemes.rules import CANNOT_CLOSE, Accrual
 from viager.schemes.views import Claim, Work
 
 
 class Flat(FlatKeys, Accrual):
     columns = ("years",)
+    mixes_cohorts = True
 
     def check(self, scheme: Scheme) -> None:
         if scheme.revaluation:

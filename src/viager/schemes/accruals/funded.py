@@ -4,12 +4,12 @@ from typing import Any
 
 import numpy as np
 
-from viager.arrays import Floats
+from viager.arrays import ALL, Floats, Rows
 from viager.config.accruals import FundedKeys
 from viager.config.keys import MAX_AGE
 from viager.config.schedule import Schedule
 from viager.config.schemes import Scheme
-from viager.people.columns import Rights
+from viager.schemes.holdings import Rights
 from viager.schemes.rules import Accrual
 from viager.schemes.views import Claim, View, Work
 
@@ -20,7 +20,7 @@ class Funded(FundedKeys, Accrual):
     columns = ("account", "own_share")
     indexed = ("account",)
     account = "account"
-    invested = deposits = True
+    invested = deposits = mixes_cohorts = True
 
     def check(self, scheme: Scheme) -> None:
         if scheme.revaluation:
@@ -46,19 +46,20 @@ class Funded(FundedKeys, Accrual):
             growth = np.empty(rights.size)
             for group, rows in work.groups():
                 mix = self.mix_by_group.get(group, self.mix)
-                growth[rows] = self._growth(mix, returns if returns.ndim == 1 else returns[:, rows], work)
+                growth[rows] = self._growth(mix, returns if returns.ndim == 1 else returns[:, rows], work, rows)
         else:
-            growth = self._growth(self.mix, returns, work)
+            growth = self._growth(self.mix, returns, work, ALL)
         personal = ((1 + returns[work.assets.index(own.asset)]) * kept, rights["own_share"]) if own else ()
         growth *= kept
         work.deposit(rights["account"], 1 - work.value(self.entry_fee), growth, *personal)
 
-    def _growth(self, mix: dict[str, Schedule], returns: Floats, work: Work) -> Any:
+    def _growth(self, mix: dict[str, Schedule], returns: Floats, work: Work, rows: Rows) -> Any:
         rest = returns[work.assets.index(self.rest) if self.rest else 0]
         growth = 1 + rest
         for name, schedule in mix.items():
-            if share := work.value(schedule):
-                growth += share * (returns[work.assets.index(name)] - rest)
+            share = work.value(schedule)
+            if np.any(share):
+                growth = growth + (share[rows] if np.ndim(share) else share) * (returns[work.assets.index(name)] - rest)
         return growth
 
     def claim(self, rights: Rights, claim: Claim) -> Floats:

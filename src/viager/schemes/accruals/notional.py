@@ -2,7 +2,7 @@
 
 from viager.arrays import Floats
 from viager.config.accruals import NotionalKeys
-from viager.people.columns import Rights
+from viager.schemes.holdings import Rights
 from viager.schemes.rules import Accrual
 from viager.schemes.views import Claim, Work
 
@@ -10,7 +10,10 @@ from viager.schemes.views import Claim, Work
 class Notional(NotionalKeys, Accrual):
     columns = indexed = ("account",)
     account = "account"
-    deposits = True
+    deposits = mixes_cohorts = True
+
+    def passes_accounts_on(self) -> bool:
+        return self.at_death == "survivors"
 
     def accrue(self, rights: Rights, work: Work) -> None:
         work.deposit(rights["account"])

@@ -5,7 +5,7 @@ import numpy as np
 from viager.arrays import Floats
 from viager.config.accruals import PointsKeys
 from viager.config.schemes import Scheme
-from viager.people.columns import Rights
+from viager.schemes.holdings import Rights
 from viager.schemes.rules import Accrual
 from viager.schemes.terms import Terms
 from viager.schemes.views import Claim, View, Work
@@ -13,6 +13,7 @@ from viager.schemes.views import Claim, View, Work
 
 class Points(PointsKeys, Accrual):
     columns = ("points",)
+    mixes_cohorts = True
 
     def check(self, scheme: Scheme) -> None:
         if scheme.revaluation and self.price.follows and self.value.follows:

@@ -3,7 +3,8 @@
 from viager.config.economy import Index
 from viager.config.schemes import Scheme
 from viager.config.steering import CapitalisationKeys
-from viager.schemes.rules import Accrual, Conversion, Steering
+from viager.schemes.divisors import Conversion
+from viager.schemes.rules import Accrual, Steering
 from viager.schemes.terms import Terms
 
 

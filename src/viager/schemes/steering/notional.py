@@ -2,7 +2,8 @@
 
 from viager.config.schemes import Scheme
 from viager.config.steering import NotionalContributionKeys
-from viager.schemes.rules import Accrual, Conversion, Steering
+from viager.schemes.divisors import Conversion
+from viager.schemes.rules import Accrual, Steering
 from viager.schemes.steering.pay_as_you_go import refuse_invested
 from viager.schemes.terms import Terms
 from viager.schemes.totals import Totals

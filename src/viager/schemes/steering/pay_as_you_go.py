@@ -55,6 +55,9 @@ class DefinedBenefit(DefinedBenefitKeys, PayAsYouGo):
 
 
 class DefinedContribution(DefinedContributionKeys, PayAsYouGo):
+    def moves_retirement_age(self) -> bool:
+        return self.adjust == "retirement_age"
+
     def balance(self, terms: Terms, totals: Totals, contributions: float, pensions: float, interest: float) -> None:
         if self.adjust == "pensions":
             if pensions > 0:

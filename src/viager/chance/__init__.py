@@ -1,1 +1,0 @@
-"""Keyed random numbers, and the compiler settings of every kernel."""

@@ -1,0 +1,82 @@
+"""Finds the class of a rule or a process from its `kind`: an entry point, "module:Class" or "file.py:Class"."""
+
+import importlib
+import sys
+from functools import cache, lru_cache
+from importlib.metadata import EntryPoint, entry_points
+from pathlib import Path
+from types import ModuleType
+from typing import Any, TypeVar
+
+from pydantic import ValidationError
+
+from viager.config.accruals import OwnRule
+from viager.config.keys import Keys
+from viager.config.messages import describe
+from viager.config.schema import Config
+from viager.errors import InputError
+
+Found = TypeVar("Found")
+Rule = TypeVar("Rule", bound=Keys)
+
+
+@cache
+def _registered() -> dict[str, dict[str, EntryPoint]]:
+    points = entry_points()
+    return {
+        group: {point.name: point for point in points.select(group=f"viager.{group}")}
+        for group in ("accruals", "steering", "processes")
+    }
+
+
+@lru_cache(maxsize=32)
+def _module_of(path: str, source: bytes) -> ModuleType:
+    """From the bytes that are hashed: Python's own cache misses an edit of the same size in the same second."""
+    module = ModuleType(f"viager_rules_{Path(path).stem}")
+    module.__file__, sys.modules[module.__name__] = path, module
+    exec(compile(source, path, "exec", dont_inherit=True), vars(module))
+    return module
+
+
+def _import(module: str, config: Config) -> Any:
+    if module.endswith(".py"):
+        loaded = _module_of(module, config.inputs.read(module))
+        sys.modules[loaded.__name__] = loaded
+        return loaded
+    sys.path.append(str(Path.cwd()))  # as `python` itself would, though a console script does not
+    try:
+        return importlib.import_module(module)
+    finally:
+        sys.path.pop()
+
+
+def find_class(kind: str, base: type[Found], group: str, config: Config, key: str) -> type[Found]:
+    """`key` is the dotted name of the table that has this `kind`."""
+    place, known, (module, colon, name) = config.place(key), _registered()[group], kind.rpartition(":")
+    if not colon and kind not in known:
+        others = f"choose one of {', '.join(sorted(known))}, or " * bool(known)
+        raise InputError(f'{place}.kind "{kind}" is not known: {others}name your own as "package.module:Class"')
+    try:
+        found = getattr(_import(module, config), name) if colon else known[kind].load()
+    except Exception as error:
+        raise InputError(
+            f'{place}.kind "{kind}" cannot be loaded ({type(error).__name__}: {error}): check the name, and '
+            "that its module is installed or beside the configuration"
+        ) from error
+    if not (isinstance(found, type) and issubclass(found, base)):
+        raise InputError(f'{place}.kind "{kind}" must be a class that extends viager.rules.{base.__name__}')
+    return found
+
+
+def validated(table: type[Rule], values: dict[str, Any], place: str) -> Rule:
+    try:
+        return table.model_validate(values)
+    except ValidationError as error:
+        faulty, problem = describe(error, values)
+        raise InputError(f"{place}.{faulty} {problem}") from None
+
+
+def build_rule(keys: Any, base: type[Rule], group: str, config: Config, key: str) -> Rule:
+    """`keys` is the table of an accrual or a steering rule."""
+    values = keys.keys if isinstance(keys, OwnRule) else {name: vars(keys)[name] for name in keys.model_fields_set}
+    return validated(find_class(keys.kind, base, group, config, key), values, config.place(key))

@@ -1,0 +1,1 @@
+"""Blocks of declared columns, keyed draws, stages, totals and messages. It knows nothing of pensions."""

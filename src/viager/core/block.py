@@ -1,0 +1,201 @@
+"""People in NumPy columns, sorted by id."""
+
+import copy
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from viager.arrays import ALL, Array, Flags, Floats, Integers, Rows
+from viager.core.columns import Declared
+from viager.core.ids import birth_year_of, first_id, first_ids, origin_at, origin_of
+from viager.kernels.packed import Amounts, packed_if_even, scale_at, stored_rows, unpack
+from viager.kernels.sums import count_above_zero, sum_column, sum_rows
+
+
+@dataclass(frozen=True, slots=True)
+class Marked:
+    """A flag that is true for few people, stored as their rows."""
+
+    rows: Integers
+
+
+class Block:
+    """A part of a large cohort, or several small cohorts in the same phase of life.
+
+    A *segment* is the rows of one cohort and cell, where a *cell* is a sex and a group. Those who have left, and those
+    who have yet to join, keep a row with a weight of 0.
+    """
+
+    def __init__(
+        self, ids: Integers, weight: Amounts, groups: int, birthday: float, columns: dict[str, Array], phase: int = 0
+    ) -> None:
+        self.weight, self.groups, self.cells, self.birthday, self.phase = weight, groups, 2 * groups, birthday, phase
+        self.columns = columns
+        """Those that last from year to year. One that nobody has written is left out."""
+        self.passing: dict[str, Any] = {}
+        """Those of this year alone, in any form that `read` knows."""
+        self._index(ids)
+
+    def _index(self, ids: Integers) -> None:
+        self.ids, self.size = ids, len(ids)
+        years = np.arange(birth_year_of(ids[0]), birth_year_of(ids[-1]) + 2) if len(ids) else ids
+        self.birth_years: Integers = years[:-1][np.diff(ids.searchsorted(first_id(years, 0, 0, 0))) > 0]
+        self.bounds: Integers = np.append(ids.searchsorted(first_ids(self.birth_years, self.groups)), len(ids))
+        """Segment s is rows bounds[s] to bounds[s + 1]."""
+        self.cohort_bounds: Integers = self.bounds[:: self.cells].copy()
+
+    def has(self, name: str) -> bool:
+        return name in self.columns or name in self.passing
+
+    def read(self, name: str, declared: Declared, rows: Rows = ALL) -> Array:
+        """A plain array, which may be the column itself."""
+        if name in self.columns:
+            return self.columns[name][rows]
+        size, stored = self.size if isinstance(rows, slice) else len(rows), self.passing.get(name)
+        if stored is None:
+            return declared[name].filled(size)
+        if isinstance(stored, Marked):
+            flags = np.zeros(self.size, dtype=bool)
+            flags[stored.rows] = True
+            return flags[rows]
+        if callable(stored):
+            values: Array = stored(rows)
+            if isinstance(rows, slice):
+                self.passing[name] = values
+            return values
+        return np.full(size, stored) if isinstance(stored, float) else self.unpacked(stored, rows)
+
+    def writable(self, name: str, declared: Declared) -> Array:
+        """The column itself, made if need be."""
+        if name in self.columns:
+            return self.columns[name]
+        held = self.passing if declared[name].kept == "year" else self.columns
+        held[name] = column = self.read(name, declared)
+        return column
+
+    def unpacked(self, values: Amounts, rows: Rows = ALL) -> Floats:
+        if not isinstance(values, tuple):
+            return values[rows]
+        return unpack(
+            self.bounds if isinstance(rows, slice) else rows.searchsorted(self.bounds), values[0][rows], values[1]
+        )
+
+    def quickest(self, rows: Integers) -> Rows:
+        """An event that strikes a whole block needs no index."""
+        return ALL if len(rows) == self.size else rows
+
+    def by_segment(self, by_cell: Array) -> Array:
+        """Along the last axis."""
+        return by_cell if len(self.birth_years) == 1 else np.tile(by_cell, len(self.birth_years))
+
+    def spread(self, by_segment: Array, rows: Rows = ALL) -> Array:
+        """Each person's value, from their segment's."""
+        return _repeat(by_segment, self.bounds, rows)
+
+    def spread_cohorts(self, by_cohort: Array, rows: Rows = ALL) -> Array:
+        return _repeat(by_cohort, self.cohort_bounds, rows)
+
+    def segment_of(self, rows: Rows = ALL) -> Integers:
+        return self.spread(np.arange(len(self.bounds) - 1), rows)
+
+    def find(self, ids: Integers) -> tuple[Flags, Integers]:
+        """Which of `ids` have a row, and those rows."""
+        rows = np.minimum(np.searchsorted(self.ids, ids), self.size - 1)
+        found = self.ids[rows] == ids
+        return found, rows[found]
+
+    def weights(self, rows: Rows = ALL) -> Floats:
+        return self.unpacked(self.weight, rows)
+
+    def are_here(self, rows: Rows = ALL) -> Flags:
+        return stored_rows(self.weight)[rows] > 0
+
+    def agents_here(self) -> Integers:
+        """By cohort."""
+        return count_above_zero(self.cohort_bounds, stored_rows(self.weight))
+
+    def total(self, values: Array | Amounts | float, rows: Rows = ALL) -> Floats:
+        """Weighted sums by segment. `values` has an item for each of `rows`, or is one number."""
+        if isinstance(rows, slice) or len(rows) == self.size:
+            return sum_column(self.bounds, self.weight, values)
+        assert not isinstance(values, tuple)
+        return sum_rows(self.bounds, self.weight, rows, values)
+
+    def weight_times(self, factors: Floats, classes: Array | None = None) -> Amounts:
+        """`factors` is by [segment, class], and `classes` gives each person's if there are several."""
+        if classes is not None:
+            return self.weights() * factors[self.segment_of(), classes]
+        if isinstance(self.weight, tuple):
+            return self.weight[0], self.weight[1] * factors[:, 0]
+        return self.weight * self.spread(factors[:, 0])
+
+    def join(self, rows: Integers, weights: Floats) -> None:
+        self.weight = self.weights()
+        self.weight[rows] = weights
+
+    def leave(self, rows: Integers) -> None:
+        scale_at(stored_rows(self.weight), rows, 0.0)
+
+    def drop_the_gone(self, ages: Integers, most: float) -> None:
+        """At a year's end, drops a cohort's empty rows once they are all of it, or well over the share `most`."""
+        sizes = self.cohort_bounds[1:] - self.cohort_bounds[:-1]
+        gone, limits = sizes - self.agents_here(), np.minimum(100 + most * sizes, sizes - 1)
+        if not (gone > limits).any():
+            return
+        next_origins = origin_at(ages + 1)
+        to_come = self.bounds[1:] - self.ids.searchsorted(first_ids(self.birth_years, self.groups, next_origins))
+        due = gone - to_come.reshape(-1, self.cells).sum(axis=1) > limits
+        if due.any():
+            kept = self.are_here() if due.all() else self.are_here() | self.spread_cohorts(~due)
+            if to_come.any():
+                kept |= origin_of(self.ids) >= self.spread_cohorts(next_origins)
+            self.keep(np.flatnonzero(kept))
+
+    def keep(self, rows: Integers) -> None:
+        """Drops the other rows. Call it between two years."""
+        before, weight = self.birth_years, stored_rows(self.weight)[rows]
+        self.columns = {name: column[rows] for name, column in self.columns.items()}
+        self._index(self.ids[rows])
+        if isinstance(self.weight, tuple):
+            units = self.weight[1].reshape(-1, self.cells)[before.searchsorted(self.birth_years)]
+            self.weight = weight, units.ravel()
+        else:
+            self.weight = weight
+
+    def part(self, rows: Integers) -> "Block":
+        """A copy of some rows."""
+        part = self.draft()
+        part.keep(rows)
+        return part
+
+    def draft(self) -> "Block":
+        """A block that shares this one's arrays, and whose columns can be replaced without changing this one."""
+        draft = copy.copy(self)
+        draft.columns, draft.passing = dict(self.columns), dict(self.passing)
+        return draft
+
+    def move_to_phase(self, phase: int, declared: Declared) -> None:
+        dropped = {name for name in self.columns if name in declared and declared[name].is_dropped_in(phase)}
+        self.phase, self.columns = phase, {name: self.columns[name] for name in self.columns if name not in dropped}
+
+    def pack_weight(self) -> None:
+        self.weight = packed_if_even(self.bounds, self.weights())
+
+
+def _repeat(values: Array, bounds: Integers, rows: Rows) -> Array:
+    places = bounds if isinstance(rows, slice) else rows.searchsorted(bounds)
+    return values.repeat(places[1:] - places[:-1])
+
+
+def merged(blocks: Sequence[Block], declared: Declared) -> Block:
+    """One block of all their people. They are in the same phase, between two years."""
+    ids = np.concatenate([block.ids for block in blocks])
+    order = ALL if (ids[1:] > ids[:-1]).all() else np.argsort(ids, kind="stable")
+    names = dict.fromkeys(name for block in blocks for name in block.columns)
+    columns = {name: np.concatenate([block.read(name, declared) for block in blocks])[order] for name in names}
+    weight, first = np.concatenate([block.weights() for block in blocks])[order], blocks[0]
+    block = Block(ids[order], weight, first.groups, first.birthday, columns, first.phase)
+    block.pack_weight()
+    return block

@@ -1,0 +1,55 @@
+"""A person's id: year of birth, sex, group, origin and rank, in 53 bits, which a float holds exactly.
+
+An id holds only what never changes. The origin is 0 for those who are there from the start of their cohort, and
+otherwise tells the age at which they join it. Sorting ids sorts people by cohort, and a cohort by cell.
+"""
+
+from typing import Any, TypeVar
+
+import numpy as np
+
+from viager.arrays import Integers
+
+Number = TypeVar("Number", int, Integers)
+RANKS = 1 << 27
+_YEAR_ZERO = 1000
+
+
+def first_id(birth_year: Any, sex: Any, group: Any, origin: Any) -> Any:
+    return ((birth_year + _YEAR_ZERO) << 40) | (sex << 39) | (group << 34) | (origin << 27)
+
+
+def first_ids(birth_years: Integers, groups: int, origins: Integers | int = 0) -> Integers:
+    """By [cohort, cell], flattened. `origins` is by cohort."""
+    sexes, places = np.divmod(np.arange(2 * groups), groups)
+    return first_id(birth_years[:, None], sexes, places, np.reshape(origins, (-1, 1))).ravel()
+
+
+def origin_at(age: Number) -> Number:
+    """The origin of those who join at the end of a year that their cohort began at `age`."""
+    return age + 2
+
+
+def birth_year_of(ids: Number) -> Number:
+    return (ids >> 40) - _YEAR_ZERO
+
+
+def sex_of(ids: Number) -> Number:
+    return (ids >> 39) & 1
+
+
+def group_of(ids: Number) -> Number:
+    return (ids >> 34) & 31
+
+
+def origin_of(ids: Number) -> Number:
+    return (ids >> 27) & 127
+
+
+def rank_of(ids: Number) -> Number:
+    return ids & (RANKS - 1)
+
+
+def runs(firsts: Integers, lengths: Integers) -> Integers:
+    """Consecutive numbers from each of `firsts`, end to end."""
+    return np.repeat(firsts - (np.cumsum(lengths) - lengths), lengths) + np.arange(lengths.sum())

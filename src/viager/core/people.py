@@ -1,0 +1,202 @@
+"""A block as a process sees it: any column to read, its own to write, its draws, and what it hands over."""
+
+from typing import Any, NoReturn
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from viager.arrays import ALL, NOBODY, Array, Floats, Integers, Rows
+from viager.core.block import Block, Marked
+from viager.core.draws import FOR_LIFE, normals, stream, uniforms
+from viager.core.exchange import Message, Outbox, Page
+from viager.core.ids import group_of, sex_of
+from viager.core.year import Dated, Year
+from viager.errors import SimulationError
+
+
+def read_only(values: Any) -> Any:
+    if not isinstance(values, np.ndarray):
+        return values
+    view = values.view()
+    view.setflags(write=False)
+    return view
+
+
+class People:
+    """Some of the population, in one year. Every array has an item for each person.
+
+    `people["name"]` is a column. Arrays include people who are absent, such as the dead: they have a weight of 0, and
+    count for nothing. The members that docs/processes.md lists are public, and the rest serve built-in processes.
+    """
+
+    def __init__(self, block: Block, this_year: Year) -> None:
+        self.block, self.this_year = block, this_year
+        self.size, self.year, self.past = block.size, this_year.number, this_year.past
+        self.ages = this_year.ages_of(block.birth_years)
+        self.slots = self.ages + 1
+        """These two are by cohort: completed years on 1 January, and that plus one."""
+        self.outbox = Outbox(np.add.outer(self.slots * block.cells, np.arange(block.cells)).ravel())
+        self.acting, self.settled = "", False
+        """The process whose turn it is, and whether the year is settled by then."""
+        self.borrowed: list[str] = []
+        """The columns of others that it has been handed."""
+
+    def __getitem__(self, name: str) -> Array:
+        if self._owner(name) == self.acting:
+            return self.block.writable(name, self.this_year.columns)
+        return self.borrow(name)
+
+    def __setitem__(self, name: str, values: ArrayLike) -> None:
+        if self._owner(name) != self.acting:
+            self.refuse_writing([name])
+        if values is not self.block.columns.get(name):
+            column = np.empty(self.size, dtype=self.this_year.columns[name].type)
+            try:
+                np.copyto(column, values, casting="same_kind")
+            except (TypeError, ValueError) as error:
+                raise SimulationError(
+                    f'Process {self.acting} cannot put those values in its column "{name}", which holds one '
+                    f"{column.dtype} for each person: {error}. Convert them, or declare the column with another type."
+                ) from error
+            self.store(name, column)
+
+    @property
+    def born(self) -> Floats:
+        """The date of birth, as a year with a fraction."""
+        return self.block.spread_cohorts(self.block.birth_years + self.block.birthday)
+
+    @property
+    def age(self) -> Floats:
+        """Exact age on 1 January."""
+        return self.year - self.born
+
+    @property
+    def sex(self) -> Integers:
+        """0 for women, 1 for men."""
+        return sex_of(self.block.ids)
+
+    @property
+    def group(self) -> Integers:
+        """The place of each person's group in the configuration."""
+        return group_of(self.block.ids)
+
+    @property
+    def weight(self) -> Floats:
+        """The people that each stands for."""
+        return read_only(self.block.weights())
+
+    def uniform(self, purpose: str, yearly: bool = True) -> Floats:
+        """Each person's own draw from 0 to 1 for this purpose: new each year, or one for life."""
+        return uniforms(self.block.ids, self.key(f"process {self.acting} {purpose}", yearly))
+
+    def normal(self, purpose: str, yearly: bool = True) -> Floats:
+        """The same from the standard normal law."""
+        return normals(self.block.ids, self.key(f"process {self.acting} normal {purpose}", yearly))
+
+    def value(self, key: Dated) -> Floats:
+        """A dated key's value for each person, in this year and at their age."""
+        return self.block.spread_cohorts(self.by_cohort(key))
+
+    def amount(self, money: Dated) -> float:
+        """A key of the type `Money`, in this year's money."""
+        return self.this_year.prices.amount(money, self.year)
+
+    def count(self, name: str, values: ArrayLike) -> None:
+        """Adds the weighted sum of `values` to this year's total of that name."""
+        counted = np.where(self.block.are_here(), np.asarray(values, dtype=float), 0.0)
+        if counted.shape != (self.size,) or not np.isfinite(counted).all():
+            raise SimulationError(
+                f'In {self.year} process {self.acting} counted "{name}" from values that are not one finite number '
+                "for each person. Check what it passes to `count`."
+            )
+        self.add(f"{self.acting}.{name}", self.block.total(counted))
+
+    # What follows is for built-in processes.
+
+    @property
+    def plan(self) -> Any:
+        return self.this_year.plans.get(self.acting)
+
+    def key(self, purpose: str, yearly: bool = True) -> int:
+        return stream(self.this_year.seed, self.year if yearly else FOR_LIFE, purpose)
+
+    def by_cohort(self, key: Dated) -> Floats:
+        born = (self.block.birth_years + self.block.birthday).tolist()
+        return np.array([key.at(self.year, *pair) for pair in zip(born, self.ages.tolist(), strict=True)])
+
+    def at_age(self, table: Array) -> Array:
+        """By segment, from a table by [slot, cell, ...]."""
+        return table.take(self.slots, axis=0).reshape(-1, *table.shape[2:])
+
+    def rates(self, table: Array) -> Array:
+        """By segment, from a table by [year, slot, cell, ...]."""
+        return self.at_age(table[self.year - self.this_year.first_row])
+
+    def read(self, name: str, rows: Rows = ALL) -> Array:
+        """A column, or some of its rows, without the guard against writing."""
+        return self.block.read(name, self.this_year.columns, rows)
+
+    def borrow(self, name: str, rows: Rows = ALL) -> Array:
+        """The same with the guard."""
+        self._owner(name)
+        self.borrowed.append(name)
+        return read_only(self.read(name, rows))
+
+    def stored(self, name: str) -> Any:
+        """A column of this year in the form that it was stored in, for a kernel."""
+        return self.block.passing.get(name, float(self.this_year.columns[name].first))
+
+    def marked(self, name: str) -> Integers:
+        """The rows for which a flag of this year is true."""
+        flag = self.block.passing.get(name)
+        return NOBODY if flag is None else flag.rows
+
+    def store(self, name: str, values: Any) -> None:
+        """Replaces a column. One of this year may be packed, or a number, or a function of the rows that are read."""
+        column = self.this_year.columns[name]
+        if column.owner != self.acting:
+            self.refuse_writing([name])
+        (self.block.passing if column.kept == "year" else self.block.columns)[name] = values
+
+    def mark(self, name: str, rows: Integers) -> None:
+        self.store(name, Marked(rows))
+
+    def add(self, name: str, by_segment: Floats) -> None:
+        totals = self.outbox.totals
+        totals[name] = totals[name] + by_segment if name in totals else by_segment
+
+    def send(self, name: str, ids: Integers, values: ArrayLike) -> None:
+        """Sets one's own column for other people, at the end of the stage."""
+        if self._owner(name) != self.acting:
+            self.refuse_writing([name])
+        if len(ids):
+            self.outbox.messages.append(Message(name, ids, np.broadcast_to(values, len(ids))))
+
+    def show(self, kind: str, rows: Integers, values: dict[str, Any]) -> None:
+        """Hands the model a page on some people. Each of `values` has an item for each of them, or is one number."""
+        if len(rows):
+            page: Page = {"id": self.block.ids[rows]}
+            page |= {name: own if np.ndim(own) else np.full(len(rows), own) for name, own in values.items()}
+            self.outbox.pages[kind] = page
+
+    def refuse_writing(self, names: list[str]) -> NoReturn:
+        owners = " or ".join(f'"{name}", which belongs to {self._owner(name)}' for name in dict.fromkeys(names))
+        raise SimulationError(
+            f"Process {self.acting} writes to a column that it does not own: {owners}. A process may read any column, "
+            "and write only those in its `columns`. Declare one of its own, or work on a copy."
+        )
+
+    def _owner(self, name: str) -> str:
+        column = self.this_year.columns.get(name)
+        if column is None:
+            known = ", ".join(known for known, column in self.this_year.columns.items() if known.isidentifier())
+            raise SimulationError(
+                f'{self.acting} asks for the column "{name}", which no process declares. Add it to a process\'s '
+                f"`columns`, or choose among {known}."
+            )
+        if column.late and not self.settled and column.owner != self.acting:
+            raise SimulationError(
+                f'{self.acting} asks for the column "{name}" before {column.owner} has set it for the year. Read it '
+                "in a process's `close` method."
+            )
+        return column.owner

@@ -1,0 +1,43 @@
+"""All that a block is told from outside."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, Protocol
+
+from viager.arrays import Integers
+from viager.core.columns import Declared
+
+
+class Dated(Protocol):
+    """A value of the configuration that may change with the year, the date of birth or the age."""
+
+    def at(self, year: float = 0, cohort: float = 0, age: float = 0) -> float: ...
+
+
+class Prices(Protocol):
+    def amount(self, money: Any, year: int) -> float: ...
+
+
+@dataclass(frozen=True)
+class Year:
+    """Nothing in it changes, and it can be pickled, so a block can be stepped anywhere."""
+
+    number: int
+    seed: int
+    first_row: int
+    """The year of the first row of tables by [year, slot, cell]. A *slot* is an age on 1 January, plus one."""
+    born_mid_year: bool
+    columns: Declared
+    prices: Prices
+    processes: tuple[Any, ...] = ()
+    """In the order of their turns."""
+    plans: Mapping[str, Any] = field(default_factory=dict)
+    """By process: what it has worked out for this year from the whole population."""
+    past: bool = False
+    """Whether it comes before the run's first year."""
+    dry_run: bool = False
+    """Whether only its totals are wanted. It is then lived by a draft of each block."""
+
+    def ages_of(self, birth_years: Integers) -> Integers:
+        """Completed years on 1 January."""
+        return (self.number - self.born_mid_year) - birth_years

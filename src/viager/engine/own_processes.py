@@ -1,0 +1,63 @@
+"""Makes the processes that a configuration names, with their keys checked like any other."""
+
+import re
+from typing import Any, ClassVar, get_origin, get_type_hints
+
+from pydantic import create_model
+
+from viager.config.accruals import OwnRule
+from viager.config.keys import REQUIRED, Keys
+from viager.config.registry import find_class, validated
+from viager.config.schema import Config
+from viager.core.columns import Column
+from viager.core.process import Process
+from viager.errors import InputError
+from viager.results.units import tables
+
+_TAKEN_NAMES = ("alignment", "births", "claiming", "couples", "deaths", "migration", "recorder", "work")
+
+
+def own_processes(config: Config) -> tuple[Process, ...]:
+    return tuple(_build(name, keys, config) for name, keys in config.processes.items())
+
+
+def _build(name: str, keys: OwnRule, config: Config) -> Process:
+    place = config.place(f"processes.{name}")
+    if name in _TAKEN_NAMES:
+        raise InputError(f"{place} has the name of a built-in process: choose another")
+    found = find_class(keys.kind, Process, "processes", config, f"processes.{name}")
+    try:
+        table = create_model(found.__name__, __base__=Keys, **_fields(found))
+        _require_columns(found)
+        process = found()
+        if not any(process.takes_part_in(turn) for turn in ("begin", "step", "close")):
+            raise ValueError(f"{found.__name__} does nothing: give it a method step(self, people)")
+        process.name = name
+        vars(process).update(vars(validated(table, keys.keys, place)))
+        process.check()
+    except (ValueError, TypeError, NameError) as error:
+        raise InputError(f"{place}: {error}") from None
+    return process
+
+
+def _fields(found: type[Process]) -> dict[str, Any]:
+    """Each annotated field's type and default."""
+    hints = get_type_hints(found, include_extras=True)
+    names = [name for name, hint in hints.items() if get_origin(hint) is not ClassVar and name != "columns"]
+    for name in names:
+        if hasattr(Process, name):
+            raise ValueError(
+                f'{found.__name__} has a key "{name}", which is the name of a member of Process: rename it'
+            )
+    return {name: (hints[name], getattr(found, name) if hasattr(found, name) else REQUIRED) for name in names}
+
+
+def _require_columns(found: type[Process]) -> None:
+    if not isinstance(found.columns, dict) or not all(isinstance(column, Column) for column in found.columns.values()):
+        raise ValueError(f'{found.__name__}.columns must be a dictionary such as {{"ill": Column(bool, "Is ill")}}')
+    taken = {*tables()["lives"], *tables()["population"], "id", "year", "birth_year", "age", "sex", "group", "weight"}
+    for name in found.columns:
+        if not re.fullmatch(r"[a-z][a-z0-9_]*", name):
+            raise ValueError(f'the column "{name}" needs a name of lower-case letters, digits and underscores')
+        if name in taken - {"about"} or name == "sampled" or name.startswith("earnings_"):
+            raise ValueError(f'the tables already have a column "{name}", which viager owns: give yours another name')

@@ -1,0 +1,174 @@
+"""Turns the rows of a user's micro-data into the first population's ids and weights."""
+
+import re
+from collections.abc import Mapping
+from pathlib import Path
+from typing import NoReturn
+
+import numpy as np
+
+from viager.actuarial.lexis import AGES, Lexis
+from viager.arrays import NOBODY, Array, Flags, Floats, Integers
+from viager.config.keys import MAX_AGE
+from viager.config.schema import Config
+from viager.core.columns import Column
+from viager.core.ids import birth_year_of, first_id, group_of, sex_of
+from viager.errors import InputError
+from viager.inputs import Microdata
+from viager.processes.world import GIVEN
+
+_IDENTITY = ("id", "partner", "sex", "age", "birth_year", "group", "weight", "base_year")
+_EARNINGS = Column(float, "Earnings of a past year.", lowest=0)
+
+
+class Survey:
+    """Each row becomes the same whole number of agents, as near to `run.agents` in all as that allows."""
+
+    def __init__(self, config: Config, data: Microdata, lexis: Lexis, known: Mapping[str, Column]) -> None:
+        """`known` has the columns that processes and schemes take."""
+        self._config, self._data, self._lexis = config, data.columns, lexis
+        rows = len(data.columns["sex"])
+        self.copies = max(round(config.run.agents / (data.carried.agents if data.carried else rows)), 1)
+        ages, groups, sexes = self._ages(), self._groups(), data.columns["sex"].astype(np.int64)
+        cells = sexes * len(config.groups) + groups
+        weight = data.columns.get("weight", np.ones(rows))
+        self.counts: Floats = np.zeros((len(AGES), lexis.cells))
+        self.agents: Integers = np.zeros(self.counts.shape, dtype=np.int64)
+        np.add.at(self.counts, (ages + 1, cells), weight)
+        np.add.at(self.agents, (ages + 1, cells), self.copies)
+        ids = self._ids(lexis.birth_year(0, config.run.start) - ages, sexes, groups)
+        columns: dict[str, Array] = {"weight": weight / self.copies}
+        self.unused: list[str] = []
+        ignored = self._without_effect(ages)
+        for name, values in data.columns.items():
+            if name in ignored:
+                self.unused.append(name)
+            elif name in known or re.fullmatch(r"earnings_-?\d+", name):
+                self._require_possible(name, values, known.get(name, _EARNINGS))
+                columns[GIVEN + name] = values
+            elif name not in _IDENTITY:
+                self.unused.append(name)
+        if "base_year" in data.columns and "wage_level" not in data.columns:
+            # A run saves permanent factors if it has any, so these wages differ by part-time work and shocks alone.
+            columns[GIVEN + "wage_level"] = np.ones(rows)
+        pensions = [values > 0 for name, values in data.columns.items() if name in known and name.endswith(".pension")]
+        if pensions:  # someone who draws a pension has claimed
+            retired, draws = columns.get(GIVEN + "retired", np.full(rows, np.nan)), np.any(pensions, axis=0)
+            self._refuse(draws & (retired == 0), "a pension, and retired", "1 or blank", retired)
+            columns[GIVEN + "retired"] = np.where(draws, 1, retired)
+        copy = np.tile(np.arange(self.copies), rows)
+        self._columns = {name: np.repeat(values, self.copies) for name, values in columns.items()}
+        self._columns["id"] = np.repeat(ids, self.copies) + copy
+        widowed = self._columns.get(GIVEN + "widowed")
+        self.widowed: Integers = NOBODY if widowed is None else self._columns["id"][widowed == 1]
+        """The ids of those who are said to be."""
+        if "partner" in data.columns and config.couples:
+            partners = np.repeat(self._partners(ids), self.copies)
+            self._columns[GIVEN + "partner"] = np.where(partners > 0, partners + copy, 0).astype(float)
+        elif "partner" in data.columns:
+            self.unused.append("partner")
+        self._age = np.repeat(ages, self.copies)
+
+    @property
+    def declared(self) -> dict[str, Column]:
+        """The columns that it adds to the first population. A blank is NaN."""
+        column = Column(float, "Given in micro-data.", first=np.nan, recorded=False, saved=False)
+        return {name: column for name in self._columns if name.startswith(GIVEN)}
+
+    def _require_possible(self, name: str, values: Floats, column: Column) -> None:
+        self._refuse(values < column.lowest, name, f"{column.lowest:g} or more", values)
+        if column.type is bool:
+            self._refuse(values * (1 - values) != 0, name, "0 or 1", values)
+        elif column.type is int:
+            self._refuse(values % 1 != 0, name, "a whole number", values)
+
+    def cohort(self, age: int, factor: float) -> dict[str, Array]:
+        rows = np.flatnonzero(self._age == age)
+        columns = {name: values[rows] for name, values in self._columns.items()}
+        columns["weight"] *= factor
+        return columns
+
+    def _without_effect(self, ages: Integers) -> list[str]:
+        """Columns that are known, and that this configuration cannot use."""
+        config, names = self._config, []
+        if (
+            all(rate.constant == 0 for rate in config.careers.job_loss)
+            and (self._data.get("employed", ages * 0 + 1) == 0).any()
+        ):
+            names.append("employed")
+        if not config.couples and "widowed" in self._data:
+            names.append("widowed")
+        for name, values in self._data.items():
+            if year := re.fullmatch(r"earnings_(-?\d+)", name):
+                ago = config.run.start - int(year[1])
+                if ago < 1 or not config.population.past_careers:
+                    names.append(name)
+                else:
+                    cure = "blank or 0 before the youngest entry age, or else lower population.entry_age"
+                    self._refuse((values > 0) & (ages - ago < self._lexis.adult_age), name, cure, values)
+        return names
+
+    def _fail(self, problem: str) -> NoReturn:
+        name = Path(self._config.population.file).name  # type: ignore[union-attr, arg-type]
+        raise InputError(f"{self._config.place('population.file')}: {name}: {problem}")
+
+    def _refuse(self, wrong: Flags, column: str, cure: str, values: Array) -> None:
+        if values.dtype.kind == "f":
+            wrong = wrong & ~np.isnan(values)
+        if wrong.any():
+            row = int(wrong.argmax())
+            self._fail(f"person number {row + 1} has {column} {values[row]}. It must be {cure}")
+
+    def _ages(self) -> Integers:
+        newborn = self._lexis.birth_year(0, self._config.run.start)
+        from_birth = newborn - np.floor(self._data["birth_year"]) if "birth_year" in self._data else None
+        ages = np.floor(self._data["age"]) if "age" in self._data else from_birth
+        assert ages is not None
+        if np.isnan(ages).any():
+            self._fail(f"person number {np.isnan(ages).argmax() + 1} has no age. Give one")
+        self._refuse(
+            (ages < 0) | (ages > MAX_AGE),
+            "an age, on 1 January of run.start, of",
+            f"from 0 to {MAX_AGE}",
+            ages,
+        )
+        if from_birth is not None:
+            cure = 'the age that birth_year gives: check run.start, and population.birthday ("mid-year" or "1 January")'
+            self._refuse((ages != from_birth) & ~np.isnan(from_birth), "age", cure, ages)
+        return np.asarray(ages, dtype=np.int64)
+
+    def _groups(self) -> Integers:
+        names = list(self._config.groups)
+        if "group" not in self._data:
+            if len(names) > 1:
+                self._fail(f"there is no column group. Add one, holding {', '.join(names)}")
+            return np.zeros(len(self._data["sex"]), dtype=np.int64)
+        groups = np.full(len(self._data["sex"]), -1)
+        for place, name in enumerate(names):
+            groups[self._data["group"] == name] = place
+        self._refuse(groups < 0, "group", f"one of [groups]: {', '.join(names)}", self._data["group"])
+        return groups
+
+    def _ids(self, born: Integers, sexes: Integers, groups: Integers) -> Integers:
+        """The first copy's. A population saved by viager keeps its ids, and so goes on with the same draws."""
+        if "id" in self._data:
+            own = np.clip(np.nan_to_num(self._data["id"]), 0, 2**53).astype(np.int64)
+            ours = (birth_year_of(own) == born) & (sex_of(own) == sexes) & (group_of(own) == groups)
+            if ours.all() and self.copies == 1 and len(np.unique(own)) == len(own):
+                return own
+        firsts = first_id(born, sexes, groups, born * 0)
+        order = np.argsort(firsts, kind="stable")
+        ranks = np.empty_like(order)
+        ranks[order] = np.arange(len(order)) - np.searchsorted(firsts[order], firsts[order])
+        return firsts + ranks * self.copies
+
+    def _partners(self, ids: Integers) -> Integers:
+        if "id" not in self._data:
+            self._fail("partner names people by id, but there is no column id. Add one")
+        own, named = self._data["id"], self._data["partner"]
+        order = np.argsort(own)
+        rows = order[np.minimum(np.searchsorted(own[order], named), len(own) - 1)]
+        paired = ~np.isnan(named)
+        mutual = (own[rows] == named) & (named[rows] == own) & (rows != np.arange(len(own)))
+        self._refuse(paired & ~mutual, "partner", "blank, or the id of someone who names them in return", named)
+        return np.where(paired, ids[rows], 0)

@@ -1,0 +1,96 @@
+"""The kernel of a year's work. It takes rows through all its steps a tile at a time, so they leave memory once."""
+
+import numpy as np
+
+from viager.arrays import Array, Floats, Integers
+from viager.kernels.arithmetic import exp, span, tally
+from viager.kernels.compiling import inlined, kernel
+from viager.kernels.normal import move_by_normals
+from viager.kernels.packed import Amounts, Packed, stored, unit
+from viager.kernels.sums import places_in
+from viager.kernels.uniform import step_of, steps_below
+
+UNEMPLOYED, EMPLOYED, INACTIVE = 0, 1, 2
+"""Values of `job`. INACTIVE is added to the other two, which go on changing underneath it."""
+RATES = ("pay", "time", "loss", "finding", "participation", "part_time")
+"""What `work_a_year` takes for each segment, in this order."""
+_TILE = 8192
+_WHOLE_YEAR = 2
+"""Time worked is packed in halves, since those who die live half their last year, or all of it."""
+
+
+@inlined
+def _next_job(person: int, job: int, loss: np.int64, finding: np.int64, key: int) -> bool:
+    employed = (job & EMPLOYED) > 0
+    return (step_of(person, key) < (loss if employed else finding)) != employed
+
+
+@inlined
+def _totals(weight: Amounts, wage: Floats, worked: Array, rows: range) -> tuple[float, float]:
+    workers = wage_bill = 0.0
+    for row in rows:
+        time = stored(weight, row) * worked[row]
+        workers, wage_bill = tally(workers, time), tally(wage_bill, time, wage[row])
+    return workers, wage_bill
+
+
+@kernel
+def work_a_year(
+    bounds: Integers,
+    ids: Integers,
+    weight: Amounts,
+    job: Array,
+    shock: Floats,
+    level: Floats,
+    wage: Floats,
+    dying: Integers,
+    rates: Floats,
+    laws: tuple[float, float, float, float],
+    keys: tuple[int, int],
+    spell_keys: Integers,
+) -> tuple[Packed, Floats, Floats]:
+    """Moves jobs and wages. Returns the time worked, and by segment the workers and the wage bill.
+
+    `rates` is by [segment, rate], and `spell_keys` by [segment, participation or part time]. `shock` and `level` are
+    empty where the configuration has none.
+    """
+    persistence, deviation, part_time_pay, death_year_share = laws
+    job_key, shock_key = keys
+    halves, units = np.empty(len(ids), dtype=np.uint8), np.empty(len(rates))
+    all_workers, all_wages = np.empty(len(rates)), np.empty(len(rates))
+    for segment in range(len(rates)):
+        pay, time, loss, finding, participation, part_time = rates[segment]
+        participation_key, part_time_key = spell_keys[segment]
+        losing, finds = steps_below(loss), steps_below(finding)
+        workers = wage_bill = 0.0
+        for first in range(bounds[segment], bounds[segment + 1], _TILE):
+            stop = min(first + _TILE, bounds[segment + 1])
+            if len(shock):
+                move_by_normals(ids[first:stop], shock[first:stop], persistence, deviation, shock_key)
+            employed = earned = 0.0
+            for row in span(first, stop):
+                job[row] = has_job = _next_job(ids[row], job[row], losing, finds, job_key)
+                wage[row] = paid = pay * exp(shock[row]) if len(shock) else pay
+                own = stored(weight, row)
+                halves[row], at_work = _WHOLE_YEAR * (has_job & (own > 0)), own if has_job else 0.0
+                employed, earned = tally(employed, at_work), tally(earned, at_work, paid)
+            employed, earned = _WHOLE_YEAR * employed, _WHOLE_YEAR * earned
+            if participation < 1 or part_time > 0 or len(level):
+                for row in span(first, stop if participation < 1 else first):
+                    inactive = step_of(ids[row], participation_key) >= steps_below(participation)
+                    job[row], halves[row] = job[row] + INACTIVE * inactive, 0 if inactive else halves[row]
+                for row in span(first, stop if len(level) else first):
+                    wage[row] *= level[row]
+                for row in span(first, stop if part_time > 0 else first):
+                    wage[row] *= part_time_pay if step_of(ids[row], part_time_key) < steps_below(part_time) else 1.0
+                employed, earned = _totals(weight, wage, halves, span(first, stop))
+            workers, wage_bill = workers + employed, wage_bill + earned
+        for place in places_in(bounds, segment, dying):
+            dead = dying[place]
+            lost = stored(weight, dead) * halves[dead] * (1 - death_year_share)
+            workers, wage_bill = workers - lost, wage_bill - lost * wage[dead]
+            halves[dead] *= death_year_share
+        units[segment] = time / _WHOLE_YEAR
+        all_workers[segment] = workers * unit(weight, segment) * units[segment]
+        all_wages[segment] = wage_bill * unit(weight, segment) * units[segment]
+    return (halves, units), all_workers, all_wages

@@ -1,1 +1,0 @@
-"""People in columns, and what happens to them outside any pension scheme."""

@@ -1,0 +1,115 @@
+"""Who claims this year, and at what age."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from viager.arrays import NOBODY, Flags, Floats, Integers
+from viager.config.lives import AgeDistribution, FullRate
+from viager.core.columns import Column
+from viager.core.draws import uniforms
+from viager.core.people import People
+from viager.core.process import Process
+from viager.kernels.packed import scale_at, whole_years
+from viager.processes.phases import Phase
+from viager.processes.world import GIVEN, World
+
+
+def scheduled_ages(world: World, people: People) -> Floats:
+    """By segment: the configured retirement age, with the years that steering rules add to it."""
+    return people.rates(world.retirement_ages) + people.this_year.plans.get(Claiming.name, 0.0)
+
+
+class Claiming(Process):
+    """Everyone claims all their pensions at once. The absent claim too, so that a cohort's career comes to an end.
+
+    Its plan is the delay that steering rules add to every retirement age.
+    """
+
+    name = "claiming"
+    columns = {
+        "claimed": Column(bool, "Whether they have claimed, in this year or before.", recorded=False),
+        "claims": Column(bool, "Whether they claim in the year.", kept="year", recorded=False),
+        "claim_age": Column(float, "Exact age, for those who claim in the year.", "years", kept="year", recorded=False),
+        "last_wage": Column(float, "Last year's `wage`, for the same.", "nominal money", kept="year", recorded=False),
+        "active": Column(
+            float, "Share of the year before the claim.", "fraction", first=1, kept="year", recorded=False
+        ),
+        "retired": Column(float, "Share of the year lived after the claim.", "fraction", kept="year"),
+    }
+
+    def __init__(self, world: World) -> None:
+        self.world, self.keys = world, world.config.retirement
+        self._offsets, self._limits = np.zeros(1), np.empty(0)
+        if isinstance(self.keys, AgeDistribution):
+            self._offsets, shares = np.array(self.keys.offsets).T
+            self._limits = np.cumsum(shares)[:-1]
+        self._earliest = world.retirement_ages.min(axis=-1, keepdims=True) + min(self._offsets[0], 0)
+
+    def step(self, people: People) -> None:
+        block, dying, death_year_share = people.block, people.marked("dies"), self.world.mortality.death_year_share
+        retired: Any
+        if block.phase > Phase.CAREER:
+            people.store("active", 0.0)
+            retired = whole_years(block.bounds, dying, death_year_share)
+        else:
+            claiming = self._claim(people) if block.phase == Phase.CAREER else NOBODY
+            if not block.has("claimed"):
+                return
+            retired, rows = people["claimed"].astype(float), block.quickest(claiming)
+            next_birthday = block.spread_cohorts(people.ages + block.birthday + 1, rows)
+            retired[rows] = next_birthday - people.read("claim_age", rows)
+            people.store("active", 1 - retired)
+            scale_at(retired, dying, death_year_share)
+        people.store("retired", retired)
+        people.add("retirees", block.total(retired))
+
+    def _claim(self, people: People) -> Integers:
+        """Those whose age comes within the year claim, on 1 January if it has already passed. Returns their rows."""
+        block, exact_ages = people.block, people.ages + people.block.birthday
+        told_by_microdata = people.past and block.has(GIVEN + "retired")
+        is_near = (exact_ages + 1 > people.rates(self._earliest) + (people.plan or 0.0)).any()
+        if not (is_near or told_by_microdata):
+            return NOBODY
+        ages, now = self._own_ages(people), block.spread_cohorts(exact_ages)
+        if told_by_microdata:
+            retired, on_the_eve = people.read(GIVEN + "retired"), self.world.config.run.start - 1 - people.born
+            ages = np.where(retired == 0, np.inf, np.where(retired == 1, np.minimum(ages, on_the_eve), ages))
+        due = (ages < now + 1 - 1e-9) & ~people.read("claimed")
+        claiming = np.flatnonzero(due)
+        if len(claiming):
+            people["claimed"] |= due
+            people.mark("claims", claiming)
+            people.store("claim_age", claim_age := np.where(due, np.maximum(ages, now), 0))
+            people.store("last_wage", last_wage := people.read("wage") * (due & block.are_here()))
+            people.add("claims", block.total(1.0, claiming))
+            people.add("claim_ages", block.total(claim_age))
+            people.add("last_wages", block.total(last_wage))
+        return claiming
+
+    def _own_ages(self, people: People) -> Floats:
+        ages = people.block.spread(scheduled_ages(self.world, people))
+        if isinstance(self.keys, AgeDistribution):
+            draws = uniforms(people.block.ids, people.key("retirement", yearly=False))
+            offsets = self._offsets[np.searchsorted(self._limits, draws, side="right")]
+            latest = people.value(self.keys.latest) + (people.plan or 0.0)
+            return np.minimum(ages + offsets, np.maximum(ages, latest))
+        if isinstance(self.keys, FullRate):
+            return np.maximum(ages, people.read(f"{self.keys.scheme}.full_rate_age"))
+        return ages
+
+    @staticmethod
+    def have_all_claimed(people: People) -> Flags:
+        """By cohort."""
+        return np.logical_and.reduceat(people.read("claimed"), people.block.cohort_bounds[:-1])
+
+    def saved_names(self) -> dict[str, Column]:
+        return {"retired": self.columns["claimed"]}
+
+    def saved_values(self, people: People) -> dict[str, Any]:
+        return {"retired": people.read("claimed")}
+
+    def take_given(self, people: People, given: Mapping[str, Floats]) -> None:
+        if "retired" in given and (given["retired"] == 1).any():
+            people["claimed"] |= given["retired"] == 1

@@ -1,0 +1,76 @@
+"""What people are owed: at their claim, before it, and through their partner."""
+
+import numpy as np
+
+from viager.arrays import Floats, Integers
+from viager.errors import SimulationError
+from viager.processes.claiming import scheduled_ages
+from viager.processes.couples import PARTNERED, WIDOWED
+from viager.processes.phases import Phase
+from viager.schemes.holdings import Holdings, Rights
+from viager.schemes.law import Law
+from viager.schemes.rules import Accrual
+from viager.schemes.views import Claim, View
+
+
+def first_pension(accrual: Accrual, law: Law, rights: Rights, claim: Claim) -> Floats:
+    """The accrual's pension, with what the scheme does to every first pension."""
+    design = law.design
+    pension = np.multiply(accrual.claim(rights, claim), law.terms.award, out=np.empty(rights.size))
+    if design.conversion.reference_divisor is not None:
+        pension *= design.conversion.reference_divisor / claim.divisor
+    if design.keys.minimum_pension is not None:
+        claim.workings["minimum_pension"] = floor = claim.amount(design.keys.minimum_pension)
+        # Otherwise a closed scheme would go on paying it to people who were never in it.
+        pension = np.maximum(pension, floor if law.closes is None else floor * (pension > 0))
+    if not 0 <= pension.min(initial=0) <= pension.max(initial=0) < np.inf:
+        raise SimulationError(
+            f"In {claim.year} the accrual of scheme {design.name} gave a pension that is negative or not a number. "
+            "Check its `claim` method."
+        )
+    return np.asarray(pension)
+
+
+def claim_of(held: Holdings, rows: Integers, unreduced: bool = False) -> Claim:
+    """For some of those who claim this year."""
+    people, quickest = held.people, held.block.quickest(rows)
+    age, last_wage = (people.read(name, quickest) for name in ("claim_age", "last_wage"))
+    return Claim(held.law, people, rows, age, last_wage, unreduced)
+
+
+def earned(accrual: Accrual, held: Holdings, rows: Integers) -> Floats:
+    """The yearly pension that people have earned so far, in this year's money, as if they were of retirement age."""
+    people, block = held.people, held.block
+    now = block.spread_cohorts(people.ages + block.birthday, rows)
+    ages = np.maximum(block.spread(scheduled_ages(held.design.world, people), rows), now)
+    claim = Claim(held.law, people, rows, ages, people.read("wage", rows), unreduced=True)
+    return first_pension(accrual, held.law, held.rights.take(rows), claim)
+
+
+def left_to_a_survivor(accrual: Accrual, held: Holdings, rows: Integers) -> Floats:
+    """What these people's partners would get a share of."""
+    pension, early = held.pension(rows), ~held.people.read("claimed", rows)
+    # An invested account that was never claimed goes to heirs or to the pool instead.
+    if early.any() and held.block.phase == Phase.CAREER and not held.design.invested:
+        pension[early] = earned(accrual, held, rows[early])
+    return pension * held.block.spread(held.law.members(held.block), rows)
+
+
+def partner_benefits(held: Holdings) -> tuple[Integers, Floats]:
+    """The rows of those who may have a survivor's or spouse's benefit, and what it is for a whole year alive."""
+    people, law, keys, couple = held.people, held.law, held.design.keys, held.people.read("couple")
+    may_have = (couple == WIDOWED) if keys.survivor else np.zeros(people.size, dtype=bool)
+    if keys.spouse and held.has("pension"):
+        may_have |= (couple == PARTNERED) & people.read("claimed")
+    rows = np.flatnonzero(may_have)
+    view, benefit, partners = View(law, people, rows), np.zeros(len(rows)), held.pension(rows, "partner_pension")
+    retired = 1 - people.read("active", rows)
+    if keys.survivor:
+        of_age = np.clip(view.age + 1 - view.value(keys.survivor.age), 0, 1)
+        benefit = partners * (view.value(keys.survivor.rate) * of_age)
+        if keys.survivor.offset:
+            benefit = np.maximum(benefit - keys.survivor.offset * held.pension(rows) * retired, 0)
+    if keys.spouse:
+        top_up = np.maximum(view.value(keys.spouse.rate) * partners - held.pension(rows), 0) * retired
+        benefit = np.where(couple[rows] == PARTNERED, top_up, benefit)
+    return rows, benefit * (law.terms.pension_scale * law.is_open)

@@ -1,0 +1,157 @@
+"""What people hold in one scheme.
+
+Rights and pensions are stored in units of their index, so that revaluing them is one multiplication for everyone.
+Only this file and the accruals know that: to other code, `Holdings` gives and takes money.
+"""
+
+from collections.abc import Callable, Iterator, Mapping, MutableMapping
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from viager.arrays import ALL, Array, Floats, Integers, Rows
+from viager.core.columns import Column
+from viager.core.people import People
+from viager.core.process import overwrite
+from viager.kernels.money import sum_pensions
+from viager.kernels.packed import Amounts
+from viager.kernels.sums import sum_column, sum_column_at
+from viager.processes.phases import Phase
+from viager.schemes.law import Design, Law
+
+PENSIONS = ("pension", "partner_pension")
+"""One's own yearly pension, and the partner's, which a survivor's or spouse's benefit is a share of."""
+
+
+class Rights(MutableMapping[str, Floats]):
+    """An accrual's columns for some people, by name. A column is made, full of zeros, when it is first used."""
+
+    def __init__(
+        self, size: int, declared: tuple[str, ...], held: dict[str, Array] | None = None, prefix: str = ""
+    ) -> None:
+        self.size, self.declared, self._held, self._prefix = size, declared, {} if held is None else held, prefix
+
+    def __getitem__(self, name: str) -> Floats:
+        column = self._held.get(self._prefix + name)
+        if column is None:
+            if name not in self.declared:
+                raise KeyError(f"{name} is not among the accrual's columns, {self.declared}")
+            column = self._held[self._prefix + name] = np.zeros(self.size)
+        return column
+
+    def __setitem__(self, name: str, values: ArrayLike) -> None:
+        if values is not self._held.get(self._prefix + name):
+            self._held[self._prefix + name] = np.array(np.broadcast_to(values, self.size), dtype=float)
+
+    def __delitem__(self, name: str) -> None:
+        del self._held[self._prefix + name]
+
+    def __contains__(self, name: object) -> bool:
+        return f"{self._prefix}{name}" in self._held
+
+    def __iter__(self) -> Iterator[str]:
+        return iter([name.removeprefix(self._prefix) for name in self._held if name.startswith(self._prefix)])
+
+    def __len__(self) -> int:
+        return sum(1 for _ in self)
+
+    def take(self, rows: Rows) -> "Rights":
+        """A copy of some rows, or of `ALL`."""
+        if isinstance(rows, slice):
+            return Rights(self.size, self.declared, {name: column.copy() for name, column in self.items()})
+        return Rights(len(rows), self.declared, {name: column[rows] for name, column in self.items()})
+
+
+def held_columns(design: Design) -> dict[str, Column]:
+    """Rights are dropped once everyone has claimed, unless pensions are drawn from them."""
+    rights = Column(float, "A right.", kept="life" if design.draws_down else Phase.CAREER, recorded=False, saved=False)
+    pensions = Column(float, "A yearly pension.", recorded=False, saved=False)
+    columns = {f"{design.name}.rights.{name}": rights for name in design.columns}
+    return columns | {f"{design.name}.yearly.{name}": pensions for name in PENSIONS}
+
+
+class Holdings:
+    def __init__(self, law: Law, people: People) -> None:
+        self.law, self.people, self.block, self.design = law, people, people.block, law.design
+        self.rights = Rights(people.size, self.design.columns, people.block.columns, f"{self.design.name}.rights.")
+        self._pensions = Rights(people.size, PENSIONS, people.block.columns, f"{self.design.name}.yearly.")
+
+    def detach(self) -> None:
+        """Takes copies, so that a draft of the block can be changed."""
+        for held in (self.rights, self._pensions):
+            for name, column in held.items():
+                held[name] = column.view()  # setting a column copies it
+
+    def has(self, name: str) -> bool:
+        return name in self._pensions or name in self.rights
+
+    def right(self, name: str, rows: Rows = ALL) -> Floats:
+        """In money, if it is money."""
+        return self.rights[name][rows] * self._unit(name, rows)
+
+    def pension(self, rows: Rows = ALL, whose: str = "pension") -> Floats:
+        """A whole year's, before any `pension_scale`."""
+        units = self.people.read(f"{self.design.name}.yearly.{whose}", rows)
+        return units * self.law.terms.indexation
+
+    def set_pension(self, rows: Rows, pension: Floats, whose: str = "pension") -> None:
+        self._pensions[whose][rows] = pension / self.law.terms.indexation
+
+    def tell_partners(self, rows: Integers, pension: Floats) -> None:
+        """`pension` becomes the one that their partners' benefits are a share of."""
+        column = f"{self.design.name}.yearly.partner_pension"
+        self.people.send(column, self.people.read("partner", rows), pension / self.law.terms.indexation)
+
+    def sum_pensions(self, retired: Amounts) -> tuple[Floats, Floats]:
+        """By segment: the yearly pensions in units, for the books, and the money due for the time `retired`."""
+        yearly, due = sum_pensions(self.block.bounds, self.block.weight, self._pensions["pension"], retired)
+        return yearly, due * self.law.terms.indexation
+
+    def units_of_pension(self, rows: Rows) -> Floats:
+        """By segment, for the books."""
+        if isinstance(rows, slice):
+            return self.block.total(self._pensions["pension"])
+        return sum_column_at(self.block.bounds, self.block.weight, rows, self._pensions["pension"])
+
+    @property
+    def _account(self) -> Floats:
+        return self.rights[str(self.design.account)]
+
+    def account(self, rows: Rows = ALL) -> Floats:
+        return self.right(str(self.design.account), rows)
+
+    def empty_accounts(self, rows: Rows) -> None:
+        self._account[rows] = 0
+
+    def withdraw(self, amounts: Floats) -> None:
+        self._account[:] -= amounts / self._unit(str(self.design.account), ALL)
+
+    def sum_accounts(self, rows: Rows = ALL, weight: Amounts | None = None) -> Floats:
+        """By segment, under the people's weights or others."""
+        bounds, weight = self.block.bounds, self.block.weight if weight is None else weight
+        if isinstance(rows, slice):
+            return sum_column(bounds, weight, self._account) * self.law.units(self.block)
+        return sum_column_at(bounds, weight, rows, self._account) * self.law.units(self.block)
+
+    def _unit(self, name: str, rows: Rows) -> Floats | float:
+        if name not in self.design.indexed:
+            return 1.0
+        return self.block.spread(self.law.units(self.block), rows)
+
+    def shown(self) -> Callable[[Rows], Floats] | float:
+        """The right that stands for all of them in the record of a life."""
+        name = self.design.account or next(iter(self.design.columns), None)
+        return (lambda rows: self.right(name, rows)) if name is not None and name in self.rights else 0.0
+
+    def in_money(self, rows: Rows = ALL) -> dict[str, Floats]:
+        """All that is held, by its name."""
+        rights = {name: self.right(name, rows) for name in self.rights}
+        return rights | {name: self.pension(rows, name) for name in self._pensions}
+
+    def take_given(self, given: Mapping[str, Floats]) -> None:
+        """`given` is money by name, and NaN where what is held stands."""
+        for name, values in given.items():
+            if name in PENSIONS:
+                overwrite(self._pensions[name], values / self.law.terms.indexation)
+            else:
+                overwrite(self.rights[name], values / self._unit(name, ALL))
