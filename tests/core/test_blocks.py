@@ -14,8 +14,9 @@ import viager
 from viager.core.block import Block, merged
 from viager.core.columns import Column
 from viager.core.ids import first_id
-from viager.engine import life, population
+from viager.engine import life
 from viager.engine.simulate import simulate
+from viager.schemes.accruals.notional import Notional
 
 ELSEWHERE = """
 import pickle, sys
@@ -44,7 +45,7 @@ def test_cohorts_give_the_same_run_in_one_block_as_apart(monkeypatch):
     config = rich(run__years=6, alignment__deaths="expected")
     assert max(len(block.birth_years) for block in viager.PensionModel(config).blocks) > 20
     shared = simulate(config)
-    monkeypatch.setattr(population, "SHARED_ROWS", 0)
+    monkeypatch.setattr(Notional, "mixes_cohorts", False)
     for name, table in simulate(config).tables.items():
         assert_frame_equal(table, shared.tables[name], rel_tol=1e-10, abs_tol=1e-9)
 

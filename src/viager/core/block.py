@@ -88,7 +88,7 @@ class Block:
 
     def by_segment(self, by_cell: Array) -> Array:
         """Along the last axis."""
-        return by_cell if len(self.birth_years) == 1 else np.tile(by_cell, len(self.birth_years))
+        return by_cell if len(self.birth_years) == 1 else np.concatenate([by_cell] * len(self.birth_years), axis=-1)
 
     def spread(self, by_segment: Array, rows: Rows = ALL) -> Array:
         """Each person's value, from their segment's."""

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cache
 from typing import Any
 
 import numpy as np
@@ -86,7 +85,7 @@ class Process:
             overwrite(people[name], given[name])
 
     def takes_part_in(self, turn: str) -> bool:
-        return _defines(self.__class__, turn)  # type: ignore[arg-type]
+        return getattr(type(self), turn) is not getattr(Process, turn)
 
     def seal_keys(self) -> None:
         self._sealed = True
@@ -106,23 +105,17 @@ def overwrite(column: Array, given: Floats | None) -> None:
         column[known] = given[known]
 
 
-@cache
-def _defines(process: Any, turn: str) -> bool:
-    return getattr(process, turn) is not getattr(Process, turn)
-
-
 def take_turns(block: Block, year: Year, *turns: str) -> Outbox:
     """For each turn, gives the block to each process in order. It changes nothing but the block."""
     people = People(block.draft() if year.dry_run else block, year)
     for turn in turns:
         people.settled = turn in ("close", "end_year")
-        for process in year.processes:
-            if process.takes_part_in(turn):
-                people.acting, people.borrowed = process.name, []
-                try:
-                    getattr(process, turn)(people)
-                except ValueError as error:
-                    if people.borrowed and "read-only" in str(error):  # NumPy does not say which array it was
-                        people.refuse_writing(people.borrowed)
-                    raise
+        for process in year.taking_part_in(turn):
+            people.acting, people.borrowed = process.name, []
+            try:
+                getattr(process, turn)(people)
+            except ValueError as error:
+                if people.borrowed and "read-only" in str(error):  # NumPy does not say which array it was
+                    people.refuse_writing(people.borrowed)
+                raise
     return people.outbox

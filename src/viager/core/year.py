@@ -37,6 +37,12 @@ class Year:
     """Whether it comes before the run's first year."""
     dry_run: bool = False
     """Whether only its totals are wanted. It is then lived by a draft of each block."""
+    _turns: dict[str, list[Any]] = field(default_factory=dict, init=False, repr=False)
+
+    def taking_part_in(self, turn: str) -> list[Any]:
+        if turn not in self._turns:
+            self._turns[turn] = [process for process in self.processes if process.takes_part_in(turn)]
+        return self._turns[turn]
 
     def ages_of(self, birth_years: Integers) -> Integers:
         """Completed years on 1 January."""

@@ -138,7 +138,7 @@ class PensionModel(mesa.Model):
         with timing("arrive"):
             arrivals = self._add_newcomers(year)
             blocks = [block for block in self.blocks if not year.past or block.phase != Phase.CHILDHOOD]
-            if any(process.takes_part_in("start_year") for process in year.processes):
+            if year.taking_part_in("start_year"):
                 year = _with_plans("plan_year", self._activate(life.arrive, blocks, year))
         with timing("live"):
             lived = self._activate(life.live, blocks, year)
@@ -203,9 +203,7 @@ def _configured(config: Config | str | os.PathLike[str], overrides: Overrides, s
 
 def _with_plans(turn: str, gathered: Gathered) -> Year:
     year = gathered.year
-    plans = {
-        process.name: getattr(process, turn)(gathered) for process in year.processes if process.takes_part_in(turn)
-    }
+    plans = {process.name: getattr(process, turn)(gathered) for process in year.taking_part_in(turn)}
     return replace(year, plans={**year.plans, **plans})
 
 

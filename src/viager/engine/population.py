@@ -15,11 +15,13 @@ from viager.engine.setup import Setup
 from viager.engine.state import State
 from viager.processes.phases import Phase
 
-BLOCK_ROWS = (50_000, 262_144)
-"""The most rows of one cohort in a block: in a small run, where threads need several blocks to share, and in a large
-one, where they wait less for each other with fewer. It fixes the order of sums, so never depends on the threads."""
-SHARED_ROWS = 50_000
-"""The most rows of a block that holds several cohorts. Sharing spares a small run most of the interpreter's work."""
+BLOCK_ROWS = (100_000, 262_144)
+"""The most rows of a block: in a small run, where threads need several blocks to share, and in a large one, where they
+wait less for each other with fewer. It fixes the order of sums, so it never depends on the threads."""
+
+
+def _most_rows(setup: Setup) -> int:
+    return min(max(setup.config.run.agents // 32, BLOCK_ROWS[0]), BLOCK_ROWS[1])
 
 
 def new_cohort(setup: Setup, year: Year, age: int, counts: Floats) -> list[Block]:
@@ -41,7 +43,7 @@ def new_cohort(setup: Setup, year: Year, age: int, counts: Floats) -> list[Block
     take_turns(cohort, year, "begin")
     if year.past and (years := min(age - lexis.adult_age, run.start - setup.first_year)) > 0:
         life.deaths.add_the_dead_of_the_past(People(cohort, year), years)
-    parts = -(-cohort.size // int(np.clip(run.agents // 32, *BLOCK_ROWS)))
+    parts = -(-cohort.size // _most_rows(setup))
     limits = [cohort.size * part // parts for part in range(parts + 1)]
     return [cohort] if parts == 1 else [cohort.part(np.arange(*limit)) for limit in pairwise(limits)]
 
@@ -95,14 +97,17 @@ def _into_phases(state: State, block: Block, phases: Integers, year: Year) -> It
 
 
 def _shared(state: State, blocks: list[Block]) -> list[Block]:
-    """Joins small neighbours that are in the same phase, unless an accrual must see one year of birth at a time."""
+    """Joins small neighbours that are in the same phase, which spares a small run most of the interpreter's work.
+
+    A user's accrual must see one year of birth at a time.
+    """
     if not all(scheme.accrual.mixes_cohorts for scheme in state.schemes):
         return blocks
-    shared = []
+    shared, most_rows = [], _most_rows(state.setup)
     for _, alike in groupby(sorted(blocks, key=lambda block: (block.phase, block.ids[0])), lambda block: block.phase):
         batches: list[list[Block]] = []
         for block in alike:
-            if not batches or sum(other.size for other in batches[-1]) + block.size > SHARED_ROWS:
+            if not batches or sum(other.size for other in batches[-1]) + block.size > most_rows:
                 batches.append([])
             batches[-1].append(block)
         shared += [batch[0] if len(batch) == 1 else merged(batch, state.setup.columns) for batch in batches]

@@ -10,6 +10,9 @@ from viager.kernels.arithmetic import multiply_add, span, tally
 from viager.kernels.compiling import inlined, kernel
 from viager.kernels.packed import Amounts, stored, unit
 
+SLACK = 1e-9
+"""Keeps a whole number of months, quarters or cents whole when it is rounded."""
+
 
 @inlined
 def _in_band(wage: float, lower: float, upper: float) -> float:
@@ -78,6 +81,28 @@ def keep_higher(best: Floats, offered: Floats) -> None:
     """One step of an insertion sort: `offered` goes on with the lower of the two."""
     for row in range(len(best)):
         best[row], offered[row] = max(best[row], offered[row]), min(best[row], offered[row])
+
+
+@kernel
+def add_best_year(
+    wages: Floats, rank: int, years_kept: Floats | float, count_empty: bool, total: Floats, years: Floats
+) -> None:
+    """Adds everyone's year of this rank to their `total` and `years`, if it is among those kept."""
+    for row in range(len(wages)):
+        counts = (rank < stored(years_kept, row)) & (count_empty | (wages[row] > 0))
+        total[row] += wages[row] * counts
+        years[row] += counts
+
+
+@kernel
+def quarters_earned(wage: Floats, worked: Floats, active: Floats | float, price: float, whole_only: bool) -> Floats:
+    """In years: a quarter for each `price` earned, up to those of the `active` part of the year, whole or begun."""
+    years = np.empty(len(wage))
+    for row in range(len(wage)):
+        quarters = 4 * stored(active, row)
+        most = np.floor(quarters + SLACK) if whole_only else np.ceil(quarters - SLACK)
+        years[row] = min(np.floor(wage[row] * worked[row] / price + SLACK), most) / 4
+    return years
 
 
 @kernel

@@ -32,6 +32,8 @@ class Contributions:
 
     def total(self) -> Floats:
         """By segment."""
+        if not len(self.bands):
+            return np.zeros(self.bands.shape[1] - 2)
         if self._sums is None:
             self._sums = contribute(self.block.bounds, self.block.weight, self.wage, self.time, self.bands, None)
         return self._sums

@@ -64,13 +64,14 @@ def partner_benefits(held: Holdings) -> tuple[Integers, Floats]:
         may_have |= (couple == PARTNERED) & people.read("claimed")
     rows = np.flatnonzero(may_have)
     view, benefit, partners = View(law, people, rows), np.zeros(len(rows)), held.pension(rows, "partner_pension")
-    retired = 1 - people.read("active", rows)
+    own = held.pension(rows) if keys.spouse or (keys.survivor and keys.survivor.offset) else 0.0
     if keys.survivor:
-        of_age = np.clip(view.age + 1 - view.value(keys.survivor.age), 0, 1)
+        years_past = people.ages + held.block.birthday + 1 - people.by_cohort(keys.survivor.age)
+        of_age = held.block.spread_cohorts(years_past.clip(0, 1), rows) if years_past.min() < 1 else 1.0
         benefit = partners * (view.value(keys.survivor.rate) * of_age)
         if keys.survivor.offset:
-            benefit = np.maximum(benefit - keys.survivor.offset * held.pension(rows) * retired, 0)
+            benefit = np.maximum(benefit - keys.survivor.offset * own * (1 - people.read("active", rows)), 0)
     if keys.spouse:
-        top_up = np.maximum(view.value(keys.spouse.rate) * partners - held.pension(rows), 0) * retired
+        top_up = np.maximum(view.value(keys.spouse.rate) * partners - own, 0) * (1 - people.read("active", rows))
         benefit = np.where(couple[rows] == PARTNERED, top_up, benefit)
     return rows, benefit * (law.terms.pension_scale * law.is_open)

@@ -125,15 +125,19 @@ class Work(View):
             wage, worked, bands = people.read("wage"), people.stored("worked"), law.bands_for(self._block)
         else:
             wage, worked, bands = np.zeros(people.size), np.zeros(people.size), law.bands_for(self._block)[:0]
-        self.paid = self.earning = Contributions(self._block, wage, worked, bands)
-        """For the books: the contributions that are paid, and those that earn rights."""
+        self.paid = Contributions(self._block, wage, worked, bands)
+        """For the books: the contributions that are paid."""
         self._worked = people.read("worked") - people.read("late_work") if self._block.has("late_work") else worked
-        if len(bands) and np.any(self.credit_share):
-            self.earning = Contributions(self._block, wage, self.worked + self.credit_share * self.credited, bands)
-        elif self._worked is not worked:
-            self.earning = Contributions(self._block, wage, self._worked, bands)
         self.account_sums: tuple[Floats, Floats]
         """For the books, once `deposit` has set them: the accounts before and after it, by segment."""
+
+    @lazy
+    def earning(self) -> Contributions:
+        """For the books: the contributions that earn rights."""
+        paid = self.paid
+        if len(paid.bands) and np.any(self.credit_share):
+            return Contributions(self._block, paid.wage, self.worked + self.credit_share * self.credited, paid.bands)
+        return paid if self._worked is paid.time else Contributions(self._block, paid.wage, self._worked, paid.bands)
 
     @property
     def active(self) -> Any:
@@ -148,7 +152,10 @@ class Work(View):
     @lazy
     def worked(self) -> Any:
         """The share of the year in a job."""
-        return read_only(self._block.unpacked(self._worked))
+        passing = self._block.passing  # unpacked once for all schemes
+        if "worked before the claim" not in passing:
+            passing["worked before the claim"] = self._block.unpacked(self._worked)
+        return read_only(passing["worked before the claim"])
 
     @lazy
     def contribution(self) -> Floats:
@@ -178,6 +185,13 @@ class Work(View):
         members = self._law.members(self._block) * self._law.collects
         return float(members[0]) if (members == members[0]).all() else self._block.spread(members)
 
+    @property
+    def covers_nobody(self) -> bool:
+        return isinstance(self.covered, float) and not self.covered
+
+    def if_covered(self, values: Floats) -> Floats:
+        return values if isinstance(self.covered, float) and self.covered else values * self.covered
+
     @lazy
     def credited(self) -> Any:
         """The share of the year in unemployment, if the scheme credits it."""
@@ -194,9 +208,7 @@ class Work(View):
         """Earnings that count: up to the ceiling, with any credit for unemployment."""
         earnings: Floats = np.minimum(self.wage, self._law.ceiling)
         earnings *= self.worked + self.credit_share * self.credited if np.any(self.credit_share) else self.worked
-        if not (isinstance(self.covered, float) and self.covered):
-            earnings *= self.covered
-        return earnings
+        return self.if_covered(earnings)
 
     @property
     def assets(self) -> list[str]:

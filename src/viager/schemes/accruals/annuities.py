@@ -10,13 +10,10 @@ from viager.arrays import Floats
 from viager.config.accruals import AnnuitiesKeys, Minimum
 from viager.config.schedule import Schedule
 from viager.config.schemes import Scheme
-from viager.kernels.money import keep_higher
+from viager.kernels.money import SLACK, add_best_year, keep_higher, quarters_earned
 from viager.schemes.holdings import Rights
 from viager.schemes.rules import CANNOT_CLOSE, Accrual
 from viager.schemes.views import Claim, View, Work
-
-SLACK = 1e-9
-"""Keeps a whole number of months, quarters or cents whole when it is rounded."""
 
 
 def round_down(amounts: Floats, step: float) -> Floats:
@@ -49,23 +46,22 @@ class Annuities(AnnuitiesKeys, Accrual):
         paid = insured = work.worked
         if self.quarter_wage is not None:
             whole_only = self.counted_in == "quarters"  # the quarter of the claim is then left out
-            most = np.floor(4 * work.active + SLACK) if whole_only else np.ceil(4 * work.active - SLACK)
-            paid = insured = np.minimum(np.floor(work.wage * paid / work.amount(self.quarter_wage) + SLACK), most) / 4
+            paid = insured = quarters_earned(work.wage, paid, work.active, work.amount(self.quarter_wage), whole_only)
         if not isinstance(work.credited, float):
             insured = np.minimum(paid + work.credited, 1)
         if self.required_years is not None:
             rights["years"] += insured
-        if isinstance(work.covered, float) and not work.covered:  # a closed scheme has nothing else to count
+        if work.covers_nobody:  # a closed scheme has nothing else to count
             return
-        rights["covered_years"] += insured * work.covered
+        rights["covered_years"] += work.if_covered(insured)
         if self.minimum is not None and self.minimum.raised is not None:
-            rights["paid_years"] += paid * work.covered
+            rights["paid_years"] += work.if_covered(paid)
         if self.reference == "last" or (self.first_wage_year is not None and work.year < self.first_wage_year):
             return
         units = work.earnings / self._wage_index(work)
         if self.reference == "average":
             rights["wages"] += units
-            rights["wage_years"] += (work.worked + work.credited * work.credit_share) * work.covered
+            rights["wage_years"] += work.if_covered(work.worked + work.credited * work.credit_share)
             return
         if self.quarter_wage is not None and not self.count_empty_years:
             units *= paid > 0  # a year that earns no quarter would only lower the mean
@@ -115,10 +111,9 @@ class Annuities(AnnuitiesKeys, Accrual):
         if self.reference == "average":
             total, years = rights["wages"], rights["wage_years"]
         else:
-            count = np.rint(claim.value(self.best_years))
-            best = np.array([rights[f"best_{rank + 1}"] for rank in range(int(np.max(count)))])
-            counts = (np.arange(len(best))[:, None] < count) & ((best > 0) | self.count_empty_years)
-            total, years = (best * counts).sum(axis=0), counts.sum(axis=0, dtype=float)
+            count, total, years = np.rint(claim.value(self.best_years)), np.zeros(rights.size), np.zeros(rights.size)
+            for rank in range(int(np.max(count))):
+                add_best_year(rights[f"best_{rank + 1}"], rank, count, self.count_empty_years, total, years)
         return np.asarray(np.divide(total, years, out=np.zeros(rights.size), where=years > 0) * self._wage_index(claim))
 
     def _formula(self, reference: Floats, claim: Claim) -> Floats:

@@ -26,9 +26,11 @@ class Points(PointsKeys, Accrual):
         return people.amount(self.value, revalued=True) / people.amount(self.value, people.year - 1, revalued=True)
 
     def accrue(self, rights: Rights, work: Work) -> None:
+        if work.covers_nobody:
+            return
         points = work.contribution / work.amount(self.price, revalued=True)
         if guaranteed := work.value(self.guaranteed_points):
-            points = np.maximum(points, guaranteed * work.worked * work.covered)
+            points = np.maximum(points, guaranteed * work.covered * work.worked, out=points)
         rights["points"] += points
 
     def claim(self, rights: Rights, claim: Claim) -> Floats:
