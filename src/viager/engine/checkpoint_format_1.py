@@ -81,7 +81,7 @@ def _page(schemes: list[str], kind: str, values: Array) -> tuple[str, dict[str, 
         totals = dict(zip(names, values.reshape(len(values), len(names), -1).swapaxes(0, 1), strict=True))
         unknown = np.full_like(values[:, 0, 0], np.nan)
         return "totals", totals | {
-            f"{scheme}.{stock}": unknown for scheme in schemes for stock in ("closing", "in_payment")
+            f"{scheme}.{stock}": unknown for scheme in schemes for stock in ("opening", "closing", "in_payment")
         }
     if kind not in _FIELDS:
         return f"workings:{kind}", {"id": values[0].astype(np.int64), "value": values[1]}

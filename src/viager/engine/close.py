@@ -10,7 +10,7 @@ from viager.schemes.ledger import ratio, reconcile
 from viager.schemes.terms import FLOWS
 
 TERMS = ("contribution_rate", "call_rate", "revaluation", "indexation", "pension_scale", "award")
-_FOR_THE_BOOKS_ONLY = ("awarded", "ceased", "opening", "credited", "converted", "converted_for_the_year")
+_FOR_THE_BOOKS_ONLY = ("awarded", "ceased", "credited", "converted", "converted_for_the_year")
 
 
 def close(state: State, year: Year, sums: Sums, arrivals: float) -> None:

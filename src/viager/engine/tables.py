@@ -144,15 +144,15 @@ def _cells(state: State) -> tuple[pl.DataFrame, pl.DataFrame]:
     names = *_IN_EVERY_RUN, *sorted(counted.difference(_IN_EVERY_RUN))
     by_scheme = []
     for scheme in state.schemes:
-        own = {
-            flow: by_year(f"{scheme.name}.{flow}")[places] for flow in (*_FLOWS, "released", "closing", "in_payment")
-        }
+        wanted = *_FLOWS, "released", "opening", "closing", "in_payment"
+        own = {flow: by_year(f"{scheme.name}.{flow}")[places] for flow in wanted}
         by_scheme.append(
             keys.with_columns(
                 pl.lit(scheme.name).alias("scheme"),
                 *(pl.Series(flow, own[flow]) for flow in _FLOWS),
                 bequests=own["released"] * (scheme.design.invested and not scheme.design.inherits),
-                accounts=pl.Series(own["closing"], nan_to_null=True),  # a checkpoint of format 1 lacks these two
+                accounts=pl.Series(own["closing"], nan_to_null=True),  # a checkpoint of format 1 lacks these three
+                opening_accounts=pl.Series(own["opening"], nan_to_null=True),
                 in_payment=pl.Series(own["in_payment"], nan_to_null=True),
                 accounts_left=own["released"],
             )
