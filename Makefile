@@ -12,6 +12,7 @@ test: .venv/dev.stamp
 # Holds the ready scenarios to their published figures, on three seeds each.
 validate: .venv/run.stamp
 	$(BIN)/python validation/run.py
+	$(BIN)/python validation/faults.py
 
 lint: .venv/dev.stamp
 	$(BIN)/ruff check .

@@ -10,8 +10,9 @@ from pathlib import Path
 import polars as pl
 
 import viager
-from viager.analysis.check import add_checks, passed
-from viager.analysis.comparisons import twin_of
+from viager.checks.check import add_checks
+from viager.checks.comparisons import twin_of
+from viager.checks.verdict import passed
 from viager.engine.simulate import simulate
 
 SMALL = Path(__file__).parent.parent / "tests" / "small.toml"

@@ -168,6 +168,7 @@ def test_a_valid_configuration_runs(keys):
     for name, frame in result.tables.items():
         for column in (column for column in frame if column.dtype.is_float()):
             assert np.isfinite(column.drop_nulls().to_numpy()).all(), (name, column.name)
-    assert not result.checks["reason"].str.contains("the twin stopped").any()
+    assert result.checks.filter(status="error").is_empty()
+    assert result.checks.filter(method="audit", status="fail").is_empty()
     assert (result.years["population"] >= 0).all()
     assert (result.schemes["pensions"] >= -1e-9).all()

@@ -7,7 +7,8 @@ from helpers import small
 
 import viager
 from viager.actuarial import mortality
-from viager.analysis.check import add_checks, passed, verdict
+from viager.checks.check import add_checks
+from viager.checks.verdict import passed, verdict
 from viager.engine.simulate import simulate
 from viager.schemes import scheme, views
 from viager.schemes.settlement import Settlement

@@ -6,8 +6,8 @@ import pytest
 from helpers import small
 
 import viager
-from viager.analysis.check import add_checks
 from viager.analytic.twin.wages import WageLaw
+from viager.checks.check import add_checks
 from viager.config.lives import Careers
 from viager.engine.simulate import simulate
 
@@ -128,7 +128,8 @@ WITH_CHANCE = {
 @pytest.mark.parametrize("case", WITH_CHANCE)
 def test_with_chance_every_total_is_covered_and_passes(case):
     result = checked(RANDOM, WITH_CHANCE[case])
-    assert rows(result, "pass").height == result.checks.height
+    assert set(result.checks.filter(method="twin")["status"]) == {"pass"}
+    assert rows(result, "fail").is_empty()
 
 
 def test_the_standard_error_of_deaths_is_the_binomial_one():

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
-from viager.analysis.comparisons import EXACT, Comparison, standard_error
 from viager.analysis.measures import add_measures
 from viager.analysis.replicas import replica, share_of_agents
 from viager.analytic.twin.grid import over
 from viager.arrays import Floats
+from viager.checks.comparisons import EXACT, Comparison, standard_error
 from viager.engine.simulate import simulate
 from viager.results.figures import Figure
 from viager.results.result import Result

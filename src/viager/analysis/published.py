@@ -4,8 +4,8 @@ import difflib
 from dataclasses import dataclass
 from typing import Any
 
-from viager.analysis.comparisons import EXACT, Comparison
 from viager.analysis.figure_errors import StandardError, error_at_hand, errors_from_further_runs
+from viager.checks.comparisons import EXACT, Comparison
 from viager.config.accruals import OwnRule
 from viager.config.measures import Published
 from viager.config.schedule import Schedule

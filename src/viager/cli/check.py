@@ -20,7 +20,7 @@ def check(
         bool, typer.Option("--convergence", help="Also measure the error against the number of agents.")
     ] = False,
 ) -> None:
-    """Run, and hold the totals against the closed-form twin and any published figures."""
+    """Run, and hold the result against the twin, the audit and any published figures."""
     from viager.config.loading import load
 
     config = load(*configs, overrides=settings)
@@ -31,11 +31,11 @@ def check(
 
     require_valid_figures(config)
     announce_compiling(quiet)
-    result = checked(run_into(config, out, threads, not quiet, force), threads, not quiet, convergence)
+    result = checked(run_into(config, out, threads, not quiet, force, thorough=True), threads, not quiet, convergence)
     warn(result.manifest["warnings"])
     if not quiet:
         _print_checks(result.checks.to_dicts(), every_row)
-        if convergence:
+        if "convergence" in result.tables:
             _print_convergence(result.convergence.to_dicts())
         say(f"Every row is in {result.folder}, in checks.parquet.")
         say(result.verdict)
@@ -64,30 +64,43 @@ def _furthest(rows: list[Row]) -> list[Row]:
 
 
 def _print_checks(rows: list[Row], every_row: bool) -> None:
-    compared = [row for row in rows if row["status"] != "not covered"]
-    of_twin, cited = ([row for row in compared if (row["source"] == "twin") == wanted] for wanted in (True, False))
-    title = "Against the twin" if every_row else "Against the twin, where furthest"
-    for header, shown in ((title, of_twin if every_row else _furthest(of_twin)), ("Against published figures", cited)):
+    from viager.checks.verdict import place_of
+
+    compared = [row for row in rows if row["status"] != "not covered" and row["expected"] is not None]
+    of_twin, of_audit = ([row for row in compared if row["method"] == method] for method in ("twin", "audit"))
+    cited = [row for row in compared if row["method"] in ("published", "fitted")]
+    if every_row:
+        tables = {"Against the twin": of_twin, "Against the audit": of_audit}
+    else:
+        failed = [row for row in of_audit if row["status"] == "fail"]
+        tables = {"Against the twin, where furthest": _furthest(of_twin), "Against the audit, where it fails": failed}
+    for header, shown in (tables | {"Against published figures": cited}).items():
         lines = [
             [
-                row["name"],
+                place_of(row | {"year": None}),
                 "" if row["year"] is None else str(row["year"]),
                 _figure(row["simulated"]),
                 _figure(row["expected"]),
                 _figure(row["tolerance"], 2),
-                row["status"].replace("fail", "FAIL"),
+                row["status"].replace("fail", "FAIL") + ", fitted" * (row["method"] == "fitted"),
             ]
             for row in shown
         ]
         if lines:
             print_table([header, "Year", "Simulated", "Expected", "Tolerance", "Verdict"], lines)
             say()
-    notes = [f"Source: {source}" for source in dict.fromkeys(row["source"] for row in cited)]
-    for status, reason in dict.fromkeys((row["status"], row["reason"]) for row in rows if row["reason"]):
-        names = ", ".join(row["name"] for row in rows if (row["status"], row["reason"]) == (status, reason))
-        notes.append(f"{'Failed' if status == 'fail' else status.capitalize()} ({reason}): {names}")
-    for note in notes:
-        say(note)
+    if of_audit:
+        say(f"The audit compared {sum(row['compared'] for row in of_audit):,} values of {len(of_audit)} quantities.")
+    for source in dict.fromkeys(row["source"] for row in cited):
+        say(f"Source: {source}")
+    notes: dict[str, list[str]] = {}
+    for row in (row for row in rows if row["reason"]):
+        opening = "Failed" if row["status"] == "fail" else row["status"].capitalize()
+        if row["status"] == "not covered" and row["method"] in ("twin", "audit"):
+            opening += f" by the {row['method']}"
+        notes.setdefault(f"{opening} ({row['reason']})", []).append(row["name"])
+    for opening, names in notes.items():
+        say(f"{opening}: {', '.join(names)}")
 
 
 def _print_convergence(rows: list[Row]) -> None:

@@ -26,7 +26,7 @@ def run(
 
     config = load(*configs or (), overrides=settings)
 
-    from viager.analysis.check import verdict
+    from viager.checks.verdict import verdict
     from viager.cli.summary import print_summary
     from viager.running.run import run_into
 

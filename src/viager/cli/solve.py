@@ -42,9 +42,9 @@ def solve(
 
     config, limits = load(*configs, overrides=settings), _pair(between)
 
-    from viager.analysis.check import add_checks
     from viager.analysis.solve import Target
     from viager.analysis.solve import solve as find
+    from viager.checks.check import add_checks
     from viager.results.destination import Destination
     from viager.running.run import publish, require_room
 

@@ -1,26 +1,20 @@
-"""The agents against the closed forms and published figures."""
-
-from typing import Literal
+"""The agents against the closed forms, the audit and published figures."""
 
 import numpy as np
 import polars as pl
 
-from viager.analysis.check import FAIL, NOT_COVERED, PASS, TWIN, passed, verdict
+from viager.analysis.published import ERROR, FAIL, FITTED, KNOWN_MISS, NOT_COVERED, PUBLISHED
+from viager.checks.verdict import AUDIT, TWIN, Status, place_of, rows_of, status, verdict
 from viager.report.measures import money, table_of
 from viager.report.parts import Chart, Plot, Section, Series, Table, Unit, percent_of
 from viager.results.result import Result
 from viager.results.units import unit_of
 
 
-def verdict_of(result: Result) -> tuple[str, Literal["passed", "failed", "unchecked"]]:
+def verdict_of(result: Result) -> tuple[str, Status]:
     if "checks" not in result.tables:
         return "This run was not held against the closed forms: viager check does that.", "unchecked"
-    if not passed(result):
-        return verdict(result), "failed"
-    if not (result.checks["status"] == PASS).any():
-        return verdict(result), "unchecked"
-    meaning = " The twin is a second program, which works out expected values without agents."
-    return verdict(result) + meaning * (table_of(result, "twin") is not None), "passed"
+    return verdict(result), status(result)
 
 
 def checks_section(result: Result) -> Section:
@@ -47,7 +41,10 @@ def checks_section(result: Result) -> Section:
         Chart("The agents and the twin", levels, choice="Total", shown=_first_shown(levels)),
         Chart("The gap between them", gaps, note, "Total", _first_shown(gaps)),
     ]
-    text = "The twin gives the model's expected values from closed forms. Agents differ from it by sampling error."
+    text = (
+        "The twin is a second program, which gives the model's expected values from closed forms. Agents differ from "
+        "it by sampling error. The audit is a third, which works out sampled people's pensions again, one at a time."
+    )
     return Section("Agents against closed forms", charts, _tables(result), text)
 
 
@@ -66,13 +63,15 @@ def _figure(value: float | None) -> str:
 
 
 def _tables(result: Result) -> list[Table]:
-    if (checks := table_of(result, "checks", "status", "reason")) is None:
+    if table_of(result, "checks", "status", "reason") is None:
         return []
+    checks = rows_of(result)
+    known = checks.filter(~pl.col("status").is_in([NOT_COVERED, ERROR]))
 
     def compared(title: str, rows: pl.DataFrame) -> Table:
         lines = [
             [
-                row["name"] + f" in {row['year']}" * (row["year"] is not None and "@" not in row["name"]),
+                place_of(row),
                 *(_figure(row[name]) for name in ("simulated", "expected", "tolerance")),
                 row["status"].replace(FAIL, "FAIL"),
             ]
@@ -83,10 +82,17 @@ def _tables(result: Result) -> list[Table]:
             title, headers, lines, f"From: {'; '.join(dict.fromkeys(rows['source']))}.", folded=len(lines) > 12
         )
 
-    left = checks.filter(status=NOT_COVERED).select("name", pl.col("reason").fill_null("")).rows()
+    def explained(title: str, state: str, folded: bool = False) -> Table:
+        rows = checks.filter(status=state).select("name", "method", pl.col("reason").fill_null("")).rows()
+        return Table(title, ["Figure", "Check", "Why"], rows, text_columns=3, folded=folded)
+
     return [
+        explained("Errors", ERROR),
         compared("Figures out of tolerance", checks.filter(status=FAIL)),
-        compared("Against published figures", checks.filter(pl.col("source") != TWIN, pl.col("status") != NOT_COVERED)),
-        compared("Against the twin", checks.filter(pl.col("status") != NOT_COVERED, source=TWIN)),
-        Table("What could not be checked", ["Figure", "Why"], left, text_columns=2, folded=True),
+        compared("Against published figures", known.filter(method=PUBLISHED)),
+        compared("Against published figures that something was fitted to", known.filter(method=FITTED)),
+        explained("Known misses", KNOWN_MISS),
+        compared("Against the audit: one case of each quantity", known.filter(method=AUDIT)),
+        compared("Against the twin", known.filter(method=TWIN)),
+        explained("What each check leaves out", NOT_COVERED, folded=True),
     ]

@@ -3,14 +3,14 @@
 import os
 from pathlib import Path
 
-from viager.analysis.check import passed, verdict
-from viager.analysis.convergence import convergence as measure_convergence
-from viager.analysis.published import require_valid_figures
+from viager.analysis.published import ERROR
+from viager.checks.convergence import convergence as measure_convergence
+from viager.checks.verdict import TWIN, passed, verdict
 from viager.config.loading import as_config
 from viager.config.schema import Config
 from viager.results.destination import Destination
 from viager.results.result import Result
-from viager.running.run import publish, run
+from viager.running.run import publish, run_in_memory, run_into
 
 
 class Checked(Result):
@@ -18,7 +18,7 @@ class Checked(Result):
 
     @property
     def passed(self) -> bool:
-        """Whether no row failed. Rows that are not covered do not fail."""
+        """Whether no row failed or met an error. Rows that are not covered do not fail: see `verdict` for those."""
         return passed(self)
 
     @property
@@ -35,19 +35,22 @@ def check(
     force: bool = False,
     convergence: bool = False,
 ) -> Checked:
-    """Runs a configuration, and holds it against its twin and its published figures. See `passed` on the result.
+    """Runs a configuration, and holds it against its twin, the audit and its published figures. See `passed`.
 
     `convergence` adds the table of that name, from further runs with more and more agents.
     """
     config = as_config(config)
-    require_valid_figures(config)
-    result = run(config, out=None if out is None else Path(out), threads=threads, progress=progress, force=force)
+    if out is None:
+        result = run_in_memory(config, threads, progress, thorough=True)
+    else:
+        result = run_into(config, Path(out), threads, progress, force, thorough=True)
     return checked(result, threads, progress, convergence)
 
 
 def checked(result: Result, threads: int | None, progress: bool, convergence: bool) -> Checked:
     """The run's folder is written first, so that it is there even if the further runs are interrupted."""
-    if convergence:
+    twin_stopped = len(result.checks.filter(method=TWIN, status=ERROR)) > 0
+    if convergence and not twin_stopped:
         result.tables["convergence"] = measure_convergence(result.config, threads, progress)
         if result.folder is not None:
             with Destination(result.folder, force=True) as destination:

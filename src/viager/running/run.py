@@ -4,9 +4,9 @@ import os
 from itertools import takewhile
 from pathlib import Path
 
-from viager.analysis.check import add_checks
 from viager.analysis.measures import add_measures
 from viager.analysis.published import require_valid_figures
+from viager.checks.check import add_checks
 from viager.config.files import files_of
 from viager.config.loading import as_config
 from viager.config.schema import Config
@@ -36,14 +36,18 @@ def run(
     config = as_config(config)
     if out is not None:
         return run_into(config, Path(out), threads, progress, force, resume)
+    return run_in_memory(config, threads, progress)
+
+
+def run_in_memory(config: Config, threads: int | None, progress: bool, thorough: bool = False) -> Result:
     require_valid_figures(config)
-    return finish(run_to_the_end(unpopulated(config, threads), progress))
+    return finish(run_to_the_end(unpopulated(config, threads), progress), thorough)
 
 
-def finish(result: Result) -> Result:
-    """Adds the tables that are worked out from the engine's."""
+def finish(result: Result, thorough: bool = False) -> Result:
+    """Adds the tables that are worked out from the engine's. A `thorough` audit takes many more lives."""
     add_measures(result)
-    add_checks(result)
+    add_checks(result, thorough=thorough)
     return result
 
 
@@ -68,6 +72,7 @@ def run_into(
     force: bool = False,
     resume: bool = False,
     checkpoint_seconds: float | None = None,
+    thorough: bool = False,
 ) -> Result:
     """Without `out`, the folder is the first free one named after the run."""
     require_valid_figures(config)
@@ -84,7 +89,7 @@ def run_into(
             checkpoint.restore(model, saved)
         with Checkpoints(model, destination.kept, checkpoint_seconds) as checkpoints:
             result = run_to_the_end(model, progress, checkpoints.after_a_year)
-        publish(finish(result), destination)
+        publish(finish(result, thorough), destination)
     return result
 
 

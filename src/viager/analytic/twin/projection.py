@@ -58,16 +58,13 @@ def project(config: Config, tables: Tables, paths: Paths, age_moved: bool = Fals
     if reason:
         return Projection(not_covered=dict.fromkeys(_names(config), reason))
     refused: dict[str, str] = {}
-    try:
-        demography = Demography(config, tables, grid, Mortality(config, tables.mortality, paths, grid))
-        while True:
-            twin = Twin(config, tables, paths, demography, age_moved, refused)
-            try:
-                return twin.walk()
-            except NotLinear as why:
-                refused[twin.settling] = str(why)
-    except Exception as error:  # a fault of the twin's must not cost the user a finished run
-        return Projection(not_covered=dict.fromkeys(_names(config), f"the twin stopped with {error!r}"))
+    demography = Demography(config, tables, grid, Mortality(config, tables.mortality, paths, grid))
+    while True:
+        twin = Twin(config, tables, paths, demography, age_moved, refused)
+        try:
+            return twin.walk()
+        except NotLinear as why:
+            refused[twin.settling] = str(why)
 
 
 def _names(config: Config) -> list[str]:

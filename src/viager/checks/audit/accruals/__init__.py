@@ -1,0 +1,1 @@
+"""How each built-in accrual counts one person's rights."""

@@ -1,0 +1,31 @@
+"""Contributions buy points, and a pension is points times their value."""
+
+from viager.checks.audit.accruals.rights import Claim, Rights
+from viager.checks.audit.contributions import Work
+from viager.checks.audit.life import Life, Year
+from viager.checks.audit.scheme import Scheme
+from viager.checks.audit.time import Time
+from viager.config.accruals import PointsKeys
+
+
+class Points(Rights):
+    def __init__(self, keys: PointsKeys, scheme: Scheme, life: Life) -> None:
+        super().__init__(scheme, life)
+        self.keys, self.points = keys, 0.0
+
+    def accrue(self, year: Year, time: Time, work: Work) -> None:
+        if work.counted:
+            bought = work.contribution / self.scheme.amount(self.keys.price, year.year)
+            self.points += max(bought, self.keys.guaranteed_points.at(year.year) * work.worked)
+
+    def pension(self, claim: Claim) -> float:
+        value = self.scheme.amount(self.keys.value, claim.year)
+        claim.steps.update(points=self.points, point_value=value)
+        return self.points * value
+
+    def take(self, given: dict[str, float]) -> None:
+        self.points = given.get("points", self.points)
+
+    @property
+    def shown(self) -> float:
+        return self.points

@@ -1,0 +1,47 @@
+"""What every accrual does."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+from viager.checks.audit.contributions import Work
+from viager.checks.audit.life import Life, Year
+from viager.checks.audit.scheme import Scheme
+from viager.checks.audit.time import Time
+
+
+@dataclass(frozen=True, slots=True)
+class Claim:
+    year: int
+    age: float
+    last_wage: float
+    """Last year's pay, up to last year's ceiling."""
+    divisor: Callable[[], float]
+    unreduced: bool = False
+    """The rights are only valued, for a survivor or a spouse: there is no cut or bonus."""
+    steps: dict[str, float] = field(default_factory=dict)
+    """The accrual's workings, in order, under the names that `viager explain` prints."""
+
+
+class Rights(ABC):
+    """One person's rights in one scheme. Amounts are in the money of the year that was last lived."""
+
+    def __init__(self, scheme: Scheme, life: Life) -> None:
+        self.scheme, self.life = scheme, life
+
+    @abstractmethod
+    def accrue(self, year: Year, time: Time, work: Work) -> None:
+        """Revalues last year's rights, and adds this year's."""
+
+    @abstractmethod
+    def pension(self, claim: Claim) -> float:
+        """The yearly pension that the rights give."""
+
+    @abstractmethod
+    def take(self, given: dict[str, float]) -> None:
+        """Replaces what micro-data give, by the names of their columns."""
+
+    @property
+    @abstractmethod
+    def shown(self) -> float:
+        """What `lives` records as the rights."""

@@ -1,0 +1,1 @@
+"""Life events against their rates, as actuaries hold actual against expected."""

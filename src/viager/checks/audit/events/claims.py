@@ -1,0 +1,67 @@
+"""Each claim against the rule of retirement, and the ages that people drew against their shares."""
+
+from viager.checks.audit.events.experience import Experience
+from viager.checks.audit.findings import Findings
+from viager.checks.audit.life import Life, Year
+from viager.checks.audit.setting import Setting
+from viager.config.lives import AgeDistribution
+
+NEVER = 0.0
+"""The age of the claim in a year without one."""
+SLACK = 1e-9
+
+
+def audit_claim(
+    setting: Setting, life: Life, full_rate_ages: dict[int, float], experience: Experience, findings: Findings
+) -> None:
+    """`full_rate_ages` gives, by year, the age that someone who waits for a full rate counts on reaching it."""
+    keys, retired = setting.config.retirement, life.given_by("microdata").get("retired")
+    if retired == 1 or (life.claim is not None and life.claim.year < life.years[0].year):
+        return
+    # The offsets that they may have drawn, given the years in which they have not claimed.
+    possible = (
+        {offset: share for offset, share in keys.offsets if share} if isinstance(keys, AgeDistribution) else {0.0: 1.0}
+    )
+    for year in life.years:
+        if retired == 0 and year.year < setting.start:
+            continue
+        recorded = life.claim.age if life.claim is not None and life.claim.year == year.year else NEVER
+        ages = {offset: _claim_age(setting, life, year, offset, full_rate_ages) for offset in possible}
+        if recorded == NEVER and not any(ages.values()):
+            continue
+        expected = min(ages.values(), key=lambda age: abs(age - recorded))
+        findings.hold("claim_age", year.year, recorded, expected, life.id, "claim_age")
+        if isinstance(keys, AgeDistribution):
+            _count(possible, ages, expected, experience)
+        if recorded != NEVER or expected != NEVER:
+            return
+        possible = {offset: share for offset, share in possible.items() if ages[offset] == NEVER}
+
+
+def _claim_age(setting: Setting, life: Life, year: Year, offset: float, full_rate_ages: dict[int, float]) -> float:
+    keys, age = setting.config.retirement, setting.retirement_age(life.group, life.born, year.year)
+    if isinstance(keys, AgeDistribution):
+        age = min(age + offset, max(keys.latest.at(year.year, life.born), age))
+    age = max(age + setting.delay(year.year), full_rate_ages.get(year.year, 0.0))
+    return max(age, year.age) if age < year.age + 1 - SLACK else NEVER
+
+
+def _count(possible: dict[float, float], ages: dict[float, float], chosen: float, experience: Experience) -> None:
+    """Offsets that lead to the same age cannot be told apart, and count under the lowest."""
+    alike: dict[float, list[float]] = {}
+    for offset, age in ages.items():
+        if age != NEVER:
+            alike.setdefault(age, []).append(offset)
+    for age, offsets in alike.items():
+        chance = sum(possible[offset] for offset in offsets) / sum(possible.values())
+        experience.add(f"claims[offset={offsets[0]:g}]", 1, age == chosen, chance)
+
+
+def audit_last_wage(setting: Setting, life: Life, findings: Findings) -> None:
+    claim = life.claim
+    if claim is None or claim.year <= life.years[0].year:
+        return
+    wage = life.years[claim.year - 1 - life.years[0].year].wage
+    if claim.year == setting.start:
+        wage = life.given_by("microdata").get("wage", wage)
+    findings.hold("last_wage", claim.year, claim.last_wage, wage, life.id, "last_wage")

@@ -1,0 +1,88 @@
+"""A sampled person, as the tables `lives`, `claims`, `workings` and `given` record them."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import Any
+
+import polars as pl
+
+from viager.arrays import SEXES
+from viager.results.result import Result
+
+
+@dataclass(slots=True)
+class Year:
+    """What happened to a person in one year."""
+
+    year: int
+    age: float
+    """Exact age on 1 January."""
+    wage: float
+    couple: str
+    partner: int | None
+    dies: bool
+    recorded: dict[str, Any]
+    """The whole row of `lives`, with the amounts that the audit works out again."""
+
+
+@dataclass(frozen=True, slots=True)
+class RecordedClaim:
+    year: int
+    age: float
+    last_wage: float = 0.0
+
+
+@dataclass(slots=True)
+class Life:
+    id: int
+    birth_year: int
+    born: float
+    """The date of birth, as a year with a fraction."""
+    sex: int
+    group: str
+    migrant: bool
+    years: list[Year] = field(default_factory=list)
+    claim: RecordedClaim | None = None
+    workings: dict[str, dict[str, float]] = field(default_factory=dict)
+    """By scheme and step."""
+    given: dict[str, dict[str, float]] = field(default_factory=dict)
+    """By source and name."""
+
+    def given_by(self, source: str) -> dict[str, float]:
+        return self.given.get(source, {})
+
+    @property
+    def income_class(self) -> int:
+        return int(self.given_by("entry").get("income_class", 0))
+
+    @property
+    def relations(self) -> set[int]:
+        """Those on whose rights their benefits depend."""
+        partners = {year.partner for year in self.years if year.partner is not None}
+        stand_in = self.given_by("stand-in").get("id")
+        return partners if stand_in is None else partners | {int(stand_in)}
+
+
+def read_lives(result: Result, ids: Iterable[int]) -> dict[int, Life]:
+    """Those of these people who were sampled."""
+    wanted = pl.col("id").is_in(sorted(ids))
+    lives: dict[int, Life] = {}
+    for row in result.lives.filter(wanted).iter_rows(named=True):
+        if (life := lives.get(row["id"])) is None:
+            born = row["birth_year"] + result.config.birthday
+            life = Life(row["id"], row["birth_year"], born, SEXES.index(row["sex"]), row["group"], row["migrant"])
+            lives[life.id] = life
+        year = row["year"]
+        life.years.append(Year(year, year - life.born, row["wage"], row["couple"], row["partner"], row["dies"], row))
+    known = pl.col("id").is_in(list(lives))
+    claims = result.claims.filter(known).select("id", "year", "claim_age", "last_wage")
+    for person, *claim in claims.iter_rows():
+        lives[person].claim = RecordedClaim(*claim)
+    for person, scheme, step, value in result.workings.filter(known).iter_rows():
+        lives[person].workings.setdefault(scheme, {})[step] = value
+    for person, source, name, value in result.given.filter(known).iter_rows():
+        life = lives[person]
+        life.given.setdefault(source, {})[name] = value
+        if source == "abroad" and life.claim is None:
+            life.claim = RecordedClaim(int((life.born + value + 1e-9) // 1), value)
+    return lives

@@ -1,0 +1,148 @@
+"""One person's own years in one scheme: what they pay, earn, claim and draw."""
+
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+from viager.checks.audit.accruals.account import Account
+from viager.checks.audit.accruals.annuities import Annuities
+from viager.checks.audit.accruals.flat import Flat
+from viager.checks.audit.accruals.funded import Funded
+from viager.checks.audit.accruals.notional import Notional
+from viager.checks.audit.accruals.points import Points
+from viager.checks.audit.accruals.rights import Claim, Rights
+from viager.checks.audit.benefits.drawdown import yearly_share
+from viager.checks.audit.benefits.earnings_test import withheld
+from viager.checks.audit.benefits.minimum import at_least_the_minimum
+from viager.checks.audit.contributions import Work, contribute
+from viager.checks.audit.divisors import Divisors
+from viager.checks.audit.life import Life, RecordedClaim, Year
+from viager.checks.audit.time import Time
+from viager.config.steering import CapitalisationKeys, NotionalContributionKeys
+
+ACCRUALS: dict[str, Any] = {
+    "annuities": Annuities,
+    "points": Points,
+    "notional": Notional,
+    "funded": Funded,
+    "flat": Flat,
+}
+"""By `kind`."""
+SET_WHEN_WORK_BEGINS = ("account", "own_share")
+"""Micro-data cannot give these to someone who is too young to work."""
+
+
+@dataclass(slots=True)
+class Statement:
+    """A year's amounts, in its money."""
+
+    contribution: float
+    rights: float | None
+    """At the year's end. None once they are spent."""
+    yearly_pension: float
+    pension: float
+    """What is paid: for the time retired, after the earnings test and steering."""
+    withheld: float
+
+
+class Membership:
+    def __init__(self, divisors: Divisors, life: Life, times: list[Time]) -> None:
+        """Lives as many of their years as there are `times`."""
+        self.divisors, self.scheme, self.life = divisors, divisors.scheme, life
+        self.setting, accrual = self.scheme.setting, self.scheme.keys.accrual
+        self.rights: Rights = ACCRUALS[accrual.kind](accrual, self.scheme, life)
+        self.has_claimed, self.yearly_pension = False, 0.0
+        self.steps: dict[str, float] = {}
+        """The workings of the claim."""
+        self.spouse_base = 0.0
+        """Their pension before any cut or bonus, in the money of the year of the claim."""
+        self.full_rate_ages: dict[int, float] = {}
+        """By year, if people wait for this scheme's full rate: the age at which they count on having it."""
+        self.statements: dict[int, Statement] = {}
+        if life.claim is not None and life.claim.year < life.years[0].year:
+            self._claim_abroad(life.claim)
+        for year, time in zip(life.years, times, strict=False):
+            if year.year == max(self.setting.start, life.years[0].year):
+                self._take_microdata()
+            self.statements[year.year] = self._live(year, time)
+            if isinstance(self.rights, Account) and not year.dies:
+                self.rights.inherit(year.year)
+
+    def _live(self, year: Year, time: Time) -> Statement:
+        scheme, life = self.scheme, self.life
+        contribution, work = contribute(scheme, life, year, time)
+        if scheme.draws_down:
+            return self._draw_down(year, time, contribution, work)
+        self.yearly_pension *= scheme.indexation.growth(year.year)
+        rights = None
+        if not self.has_claimed:
+            if scheme.is_waited_for and isinstance(self.rights, Annuities):
+                self.full_rate_ages[year.year] = self.rights.full_rate_age(year)
+            self.rights.accrue(year, time, work)
+            if life.claim is not None and life.claim.year == year.year:
+                self._claim(life.claim, in_a_couple=year.couple == "partnered")
+            rights = self.rights.shown
+        if not (self.yearly_pension and scheme.covers(life, year.year)):
+            return Statement(contribution, rights, 0.0, 0.0, 0.0)
+        kept_back = withheld(scheme, life, year, time, self.yearly_pension)
+        paid, scale = self.yearly_pension * time.retired - kept_back, scheme.terms[year.year]["pension_scale"]
+        return Statement(contribution, rights, self.yearly_pension, paid * scale, kept_back * scale)
+
+    def _draw_down(self, year: Year, time: Time, contribution: float, work: Work) -> Statement:
+        """The withdrawal leaves the account on 1 January, and the rest stays invested for the whole year."""
+        rights, steering = self.rights, self.scheme.keys.steering
+        assert isinstance(rights, Funded) and isinstance(steering, CapitalisationKeys)
+        yearly = rights.account * yearly_share(steering, year) if time.retired else 0.0
+        kept_back = withheld(self.scheme, self.life, year, time, yearly)
+        paid = yearly * time.retired - kept_back
+        rights.account -= paid
+        rights.accrue(year, time, work)
+        return Statement(contribution, rights.account, yearly, paid, kept_back)
+
+    def _claim(self, made: RecordedClaim, in_a_couple: bool) -> None:
+        scheme, life, year = self.scheme, self.life, made.year
+        last_wage = min(made.last_wage, scheme.ceiling(year - 1))
+        divisor = partial(self.divisors.of, life, year, made.age, in_a_couple)
+        claim = Claim(year, made.age, last_wage, divisor)
+        self.has_claimed, self.yearly_pension = True, self._award(claim)
+        payable = scheme.terms[year]["pension_scale"] if scheme.covers(life, year) else 0.0
+        self.steps = claim.steps | {"first_pension": self.yearly_pension * payable}
+        if in_a_couple and scheme.keys.spouse and scheme.includes(life.group, life.born, year):
+            self.spouse_base = self._award(Claim(year, made.age, last_wage, divisor, unreduced=True))
+        if isinstance(self.rights, Account):
+            self.rights.account = 0.0
+
+    def _award(self, claim: Claim) -> float:
+        """The accrual's pension, as the steering rule scales it, and at least the minimum."""
+        scheme, steering = self.scheme, self.scheme.keys.steering
+        pension = self.rights.pension(claim) * scheme.terms[claim.year]["award"]
+        if pension and isinstance(steering, NotionalContributionKeys) and steering.reference_divisor is not None:
+            pension *= steering.reference_divisor / claim.divisor()
+        return at_least_the_minimum(scheme, claim.year, pension)
+
+    def survivor_base(self, year: Year) -> float:
+        """At the end of the last year lived: their pension, or what they had earned, as if of retirement age."""
+        scheme, life, date = self.scheme, self.life, year.year
+        if scheme.keys.survivor is None or not scheme.includes(life.group, life.born, date):
+            return 0.0
+        if self.has_claimed or scheme.invested:
+            return self.yearly_pension
+        age = max(self.setting.retirement_age(life.group, life.born, date) + self.setting.delay(date), year.age)
+        divisor = partial(self.divisors.of, life, date, age, in_a_couple=False)
+        return self._award(Claim(date, age, min(year.wage, scheme.ceiling(date - 1)), divisor, unreduced=True))
+
+    def _claim_abroad(self, made: RecordedClaim) -> None:
+        """Someone who immigrates after their claim brings any flat or minimum pension, indexed since."""
+        self._claim(made, in_a_couple=False)
+        terms, moved_in = self.scheme.terms, self.life.years[0].year - 1
+        self.yearly_pension *= terms[moved_in]["indexation"] / terms[made.year]["indexation"]
+
+    def _take_microdata(self) -> None:
+        microdata, prefix = self.life.given_by("microdata"), f"{self.scheme.name.lower()}."
+        given = {name.removeprefix(prefix): value for name, value in microdata.items() if name.startswith(prefix)}
+        if self.setting.mortality.age(self.life.birth_year, self.setting.start - 1) < self.setting.adult_age:
+            given = {name: value for name, value in given.items() if name not in SET_WHEN_WORK_BEGINS}
+        self.rights.take(given)
+        self.has_claimed |= microdata.get("retired") == 1
+        if self.has_claimed:
+            self.yearly_pension = given.get("pension", self.yearly_pension)

@@ -1,0 +1,124 @@
+"""Audits one person: their own years in each scheme, then what they draw through a partner."""
+
+from typing import NamedTuple
+
+from viager.checks.audit.benefits.spouse import spouse_top_up
+from viager.checks.audit.benefits.survivor import survivor_pension
+from viager.checks.audit.divisors import Divisors
+from viager.checks.audit.events.claims import audit_claim, audit_last_wage
+from viager.checks.audit.events.experience import Experience
+from viager.checks.audit.findings import Findings
+from viager.checks.audit.life import Life, Year
+from viager.checks.audit.membership import Membership
+from viager.checks.audit.scheme import Scheme
+from viager.checks.audit.setting import Setting
+from viager.checks.audit.time import Time, audit_time, time_of
+from viager.config.lives import FullRate
+
+STEPS = ("contribution", "rights", "withheld", "pension", "survivor_pension")
+"""The columns that `lives` has for each scheme."""
+TRACE = 1e-3
+"""Of the wage level. Smaller amounts are held to the same precision as this one, since they may be rounding alone."""
+
+
+class Base(NamedTuple):
+    """The partner's yearly pension that a benefit is a share of, in the money of `year`. It is due from the next."""
+
+    year: int
+    amount: float
+
+
+class Auditor:
+    def __init__(self, setting: Setting, schemes: list[Divisors], lives: dict[int, Life], findings: Findings) -> None:
+        """`lives` holds the person, and those of their relations who were sampled."""
+        self.setting, self.schemes, self.lives, self.findings = setting, schemes, lives, findings
+        self._times: dict[int, list[Time]] = {}
+
+    def audit(self, life: Life, claims: Experience) -> None:
+        members = {own.scheme.name: self._membership(life, own) for own in self.schemes}
+        retirement = self.setting.config.retirement
+        if not isinstance(retirement, FullRate):
+            audit_claim(self.setting, life, {}, claims, self.findings)
+        elif retirement.scheme in members:
+            audit_claim(self.setting, life, members[retirement.scheme].full_rate_ages, claims, self.findings)
+        else:
+            self.findings.not_covered["claim_age"] = "people wait for the full rate of a rule of your own"
+        audit_last_wage(self.setting, life, self.findings)
+        for year, time in zip(life.years, self._times_of(life), strict=True):
+            audit_time(life, year, time, self.findings)
+        for member in members.values():
+            self._audit_scheme(member)
+
+    def _times_of(self, life: Life) -> list[Time]:
+        if life.id not in self._times:
+            self._times[life.id] = [time_of(self.setting, life, year) for year in life.years]
+        return self._times[life.id]
+
+    def _membership(self, life: Life, divisors: Divisors) -> Membership:
+        return Membership(divisors, life, self._times_of(life))
+
+    def _audit_scheme(self, member: Membership) -> None:
+        scheme, life, economy = member.scheme, member.life, self.setting.economy
+        names = [f"{scheme.name}.{step}" for step in STEPS]
+        base = self._base_from_stand_in(member)
+        given_base = life.given_by("microdata").get(f"{scheme.name}.partner_pension".lower())
+        for year, time in zip(life.years, self._times_of(life), strict=True):
+            if year.year < self.setting.start and not scheme.has_its_past:
+                continue
+            if year.year == self.setting.start and given_base is not None:
+                base = Base(year.year - 1, given_base)
+            statement, from_partner = member.statements[year.year], 0.0
+            if year.couple != "single" and (scheme.keys.survivor or scheme.keys.spouse):
+                if year.year != self.setting.start or given_base is None:
+                    base = self._new_base(year, member.divisors) or base
+                from_partner = _from_partner(scheme, life, year, time, base, statement.yearly_pension)
+            amounts = statement.contribution, statement.rights, statement.withheld, statement.pension, from_partner
+            for step, name, expected in zip(STEPS, names, amounts, strict=True):
+                if step == "withheld" and life.claim is not None and life.claim.year == year.year:
+                    self._audit_workings(member, year.year)
+                if expected is not None and (expected or year.recorded[name]):
+                    scale = TRACE * economy.amount(economy.config.economy.wage, year.year)
+                    self.findings.hold(name, year.year, year.recorded[name], expected, life.id, step, scale)
+
+    def _audit_workings(self, member: Membership, year: int) -> None:
+        name, life = member.scheme.name, member.life
+        recorded = life.workings.get(name, {})
+        for step, expected in member.steps.items():
+            if step in recorded:
+                self.findings.hold(f"{name}.{step}", year, recorded[step], expected, life.id, step, TRACE)
+
+    def _new_base(self, year: Year, divisors: Divisors) -> Base | None:
+        """If the partner died or claimed last year."""
+        partner, last_year = self.lives.get(year.partner or 0), year.year - 1
+        if partner is None:
+            return None
+        if year.couple == "widowed" and partner.years[-1].dies and partner.years[-1].year == last_year:
+            return Base(last_year, self._membership(partner, divisors).survivor_base(partner.years[-1]))
+        has_just_claimed = partner.claim is not None and partner.claim.year == last_year
+        if year.couple == "partnered" and has_just_claimed and divisors.scheme.keys.spouse:
+            return Base(last_year, self._membership(partner, divisors).spouse_base)
+        return None
+
+    def _base_from_stand_in(self, member: Membership) -> Base:
+        """For those widowed before the first year. It is audited if the stand-in was sampled too."""
+        life, scheme, eve = member.life, member.scheme, self.setting.start - 1
+        name, stand_in = f"{scheme.name}.partner_pension", life.given_by("stand-in")
+        other = self.lives.get(int(stand_in["id"])) if name in stand_in else None
+        years = 0 if other is None else self.setting.start - other.years[0].year
+        if other is not None and years > 0 and scheme.has_its_past:
+            theirs = Membership(member.divisors, other, self._times_of(other)[:years])
+            if theirs.has_claimed or member.divisors.weighting != "pension":
+                expected = theirs.survivor_base(other.years[years - 1])
+                self.findings.hold(name, eve, stand_in[name], expected, life.id, "partner_pension")
+            else:
+                reason = "a stand-in's unclaimed account is converted with the weights of another cohort"
+                self.findings.not_covered[name] = reason
+        return Base(eve, stand_in.get(name, 0.0))
+
+
+def _from_partner(scheme: Scheme, life: Life, year: Year, time: Time, base: Base, own: float) -> float:
+    if year.year <= base.year or not base.amount or not scheme.has_opened(year.year):
+        return 0.0
+    amount = base.amount * scheme.indexation.between(base.year, year.year)
+    benefit = survivor_pension(scheme, life, year, time, amount, own) + spouse_top_up(scheme, year, time, amount, own)
+    return float(benefit * scheme.terms[year.year]["pension_scale"])

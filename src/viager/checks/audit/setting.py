@@ -1,0 +1,40 @@
+"""What everyone in a run shares: its configuration, economy, mortality and totals by cohort."""
+
+import math
+from functools import cached_property
+
+from viager.checks.audit.economy import Economy
+from viager.checks.audit.life import Life
+from viager.checks.audit.mortality import Mortality
+from viager.config.tables import read_tables
+from viager.results.result import Result
+
+
+class Setting:
+    def __init__(self, result: Result) -> None:
+        self.result, self.config = result, result.config
+        self.start, self.end = self.config.run.start, self.config.run.end
+        self.inputs = read_tables(self.config)
+        self.economy = Economy(result, self.inputs)
+        usual = self.config.population.entry_age
+        self.entry_ages = {name: group.entry_age or usual for name, group in self.config.groups.items()}
+        youngest = min(min(age.values()) for age in self.entry_ages.values())
+        self.adult_age = max(math.floor(youngest - self.config.birthday), 0)
+        """The first age, in completed years on 1 January, at which anyone can work during the year."""
+        self.mortality = Mortality(self.config, self.inputs, self.economy, self.adult_age)
+
+    def entry_age(self, life: Life, year: int) -> float:
+        return self.entry_ages[life.group].at(year, life.born)
+
+    def retirement_age(self, group: str, born: float, year: int) -> float:
+        """Before what steering rules add, which is `delay`."""
+        return (self.config.groups[group].retirement_age or self.config.retirement.age).at(year, born)
+
+    def delay(self, year: int) -> float:
+        return float(self.economy.totals[year]["retirement_delay"]) if year in self.economy.totals else 0.0
+
+    @cached_property
+    def heads(self) -> dict[tuple[int, int, str, str], float]:
+        """People on 1 January, by year, year of birth, sex and group."""
+        cells = self.result.cells.select("year", "birth_year", "sex", "group", "population")
+        return {row[:4]: row[4] for row in cells.iter_rows()}

@@ -1,0 +1,50 @@
+"""How a person's year is shared between work, unemployment and retirement."""
+
+from dataclasses import dataclass
+
+from viager.checks.audit.findings import Findings
+from viager.checks.audit.life import Life, Year
+from viager.checks.audit.setting import Setting
+
+
+@dataclass(frozen=True, slots=True)
+class Time:
+    """Shares of the year. All but `before_claim` are cut short in the year of death."""
+
+    lived: float
+    before_claim: float
+    worked: float
+    """Before the claim."""
+    unemployed: float
+    worked_after_claim: float
+    retired: float
+
+
+def _within_a_year(years: float) -> float:
+    return min(max(years, 0.0), 1.0)
+
+
+def time_of(setting: Setting, life: Life, year: Year) -> Time:
+    recorded, microdata = year.recorded, life.given_by("microdata")
+    lived = setting.mortality.share_of_last_year if year.dies else 1.0
+    if microdata.get("retired") == 1 and year.year >= setting.start:
+        before_claim = 0.0
+    elif life.claim is None or year.year < life.claim.year:
+        before_claim = 1.0
+    else:
+        before_claim = _within_a_year(life.claim.age - year.age)
+    before_entry = _within_a_year(setting.entry_age(life, year.year) - year.age)
+    available = max(before_claim - before_entry, 0.0) * lived * recorded["participates"]
+    worked, unemployed = (available, 0.0) if recorded["has_job"] else (0.0, available)
+    if (earnings := microdata.get(f"earnings_{year.year}")) is not None and year.year < setting.start:
+        worked, unemployed = before_claim * (earnings > 0), 0.0
+    retired = (1 - before_claim) * lived
+    # Whether they stay at work after the claim is their own draw. If they do, it is for all the time that is left.
+    stays = recorded["worked"] > worked + retired / 2
+    return Time(lived, before_claim, worked, unemployed, retired * stays, retired)
+
+
+def audit_time(life: Life, year: Year, time: Time, findings: Findings) -> None:
+    worked = time.worked + time.worked_after_claim
+    findings.hold("worked", year.year, year.recorded["worked"], worked, life.id, "worked", scale=1.0)
+    findings.hold("retired", year.year, year.recorded["retired"], time.retired, life.id, "retired", scale=1.0)

@@ -1,0 +1,116 @@
+"""Holds the sample to the totals, so that what is found of sampled lives also holds of what the run reports.
+
+It only adds up recorded columns, over the whole sample, and so is the one part of the audit that uses arrays.
+"""
+
+import math
+
+import numpy as np
+import polars as pl
+
+from viager.arrays import Floats
+from viager.checks.audit.findings import EXACT, Finding, Findings, margin
+from viager.checks.audit.scheme import Scheme
+from viager.checks.audit.setting import Setting
+
+FEWEST = 30
+"""With fewer sampled people who pay or draw an amount, its sampling error is not known."""
+COUNTS = ("population", "deaths", "workers", "retirees")
+
+
+def audit_totals(setting: Setting, schemes: list[Scheme], findings: Findings) -> None:
+    result, in_the_run = setting.result, pl.col("year") >= setting.start
+    cells, lives = result.cells.filter(in_the_run), result.lives.filter(in_the_run)
+    # For each name: the amounts of the cells, and those of the sampled people's years.
+    amounts = {
+        "population": (cells["population"], lives["weight"] > 0),
+        "deaths": (cells["deaths"], lives["dies"]),
+        "workers": (cells["workers"], lives["worked"]),
+        "retirees": (cells["retirees"], lives["retired"]),
+        "wage_bill": (cells["wage_bill"], lives["earnings"]),
+    }
+    reported = {name: result.years[name] for name in ("workers", "retirees", "wage_bill")}
+    for scheme in schemes:
+        flows, totals = scheme.flows.filter(in_the_run), result.schemes.filter(scheme=scheme.name)
+        for column, own in _of_scheme(scheme, lives).items():
+            amounts[f"{scheme.name}.{column}"] = flows[column], own
+        reported |= {f"{scheme.name}.{column}": totals[column] for column in ("contributions", "pensions")}
+    for name, total in reported.items():
+        of_cells = _by_year(setting, cells["year"], amounts[name][0])
+        _hold_each_year(setting, f"cells({name})", total.to_numpy(), of_cells, findings)
+    if lives.is_empty():
+        return
+    adult = cells["age"] >= lives["age"].min()
+    if result.manifest["sampled_share"] < 1:
+        sample = _Sample(setting, cells, lives)
+        for name, (total, own) in amounts.items():
+            sample.hold(name, (total * adult).to_numpy(), own.cast(pl.Float64).to_numpy(), findings)
+        return
+    for name, (total, own) in amounts.items():
+        of_cells = _by_year(setting, cells["year"], total * adult)
+        of_sample = _by_year(setting, lives["year"], own * lives["weight"])
+        _hold_each_year(setting, f"sample({name})", of_cells, of_sample, findings)
+
+
+def _of_scheme(scheme: Scheme, lives: pl.DataFrame) -> dict[str, pl.Series]:
+    paid, pension, from_partner, rights = (
+        lives[f"{scheme.name}.{column}"] for column in ("contribution", "pension", "survivor_pension", "rights")
+    )
+    amounts = {"contributions": paid, "pensions": pension + from_partner, "survivor_pensions": from_partner}
+    if scheme.has_accounts:
+        amounts |= {"accounts": rights, "accounts_left": rights * (lives["dies"] | lives["emigrates"])}
+    return amounts
+
+
+def _cell_of(setting: Setting, rows: pl.DataFrame) -> pl.DataFrame:
+    """One number for each year, age, sex and group, which is quicker to join on."""
+    groups = list(setting.config.groups)
+    year_and_age = pl.col("year") * 256 + pl.col("age")
+    group = pl.col("group").cast(pl.Enum(groups)).to_physical()
+    return rows.select(cell=(year_and_age * 2 + (pl.col("sex") == "male")) * len(groups) + group)
+
+
+def _by_year(setting: Setting, years: pl.Series, amounts: pl.Series) -> Floats:
+    return np.bincount(years.to_numpy() - setting.start, amounts.to_numpy(), len(setting.economy.totals)).astype(float)
+
+
+def _hold_each_year(setting: Setting, name: str, totals: Floats, sums: Floats, findings: Findings) -> None:
+    scale = 1e-3 * float(np.abs(sums).max())
+    for year, total, of_parts in zip(setting.economy.totals, totals.tolist(), sums.tolist(), strict=True):
+        findings.hold(name, year, total, of_parts, scale=scale)
+
+
+class _Sample:
+    """Holds totals over the whole run, with money in wage levels, so that no year outweighs the others.
+
+    Each person is set against the mean of their cell. Those gaps sum to 0 over everyone, and vary less than amounts.
+    """
+
+    def __init__(self, setting: Setting, cells: pl.DataFrame, lives: pl.DataFrame) -> None:
+        places = _cell_of(setting, lives).join(
+            _cell_of(setting, cells).with_row_index(), on="cell", maintain_order="left"
+        )
+        levels = np.array([setting.economy.wages.level(year) for year in setting.economy.totals])
+        self.cell, self.wage_level = places["index"].to_numpy(), levels[cells["year"].to_numpy() - setting.start]
+        self.heads, self.weight = cells["population"].to_numpy(), lives["weight"].to_numpy()
+        self.first_rows = np.flatnonzero(np.diff(lives["id"].to_numpy(), prepend=-1))
+        self.unsampled = 1 - setting.result.manifest["sampled_share"]
+        self.together = 1 if setting.config.couples is None else 2
+        """Partners are sampled as one."""
+        microdata, self.unevenness = setting.inputs.microdata, 1.0
+        if microdata is not None and "weight" in microdata.columns:  # the sample may miss a very heavy row
+            weights = np.nan_to_num(microdata.columns["weight"], nan=1.0)
+            self.unevenness = float(weights.max() / weights.mean())
+
+    def hold(self, name: str, of_cells: Floats, own: Floats, findings: Findings) -> None:
+        if np.count_nonzero(np.add.reduceat(own, self.first_rows)) < FEWEST:
+            return
+        unit = np.ones_like(of_cells) if name in COUNTS else self.wage_level
+        total = float((of_cells / unit).sum())
+        means = np.divide(of_cells, self.heads, out=np.zeros_like(of_cells), where=self.heads > 0)
+        known = 0.0 if name == "population" else 1.0  # heads have no mean to be set against
+        gaps = np.add.reduceat((own - known * means[self.cell]) * self.weight / unit[self.cell], self.first_rows)
+        error = math.sqrt(self.together * self.unsampled * (gaps**2).sum())
+        tolerance = margin(error, self.together * self.unevenness * float(np.abs(gaps).max())) + EXACT * abs(total)
+        estimate = known * total + float(gaps.sum())
+        findings.add(Finding(f"sample({name})", None, total, estimate, tolerance, error, compared=len(gaps)))
