@@ -172,7 +172,6 @@ def test_a_fault_in_a_country_is_named_with_its_person_and_step(countries, name)
         assert len(result.lives.filter(id=finding.person, year=finding.year)) == 1
 
 
-@pytest.mark.xfail(strict=True, reason="The engine tests earnings after until_age in the year of the claim")
 def test_nothing_is_withheld_from_someone_who_claims_at_the_age_that_ends_the_earnings_test():
     keys = {
         "run": {"years": 1, "agents": 20},
@@ -186,7 +185,6 @@ def test_nothing_is_withheld_from_someone_who_claims_at_the_age_that_ends_the_ea
     assert result.passed
 
 
-@pytest.mark.xfail(strict=True, reason="The engine gives a bonus for part of a quarter insured beyond required_years")
 def test_a_bonus_counted_in_quarters_is_for_whole_quarters():
     accrual = {"kind": "annuities", "counted_in": "quarters", "required_years": 1, "bonus": 0.04, "bonus_from": 21}
     keys = {

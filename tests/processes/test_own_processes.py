@@ -8,6 +8,7 @@ import pytest
 from helpers import ROOT, assert_same_tables, cli, rich, small
 
 import viager
+from viager.config.loading import changed
 from viager.engine import checkpoint
 from viager.engine.simulate import run_to_the_end, simulate, unpopulated
 
@@ -106,6 +107,8 @@ def with_process(folder, body, config=small, **keys):
         ("people['mine'] = people['main.pension']", "before main has set it for the year"),
         ("people['flag'] = people.uniform('x')", 'cannot put those values in its column "flag"'),
         ("people.count('x', people['mine'] + np.nan)", "not one finite number"),
+        ("people.count('x', np.ones(3))", "not one finite number"),
+        ("people.value(0.5)", "reads a key in the wrong way"),
         ("self.seen = 1", "which threads and checkpoints would lose"),
     ],
 )
@@ -136,6 +139,27 @@ def test_a_process_sees_what_schemes_paid_and_changes_nothing_else(tmp_path):
     result, without = simulate(with_process(tmp_path, body, rich)), simulate(rich(run__years=2))
     np.testing.assert_allclose(result.years["own.paid"], result.schemes.filter(scheme="base")["pensions"], rtol=1e-12)
     assert result.schemes.equals(without.schemes)
+
+
+def test_small_codes_do_not_wrap_round(tmp_path):
+    result = simulate(with_process(tmp_path, "def step(self, people): people.count('less', people['couple'] - 1)"))
+    assert result.years["own.less"].to_list() == pytest.approx((-result.years["population"]).to_list())
+
+
+@pytest.mark.parametrize("turn", ["step", "close"])
+def test_accrued_rights_follow_a_process_to_the_claim_and_grow_by_no_more_work(tmp_path, turn):
+    """The pension is the years worked times the process's count of years, which is 45 or 46 at a claim at 65."""
+    body = f"def {turn}(self, people): people['mine'] += 1\n"
+    config = with_process(tmp_path, body)
+    with (tmp_path / "own.py").open("a") as file:
+        file.write("class Pension(Accrual):\n    columns = ('years',)\n")
+        file.write("    def accrue(self, rights, work): rights['years'] += work.worked\n")
+        file.write("    def claim(self, rights, claim): return rights['years'] * claim['mine']\n")
+    scheme = {"accrual": {"kind": f"{tmp_path}/own.py:Pension"}, "steering": {"kind": "db"}}
+    result = simulate(changed(config, {"schemes.main": scheme, "valuation.years": [2025]}))
+    people = result.cells.filter(year=2025, birth_year=1995)["population"].sum()
+    owed = result.accrued_rights.filter(birth_year=1995)["pension"].sum()
+    assert owed / people == pytest.approx(10 * (46 if turn == "step" else 45))
 
 
 def test_a_trait_lasts_for_life_and_a_yearly_column_for_a_year(tmp_path):

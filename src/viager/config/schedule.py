@@ -44,6 +44,7 @@ class Schedule:
     nominal: bool = False
     follows: str | None = None
     notes: tuple[str, ...] = ()
+    is_money: bool = False
     partial: bool = False
     """Only the ranges were written: the default of 0 stands for the years that they leave unsaid."""
     _known: dict[tuple[float, ...], float] = field(default_factory=dict, repr=False)
@@ -264,7 +265,7 @@ def parse_schedule(raw: Any, axes: tuple[str, ...], money: bool = False, partial
     if isinstance(raw, Schedule):
         return raw
     if not isinstance(raw, dict):
-        return Schedule(default=_number(raw), by=axes[0])
+        return Schedule(default=_number(raw), by=axes[0], is_money=money)
     rest = {str(name): value for name, value in raw.items()}
     by = rest.pop("by", axes[0])
     if by not in axes:
@@ -294,4 +295,4 @@ def parse_schedule(raw: Any, axes: tuple[str, ...], money: bool = False, partial
         raise ValueError(
             "nominal and follows hold for all years, so they cannot differ from those of the earlier value"
         )
-    return Schedule(tuple(spans), below, by, linear, ranged, nominal, follows, notes)
+    return Schedule(tuple(spans), below, by, linear, ranged, nominal, follows, notes, money)

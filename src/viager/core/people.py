@@ -83,7 +83,17 @@ class People:
     @property
     def weight(self) -> Floats:
         """The people that each stands for."""
-        return read_only(self.block.weights())
+        return self.block.weights().copy()
+
+    @property
+    def price_index(self) -> float:
+        """Prices this year, 1 in the run's first."""
+        return self.this_year.prices.level("prices", self.year)
+
+    @property
+    def wage_level(self) -> float:
+        """The economy's wage level this year."""
+        return self.this_year.prices.level("wages", self.year)
 
     def uniform(self, purpose: str, yearly: bool = True) -> Floats:
         """Each person's own draw from 0 to 1 for this purpose: new each year, or one for life."""
@@ -95,16 +105,19 @@ class People:
 
     def value(self, key: Dated) -> Floats:
         """A dated key's value for each person, in this year and at their age."""
+        self._require_dated(key, money=False)
         return self.block.spread_cohorts(self.by_cohort(key))
 
     def amount(self, money: Dated) -> float:
         """A key of the type `Money`, in this year's money."""
+        self._require_dated(money, money=True)
         return self.this_year.prices.amount(money, self.year)
 
     def count(self, name: str, values: ArrayLike) -> None:
         """Adds the weighted sum of `values` to this year's total of that name."""
-        counted = np.where(self.block.are_here(), np.asarray(values, dtype=float), 0.0)
-        if counted.shape != (self.size,) or not np.isfinite(counted).all():
+        counted = np.asarray(values, dtype=float)
+        fits = counted.shape in ((), (self.size,))
+        if not (fits and np.isfinite(counted := np.where(self.block.are_here(), counted, 0.0)).all()):
             raise SimulationError(
                 f'In {self.year} process {self.acting} counted "{name}" from values that are not one finite number '
                 "for each person. Check what it passes to `count`."
@@ -138,9 +151,15 @@ class People:
 
     def borrow(self, name: str, rows: Rows = ALL) -> Array:
         """The same with the guard."""
-        self._owner(name)
+        owner = self._owner(name)
+        if self.this_year.columns[name].late and not self.settled:
+            raise SimulationError(
+                f'{self.acting} asks for the column "{name}" before {owner} has set it for the year. Read '
+                "it in a process's `close` method."
+            )
         self.borrowed.append(name)
-        return read_only(self.read(name, rows))
+        values = self.read(name, rows)
+        return read_only(values.astype(int) if values.dtype == np.uint8 else values)  # a byte would wrap round
 
     def stored(self, name: str) -> Any:
         """A column of this year in the form that it was stored in, for a kernel."""
@@ -186,6 +205,13 @@ class People:
             "and write only those in its `columns`. Declare one of its own, or work on a copy."
         )
 
+    def _require_dated(self, key: Dated, money: bool) -> None:
+        if getattr(key, "is_money", None) is not money:
+            raise SimulationError(
+                f"Process {self.acting} reads a key in the wrong way. Read a `Rate` with people.value(self.key), a "
+                "`Money` with people.amount(self.key), and a plain number as self.key."
+            )
+
     def _owner(self, name: str) -> str:
         column = self.this_year.columns.get(name)
         if column is None:
@@ -193,10 +219,5 @@ class People:
             raise SimulationError(
                 f'{self.acting} asks for the column "{name}", which no process declares. Add it to a process\'s '
                 f"`columns`, or choose among {known}."
-            )
-        if column.late and not self.settled and column.owner != self.acting:
-            raise SimulationError(
-                f'{self.acting} asks for the column "{name}" before {column.owner} has set it for the year. Read it '
-                "in a process's `close` method."
             )
         return column.owner

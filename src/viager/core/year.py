@@ -17,6 +17,8 @@ class Dated(Protocol):
 class Prices(Protocol):
     def amount(self, money: Any, year: int) -> float: ...
 
+    def level(self, index: str, year: int) -> float: ...
+
 
 @dataclass(frozen=True)
 class Year:

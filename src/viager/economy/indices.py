@@ -56,6 +56,9 @@ class Indices:
             levels[f"asset {name}"] = np.exp(np.clip(np.cumsum(np.log1p(returns)), -600, 600))
         self.chains = {name: Chain(outlook.first, values) for name, values in levels.items()}
 
+    def level(self, index: str, year: int) -> float:
+        return self.chains[index].level(year)
+
     def with_chain(self, name: str, chain: Chain) -> "Indices":
         indices = copy.copy(self)
         indices.chains = self.chains | {name: chain}

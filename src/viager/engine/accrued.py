@@ -27,7 +27,7 @@ from viager.schemes.closed import DRIFT, UNCERTAIN_INDICES, ClosedScheme, chain_
 from viager.schemes.entitlement import first_pension
 from viager.schemes.holdings import Holdings
 from viager.schemes.scheme import Scheme
-from viager.schemes.views import Claim, Work
+from viager.schemes.views import WORKED, Claim, Work
 
 _KEYS = ("id", "income_class", "scheme", "claim_year")
 """The id is the first of a cohort and cell."""
@@ -63,6 +63,7 @@ def _project(closed: Sequence[ClosedScheme], careers: Sequence[Process], block: 
         )
         if not len(waiting):
             break
+        take_turns(ahead, replace(year, processes=tuple(careers)), "close")
         ahead.passing.clear()
         if len(waiting) < ahead.size:
             ahead.keep(waiting)
@@ -76,11 +77,19 @@ def _project(closed: Sequence[ClosedScheme], careers: Sequence[Process], block: 
     return today.outbox
 
 
+def _without_work(people: People) -> People:
+    idle = people.block.draft()
+    idle.passing |= {name: np.zeros(people.size) for name in ("worked", "late_work", "unemployed", "kept_from_work")}
+    idle.passing.pop(WORKED, None)
+    return People(idle, people.this_year)
+
+
 def _close_a_year(closed: ClosedScheme, place: int, today: People, ahead: People) -> Page:
     """One scheme's rows for one year of the copy."""
     now, then, block = closed.in_year(closed.year), closed.in_year(ahead.year), ahead.block
     held, claiming, classes = Holdings(then.law, ahead), ahead.marked("claims"), now.design.world.mortality.classes
-    then.accrual.accrue(held.rights, Work(then.law, ahead))
+    # The built-in accruals go on counting insurance in other schemes. A user's may take all work for its own.
+    then.accrual.accrue(held.rights, Work(then.law, ahead if then.accrual.mixes_cohorts else _without_work(ahead)))
     if not (len(claiming) or now.design.account):
         return _EMPTY
     size = (len(block.bounds) - 1) * classes

@@ -38,9 +38,15 @@ def open_the_run(state: State, blocks: Sequence[Block]) -> list[Block]:
 
 def _pension_the_widowed(state: State, blocks: Sequence[Block], year: Year) -> None:
     """Those widowed before the first year get a share of the rights of someone like their partner."""
-    schemes, couples = [scheme for scheme in state.schemes if scheme.keys.survivor], state.setup.life.couples
-    for block in blocks if schemes and couples else ():
-        assert couples is not None
+    if (couples := state.setup.life.couples) is None:
+        return
+    # The accounts that weight divisors are already laid out by next year's ages, and these people are at last year's.
+    schemes = [
+        scheme.changed(accounts=np.roll(scheme.law.accounts, -1, axis=0))
+        for scheme in state.schemes
+        if scheme.keys.survivor
+    ]
+    for block in blocks if schemes else ():
         widowed = np.flatnonzero(block.columns["couple"] == WIDOWED)
         for other, places, theirs in locate(blocks, couples.stand_ins(block.ids[widowed])):
             people, stand_ins, rows = People(block, year), People(other, year), widowed[places]

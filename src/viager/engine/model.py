@@ -58,7 +58,7 @@ class BlockAgent(mesa.Agent):
         self.block = block
 
     def remove(self) -> None:
-        """Its people leave the run, as if they had emigrated at the end of last year."""
+        """Its people leave as if they had emigrated at the end of last year, and no immigrant joins their cohorts."""
         if self in self.model.agents:
             super().remove()
             write_off(self.model.state, self.block, self.model.blocks)

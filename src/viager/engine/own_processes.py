@@ -1,6 +1,8 @@
 """Makes the processes that a configuration names, with their keys checked like any other."""
 
+import math
 import re
+from dataclasses import replace
 from typing import Any, ClassVar, get_origin, get_type_hints
 
 from pydantic import create_model
@@ -33,6 +35,10 @@ def _build(name: str, keys: OwnRule, config: Config) -> Process:
         if not any(process.takes_part_in(turn) for turn in ("begin", "step", "close")):
             raise ValueError(f"{found.__name__} does nothing: give it a method step(self, people)")
         process.name = name
+        if not process.takes_part_in("step"):  # then only `close` can set its yearly columns
+            process.columns = {
+                own: replace(column, late=column.kept == "year") for own, column in found.columns.items()
+            }
         vars(process).update(vars(validated(table, keys.keys, place)))
         process.check()
     except (ValueError, TypeError, NameError) as error:
@@ -56,7 +62,9 @@ def _require_columns(found: type[Process]) -> None:
     if not isinstance(found.columns, dict) or not all(isinstance(column, Column) for column in found.columns.values()):
         raise ValueError(f'{found.__name__}.columns must be a dictionary such as {{"ill": Column(bool, "Is ill")}}')
     taken = {*tables()["lives"], *tables()["population"], "id", "year", "birth_year", "age", "sex", "group", "weight"}
-    for name in found.columns:
+    for name, column in found.columns.items():
+        if not math.isfinite(column.first):
+            raise ValueError(f'the column "{name}" needs a finite first value, since micro-data reads NaN as a blank')
         if not re.fullmatch(r"[a-z][a-z0-9_]*", name):
             raise ValueError(f'the column "{name}" needs a name of lower-case letters, digits and underscores')
         if name in taken - {"about"} or name == "sampled" or name.startswith("earnings_"):

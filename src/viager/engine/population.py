@@ -13,6 +13,7 @@ from viager.core.process import take_turns
 from viager.core.year import Year
 from viager.engine.setup import Setup
 from viager.engine.state import State
+from viager.errors import SimulationError
 from viager.processes.phases import Phase
 
 BLOCK_ROWS = (100_000, 262_144)
@@ -40,7 +41,10 @@ def new_cohort(setup: Setup, year: Year, age: int, counts: Floats) -> list[Block
         return []
     cohort = Block(columns.pop("id"), columns.pop("weight"), len(lexis.groups), lexis.birthday, columns)
     cohort.pack_weight()
-    take_turns(cohort, year, "begin")
+    if counted := take_turns(cohort, year, "begin").totals:
+        raise SimulationError(
+            f'"{next(iter(counted))}" is counted in `begin`, which is in no year: count it in `step`.'
+        )
     if year.past and (years := min(age - lexis.adult_age, run.start - setup.first_year)) > 0:
         life.deaths.add_the_dead_of_the_past(People(cohort, year), years)
     parts = -(-cohort.size // _most_rows(setup))

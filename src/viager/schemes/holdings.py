@@ -40,8 +40,8 @@ class Rights(MutableMapping[str, Floats]):
         return column
 
     def __setitem__(self, name: str, values: ArrayLike) -> None:
-        if values is not self._held.get(self._prefix + name):
-            self._held[self._prefix + name] = np.array(np.broadcast_to(values, self.size), dtype=float)
+        whole = values if np.shape(values) == (self.size,) else np.broadcast_to(values, self.size)
+        self._held[self._prefix + name] = np.require(whole, float, ["C", "W"])
 
     def __delitem__(self, name: str) -> None:
         del self._held[self._prefix + name]
@@ -54,6 +54,9 @@ class Rights(MutableMapping[str, Floats]):
 
     def __len__(self) -> int:
         return sum(1 for _ in self)
+
+    def copy(self) -> dict[str, Floats]:
+        return dict(self)
 
     def take(self, rows: Rows) -> "Rights":
         """A copy of some rows, or of `ALL`."""
@@ -80,7 +83,7 @@ class Holdings:
         """Takes copies, so that a draft of the block can be changed."""
         for held in (self.rights, self._pensions):
             for name, column in held.items():
-                held[name] = column.view()  # setting a column copies it
+                held[name] = column.copy()
 
     def has(self, name: str) -> bool:
         return name in self._pensions or name in self.rights
@@ -124,7 +127,8 @@ class Holdings:
         self._account[rows] = 0
 
     def withdraw(self, amounts: Floats) -> None:
-        self._account[:] -= amounts / self._unit(str(self.design.account), ALL)
+        """An account that is emptied keeps no trace below 0."""
+        np.maximum(self._account - amounts / self._unit(str(self.design.account), ALL), 0, out=self._account)
 
     def sum_accounts(self, rows: Rows = ALL, weight: Amounts | None = None) -> Floats:
         """By segment, under the people's weights or others."""

@@ -120,7 +120,8 @@ class Settlement:
     def withheld_by_earnings_test(self, pension: Floats) -> Floats:
         people, view, test = self.people, View(self.law, self.people), self.design.keys.earnings_test
         assert test is not None
-        tested = np.clip(view.value(test.until_age) - view.age, 0, 1)
+        active, before_the_age = people.read("active"), np.clip(view.value(test.until_age) - view.age, 0, 1)
+        tested = np.maximum(before_the_age - active, 0) / np.maximum(1 - active, 1e-12)  # of the time after the claim
         excess = people.read("wage") * people.read("late_work") - view.amount(test.exempt) * people.read("retired")
         return np.asarray(tested * np.clip(view.value(test.rate) * self.law.terms.pension_scale * excess, 0, pension))
 

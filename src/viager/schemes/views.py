@@ -16,6 +16,7 @@ from viager.schemes.contributions import Contributions
 from viager.schemes.law import Law
 
 Value = TypeVar("Value")
+WORKED = "worked before the claim"
 
 
 class lazy(Generic[Value]):
@@ -84,7 +85,7 @@ class View:
     @property
     def wage_level(self) -> float:
         """The economy's wage level this year."""
-        return self._law.indices.chains["wages"].level(self.year)
+        return self._people.wage_level
 
     def uniform(self, purpose: str, yearly: bool = True) -> Floats:
         """Each person's own draw for this purpose: new each year, or one for life."""
@@ -153,9 +154,9 @@ class Work(View):
     def worked(self) -> Any:
         """The share of the year in a job."""
         passing = self._block.passing  # unpacked once for all schemes
-        if "worked before the claim" not in passing:
-            passing["worked before the claim"] = self._block.unpacked(self._worked)
-        return read_only(passing["worked before the claim"])
+        if WORKED not in passing:
+            passing[WORKED] = self._block.unpacked(self._worked)
+        return read_only(passing[WORKED])
 
     @lazy
     def contribution(self) -> Floats:

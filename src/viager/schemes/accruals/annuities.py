@@ -169,7 +169,8 @@ class Annuities(AnnuitiesKeys, Accrual):
         if self.counted_in == "quarters":  # whole calendar quarters
             late = (np.floor(4 * (claim.born + stop) + SLACK) - np.ceil(4 * (claim.born + start) - SLACK)) / 4
         if self.required_years is not None:
-            late = np.minimum(late, rights["years"] - claim.value(self.required_years))
+            beyond = rights["years"] - claim.value(self.required_years)
+            late = np.minimum(late, round_down(beyond, 0.25 * (self.counted_in == "quarters")))
         return claim.value(self.bonus) * np.maximum(late, 0)
 
     @staticmethod
