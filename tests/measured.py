@@ -2,8 +2,8 @@
 
 from helpers import small
 
-from viager.analysis.measures import add_measures
 from viager.engine.simulate import simulate
+from viager.measures.tables import add_measures
 
 STEADY = {
     "run.agents": 120,

@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING, Any
 from viager.errors import InputError, NoSolutionError, SimulationError, ViagerError
 
 if TYPE_CHECKING:
-    from viager.analysis.solve import solve
     from viager.config.loading import load
     from viager.engine.model import PensionModel
+    from viager.reforms.solve import solve
     from viager.results.folder import read
     from viager.running.check import check
     from viager.running.compare import compare
@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 _HOMES = {
     "check": "viager.running.check",
     "compare": "viager.running.compare",
-    "solve": "viager.analysis.solve",
+    "solve": "viager.reforms.solve",
     "load": "viager.config.loading",
     "PensionModel": "viager.engine.model",
     "read": "viager.results.folder",

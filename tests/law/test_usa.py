@@ -8,8 +8,8 @@ import pytest
 from helpers import claim_with, cli
 
 import viager
-from viager.analysis.benefit import benefit
 from viager.inputs import Career
+from viager.reforms.benefit import benefit
 
 
 @pytest.fixture(scope="module")

@@ -5,10 +5,10 @@ from helpers import ROOT, SMALL, assert_same_tables, small
 from typer.testing import CliRunner
 
 import viager
-from viager.analysis.pairing import load_sides
-from viager.analysis.replicas import FEWEST_AGENTS
 from viager.cli import app
 from viager.engine.simulate import simulate
+from viager.measures.replicas import FEWEST_AGENTS
+from viager.reforms.pairing import load_sides
 from viager.running import compare as comparing
 from viager.running.compare import compare
 

@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from viager.analysis.published import ERROR, FAIL, NOT_COVERED, PASS, PUBLISHED, published_rows
-from viager.analytic.twin import Projection
 from viager.arrays import Floats
 from viager.checks.audit.audit import audit
 from viager.checks.audit.findings import Finding
 from viager.checks.comparisons import EXACT, Comparison, compare, twin_of
+from viager.checks.published import ERROR, FAIL, NOT_COVERED, PASS, PUBLISHED, published_rows
+from viager.checks.twin import Projection
 from viager.checks.verdict import AUDIT, TWIN, coverage
 from viager.results.result import Result
 

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
-from viager.analytic.twin import Paths, Projection, project
-from viager.analytic.twin.grid import over
 from viager.arrays import Flags, Floats
+from viager.checks.twin import Paths, Projection, project
+from viager.checks.twin.grid import over
 from viager.config.tables import read_tables
 from viager.economy.outlook import Outlook
 from viager.results.result import Result

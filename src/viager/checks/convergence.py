@@ -3,8 +3,8 @@
 import numpy as np
 import polars as pl
 
-from viager.analytic.twin import Projection
 from viager.checks.comparisons import compare, twin_of
+from viager.checks.twin import Projection
 from viager.config.loading import validate
 from viager.config.schema import Config
 from viager.engine.simulate import simulate

@@ -6,7 +6,7 @@ from typing import Any, Literal
 
 import polars as pl
 
-from viager.analysis.published import ERROR, FAIL, FITTED, KNOWN_MISS, NOT_COVERED, PASS, PUBLISHED
+from viager.checks.published import ERROR, FAIL, FITTED, KNOWN_MISS, NOT_COVERED, PASS, PUBLISHED
 from viager.results.result import Result
 
 TWIN, AUDIT = "twin", "audit"

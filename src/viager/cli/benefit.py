@@ -50,7 +50,7 @@ def benefit(
     dates = _date(born, "--born", "1964-07-15"), _date(claim, "--claim", "2028-01").replace(day=1)
     earnings = read_career(str(career), Reading.model_validate({"decimal": decimal and decimal.value}))
 
-    from viager.analysis.benefit import benefit as work_out
+    from viager.reforms.benefit import benefit as work_out
 
     found = work_out(config, earnings, *dates, sex.value, group)
     schemes: dict[str, dict[str, float]] = {}

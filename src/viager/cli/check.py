@@ -25,7 +25,7 @@ def check(
 
     config = load(*configs, overrides=settings)
 
-    from viager.analysis.published import require_valid_figures
+    from viager.checks.published import require_valid_figures
     from viager.running.check import checked
     from viager.running.run import run_into
 

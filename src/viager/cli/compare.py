@@ -33,7 +33,7 @@ def compare(
     force: Force = False,
 ) -> None:
     """Live the same people through a baseline and a reform."""
-    from viager.analysis.pairing import load_sides
+    from viager.reforms.pairing import load_sides
 
     configs = load_sides(baseline, reform, settings)
 

@@ -11,7 +11,7 @@ from viager.errors import InputError
 from viager.results.numbers import number, percent
 
 if TYPE_CHECKING:
-    from viager.analysis.explain import Life
+    from viager.reforms.explain import Life
     from viager.results.result import Result
 
 LISTED = 20
@@ -34,7 +34,7 @@ def explain(
     quiet: Quiet = False,
 ) -> None:
     """Print one person's life, year by year."""
-    from viager.analysis import explain as lives
+    from viager.reforms import explain as lives
 
     sides = _sides(run)
     first = next(iter(sides.values()))

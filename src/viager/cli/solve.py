@@ -11,7 +11,7 @@ from viager.cli.printing import announce_compiling, print_table, say, warn
 from viager.errors import InputError
 
 if TYPE_CHECKING:
-    from viager.analysis.solve import Solution
+    from viager.reforms.solve import Solution
 
 
 def solve(
@@ -42,9 +42,9 @@ def solve(
 
     config, limits = load(*configs, overrides=settings), _pair(between)
 
-    from viager.analysis.solve import Target
-    from viager.analysis.solve import solve as find
     from viager.checks.check import add_checks
+    from viager.reforms.solve import Target
+    from viager.reforms.solve import solve as find
     from viager.results.destination import Destination
     from viager.running.run import publish, require_room
 

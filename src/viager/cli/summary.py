@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from viager.analysis.reserves import Reserves, listed, reserves_of
 from viager.cli.printing import print_table, say
+from viager.measures.reserves import Reserves, listed, reserves_of
 from viager.results.numbers import amount, number, percent
 from viager.results.result import Result
 

@@ -3,7 +3,7 @@
 import numpy as np
 import polars as pl
 
-from viager.analysis.published import ERROR, FAIL, FITTED, KNOWN_MISS, NOT_COVERED, PUBLISHED
+from viager.checks.published import ERROR, FAIL, FITTED, KNOWN_MISS, NOT_COVERED, PUBLISHED
 from viager.checks.verdict import AUDIT, TWIN, Status, place_of, rows_of, status, verdict
 from viager.report.measures import money, table_of
 from viager.report.parts import Chart, Plot, Section, Series, Table, Unit, percent_of

@@ -5,7 +5,7 @@ from typing import Any
 
 import polars as pl
 
-from viager.analysis.differences import TOTAL
+from viager.reforms.differences import TOTAL
 from viager.report.parts import Unit, percent_of
 from viager.results.numbers import amount, number, percent
 from viager.results.result import Result

@@ -2,8 +2,8 @@
 
 import polars as pl
 
-from viager.analysis.differences import aggregates
-from viager.analysis.reserves import Reserves, listed, reserves_of
+from viager.measures.reserves import Reserves, listed, reserves_of
+from viager.reforms.differences import aggregates
 from viager.report.checks import checks_section, verdict_of
 from viager.report.finances import finances_section, pensions_section, wealth_section
 from viager.report.lives import redistribution_section, returns_section, whole_cohorts

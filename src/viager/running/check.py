@@ -3,8 +3,8 @@
 import os
 from pathlib import Path
 
-from viager.analysis.published import ERROR
 from viager.checks.convergence import convergence as measure_convergence
+from viager.checks.published import ERROR
 from viager.checks.verdict import TWIN, passed, verdict
 from viager.config.loading import as_config
 from viager.config.schema import Config

@@ -10,16 +10,16 @@ from typing import Any
 import polars as pl
 from tqdm import tqdm
 
-from viager.analysis.differences import COMPARED, differences, with_errors
-from viager.analysis.measures import add_measures
-from viager.analysis.no_effect import changes_nothing, why_nothing_changed
-from viager.analysis.pairing import Side, are_paired, load_sides, pairing_warnings
-from viager.analysis.replicas import has_shared_shocks, replica, share_of_agents
-from viager.analysis.winners import UNCHANGED, cohort_gains, person_gains, winners
 from viager.config.loading import Overrides, changed, with_shared_inputs
 from viager.config.schema import Config
 from viager.engine.simulate import run_to_the_end, simulate, unpopulated
 from viager.errors import InputError
+from viager.measures.replicas import has_shared_shocks, replica, share_of_agents
+from viager.measures.tables import add_measures
+from viager.reforms.differences import COMPARED, differences, with_errors
+from viager.reforms.no_effect import changes_nothing, why_nothing_changed
+from viager.reforms.pairing import Side, are_paired, load_sides, pairing_warnings
+from viager.reforms.winners import UNCHANGED, cohort_gains, person_gains, winners
 from viager.report import write_report
 from viager.results.destination import Destination
 from viager.results.manifest import FORMAT_VERSION, versions

@@ -13,8 +13,6 @@ from typing import Any
 
 import polars as pl
 
-from viager.analysis.differences import COMPARED, aggregates
-from viager.analysis.measures import add_measures
 from viager.config.files import files_of, map_files
 from viager.config.loading import changed, parse_value, validate
 from viager.config.merging import split_key
@@ -22,6 +20,8 @@ from viager.config.schema import Config
 from viager.engine.setup import Setup
 from viager.engine.simulate import simulate
 from viager.errors import InputError, ViagerError, WorkerError
+from viager.measures.tables import add_measures
+from viager.reforms.differences import COMPARED, aggregates
 from viager.results.manifest import PACKAGES, versions
 from viager.results.ownership import MOST_RUNS, SWEEP_DATA
 

@@ -4,15 +4,15 @@ import os
 from itertools import takewhile
 from pathlib import Path
 
-from viager.analysis.measures import add_measures
-from viager.analysis.published import require_valid_figures
 from viager.checks.check import add_checks
+from viager.checks.published import require_valid_figures
 from viager.config.files import files_of
 from viager.config.loading import as_config
 from viager.config.schema import Config
 from viager.engine import checkpoint
 from viager.engine.simulate import run_to_the_end, unpopulated
 from viager.errors import InputError
+from viager.measures.tables import add_measures
 from viager.report import write_report
 from viager.results.destination import Destination, default_folders, work_folder
 from viager.results.folder import read, read_manifest

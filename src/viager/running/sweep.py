@@ -8,9 +8,9 @@ from pathlib import Path
 import polars as pl
 from tqdm import tqdm
 
-from viager.analysis.differences import COMPARED
-from viager.analysis.quantiles import quantiles
 from viager.errors import InputError, InterruptedRun, WorkerError
+from viager.reforms.differences import COMPARED
+from viager.reforms.quantiles import quantiles
 from viager.report import write_report
 from viager.results.destination import Destination, default_folders
 from viager.results.manifest import FORMAT_VERSION, input_warnings, versions

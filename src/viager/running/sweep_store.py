@@ -5,9 +5,9 @@ import json
 import shutil
 from pathlib import Path
 
-from viager.analysis.differences import COMPARED
 from viager.errors import InputError
 from viager.inputs.snapshot import hash_on_disk
+from viager.reforms.differences import COMPARED
 from viager.results.destination import synced, work_folder, write_whole
 from viager.results.folder import read, read_manifest, read_table
 from viager.results.ownership import is_occupied, names_in, sweep_part

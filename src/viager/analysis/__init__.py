@@ -1,1 +1,0 @@
-"""What is measured on a run: checks, indicators, liabilities, lifetimes and risk."""

@@ -1,6 +1,0 @@
-"""The expected-value twin: a cohort projection of any configuration, which shares no formula with the engine."""
-
-from viager.analytic.twin.economy import Paths
-from viager.analytic.twin.projection import Projection, project
-
-__all__ = ["Paths", "Projection", "project"]

@@ -1,0 +1,6 @@
+"""The expected-value twin: a cohort projection of any configuration, which shares no formula with the engine."""
+
+from viager.checks.twin.economy import Paths
+from viager.checks.twin.projection import Projection, project
+
+__all__ = ["Paths", "Projection", "project"]

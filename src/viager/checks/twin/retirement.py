@@ -1,0 +1,81 @@
+"""Who claims when. The age is drawn apart from wages and deaths, so a share per head describes it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from viager.arrays import Floats
+from viager.checks.twin.grid import share
+from viager.checks.twin.strata import Strata
+from viager.config.keys import MAX_AGE
+from viager.config.lives import AgeDistribution
+from viager.config.schema import Config
+
+
+@dataclass(frozen=True)
+class Claim:
+    """Those who claim this year at one offset from the retirement age."""
+
+    ages: slice
+    share: Floats
+    before: Floats
+    """The share of the year that passes before the claim."""
+    career: Floats
+    """The part of it that follows the entry age."""
+    age: Floats
+    unreduced: bool = False
+
+
+class Retirement:
+    """After `live`: the shares who had `claimed`, who are still `waiting`, and the time per head in each state."""
+
+    def __init__(self, config: Config, strata: Strata) -> None:
+        keys, self.strata = config.retirement, strata
+        grid = self.grid = strata.grid
+        self.offsets = [(0.0, 1.0)]
+        self.age = grid.by_group([group.retirement_age or keys.age for group in grid.groups])
+        self.latest = np.broadcast_to(float(MAX_AGE), self.age.shape)
+        if isinstance(keys, AgeDistribution):
+            self.offsets, self.latest = keys.offsets, grid.by_group([keys.latest])
+        self.entry = grid.by_group(grid.entries)
+        self.exact: Floats = (grid.ages.astype(float) + grid.birthday)[:, None, None, None]
+        rows = np.maximum(np.arange(len(grid.years))[:, None] - grid.ages + grid.entry, 0)
+        self.first_entry = self.entry[np.minimum(rows, len(rows) - 1), grid.entry - grid.youngest]
+        """The entry age in the year in which each cohort could first work."""
+        self.entered = share(self.exact + 1 - self.entry)
+        tops = np.cumsum([part for _, part in self.offsets])[:-1]
+        self.drawn = np.searchsorted(tops, strata.random.random(strata.drawn_shape))
+        self.pending = np.ones((len(self.offsets), grid.cohorts, 1, len(grid.groups), strata.replicates), dtype=bool)
+        self.all_claimed = strata.zeros() if len(self.offsets) > 1 else np.zeros(self.pending.shape)
+        self.first_claims = grid.first if config.population.past_careers else grid.start
+        self.delay = np.zeros(strata.replicates)
+        """What steering rules add to the age."""
+
+    def live(self, year: int) -> None:
+        grid = self.grid
+        rows, entered = grid.rows(year), grid.now(self.entered, year)
+        exact, legal = self.exact[: len(entered)], grid.now(self.age, year) + self.delay
+        latest = np.maximum(grid.now(self.latest, year), legal)
+        claimed = self.all_claimed[:, rows]
+        self.legal, self.open, self.claimed, self.claims = legal, entered, claimed.copy(), []
+        for place, (offset, part) in enumerate(self.offsets):
+            age, pending = np.minimum(legal + offset, latest), self.pending[place, rows]
+            due = pending & (age < exact + 1 - 1e-9) & (year >= self.first_claims)
+            found = np.flatnonzero(due.any(axis=(1, 2, 3)))
+            if not len(found):
+                continue
+            ages = slice(found[0], found[-1] + 1)
+            pending &= ~due
+            claiming: Floats = due[None, ages].astype(float)
+            if len(self.offsets) > 1:
+                claiming = claiming * self.strata.join(part, self.drawn[:, rows][:, ages] == place)
+            before = share(age[ages] - exact[ages])
+            career = np.maximum(before - 1 + entered[ages], 0)
+            self.claims.append(Claim(ages, claiming, before, career, exact[ages] + before))
+            claimed[:, ages] += claiming
+        self.waiting = 1 - claimed
+        self.waiting[self.waiting < 1e-12] = 0
+        self.career, self.retired = self.waiting * entered, self.claimed.copy()
+        for claim in self.claims:
+            self.career[:, claim.ages] += claim.share * claim.career
+            self.retired[:, claim.ages] += claim.share * (1 - claim.before)

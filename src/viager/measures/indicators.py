@@ -1,0 +1,109 @@
+"""Yearly indicators over all schemes."""
+
+import numpy as np
+import polars as pl
+
+from viager.actuarial.lexis import AGES
+from viager.arrays import FEMALE, MALE, Floats
+from viager.measures.basis import Basis
+from viager.measures.sample import Sample
+from viager.measures.statistics import divide, gini, quantiles_and_gini, sums, table
+
+_PRIME_YEARS = 5
+_DECILES = np.arange(1, 10) / 10
+
+
+def indicators(basis: Basis, sample: Sample) -> pl.DataFrame:
+    years = basis.tables["years"]
+    columns: dict[str, np.ndarray] = {"year": basis.years}
+    money = {"spending": basis.yearly("pensions")}
+    money |= {name: basis.yearly(name) for name in ("contributions", "balance", "reserves")}
+    for base in ("gdp", "wage_bill"):
+        columns |= {f"{name}_over_{base}": divide(amount, years[base].to_numpy()) for name, amount in money.items()}
+    mean_pension = divide(money["spending"], years["retirees"].to_numpy())
+    columns |= {
+        "actuarial_balance": _actuarial_balance(basis),
+        "real_mean_pension": mean_pension / basis.prices(basis.years),
+        "benefit_ratio": divide(mean_pension, years["mean_wage"].to_numpy()),
+    }
+    return table(columns | _by_age(basis) | _inequality(basis, sample))
+
+
+def unfunded(basis: Basis) -> list[str] | None:
+    """People's invested accounts cannot pay another scheme's deficit. None, meaning all, if every scheme is funded."""
+    return [scheme for scheme in basis.config.schemes if not basis.is_funded(scheme)] or None
+
+
+def _actuarial_balance(basis: Basis) -> Floats:
+    """Flows count at the end of their year."""
+    schemes, years = unfunded(basis), basis.years
+    discount = basis.prices(basis.start - 1) / basis.prices(years)
+    discount *= (1 + basis.config.valuation.discount) ** -(years - basis.start + 1.0)
+    surplus = np.cumsum((basis.yearly("balance", schemes) - basis.yearly("bequests", schemes)) * discount)
+    wages = np.cumsum(basis.tables["years"]["wage_bill"].to_numpy() * discount)
+    return divide(basis.opening_reserves(schemes)[0] + surplus, wages)
+
+
+def _by_age(basis: Basis) -> dict[str, Floats]:
+    cells, lexis, count = basis.cells, basis.lexis, len(basis.years)
+    rows = np.flatnonzero(cells["year"] >= basis.start)
+    year, slot, cell = cells["year"][rows] - basis.start, cells["age"][rows] + 1, cells["cell"][rows]
+
+    def grid(name: str) -> Floats:
+        return sums(year * len(AGES) + slot, cells[name][rows], count * len(AGES)).reshape(count, -1)
+
+    people, workers = grid("population"), grid("workers")
+    dependency = divide(people[:, AGES >= 65].sum(axis=1), people[:, (AGES >= 20) & (AGES < 65)].sum(axis=1))
+    if getattr(basis.config.population, "entrants", True) and lexis.adult_age > 20:
+        dependency[:] = np.nan  # the youngest are not simulated
+    claims, life = cells["claims"][rows], basis.factors(0.0)
+    here = year + basis.start - lexis.first, slot, cell
+    missed = cells["claim_ages"][rows] - claims * (slot - 1 + lexis.birthday)
+    to_live = claims * basis.by_cell(life.whole)[here] - missed * basis.by_cell(life.first_year)[here]
+    retirees, sex = cells["retirees"][rows], cell // len(basis.groups)
+    pensions = sum(basis.flow(scheme, "pensions") for scheme in basis.config.schemes)
+    means = divide(*(sums(2 * year + sex, x * (retirees > 0), 2 * count) for x in (np.take(pensions, rows), retirees)))
+    entry, exit_ = _entry_and_exit(divide(workers, grid("lived"))[:, lexis.adult_age + 1 :])
+    return {
+        "old_age_dependency": dependency,
+        "entry_age": entry + lexis.adult_age + lexis.birthday,
+        "exit_age": exit_ + lexis.adult_age + lexis.birthday,
+        "workforce_age": divide((workers * (AGES + lexis.birthday + 0.5)).sum(axis=1), workers.sum(axis=1)),
+        "years_in_retirement": divide(sums(year, to_live, count), sums(year, claims, count)),
+        "gender_gap": 1 - divide(means[FEMALE::2], means[MALE::2]),
+    }
+
+
+def _entry_and_exit(employed: Floats) -> tuple[Floats, Floats]:
+    """From employment rates by [year, years since the entry age]: the mean ages at which they rise and fall."""
+    ages, years = np.arange(employed.shape[1]), np.arange(len(employed))
+    if len(ages) < _PRIME_YEARS:
+        return np.full(len(years), np.nan), np.full(len(years), np.nan)
+    rates = np.nan_to_num(employed)
+    windows = np.lib.stride_tricks.sliding_window_view(rates, _PRIME_YEARS, axis=1).mean(axis=2)
+    prime = windows.argmax(axis=1)
+    relative, young = divide(employed, windows[years, prime][:, None]), ages < prime[:, None]
+    # An age with nobody alive leaves them unknown, unless work has ended by then.
+    last = len(ages) - 1 - (rates[:, ::-1] > 0).argmax(axis=1)
+    working = ages <= (last + (relative[years, last] > 0.5))[:, None]
+    return prime - np.where(young, relative, 0).sum(axis=1), prime + np.where(~young & working, relative, 0).sum(axis=1)
+
+
+def _inequality(basis: Basis, sample: Sample) -> dict[str, Floats]:
+    """Amounts are yearly rates, so that the year of a death does not look like poverty."""
+    schemes = list(basis.config.schemes)
+    rows = np.flatnonzero((sample.year >= basis.start) & (sample["age"] >= basis.lexis.adult_age))
+    rows = rows[np.argsort((sample.year[rows] - basis.start).astype(np.int16), kind="stable")]
+    lived, weight = sample.lived[rows], sample["weight"][rows] * sample.lived[rows]
+    pension = (sample.over_schemes("pension", schemes) + sample.over_schemes("survivor_pension", schemes))[rows] / lived
+    earnings = sample["earnings"][rows] / lived
+    income = earnings + (sample.pensions - sample.contributions)[rows] / lived
+    retired = sample["retired"][rows] >= lived - 1e-9
+    bounds = np.searchsorted(sample.year[rows], np.arange(basis.start, basis.end + 2))
+    values = np.full((len(basis.years), len(_DECILES) + 3), np.nan)
+    for year in np.flatnonzero(np.diff(bounds)):
+        now = slice(bounds[year], bounds[year + 1])
+        deciles, among_retirees = quantiles_and_gini(pension[now][retired[now]], weight[now][retired[now]], _DECILES)
+        values[year] = *deciles, among_retirees, gini(earnings[now], weight[now]), gini(income[now], weight[now])
+    names = [*(f"pension_decile_{rank}" for rank in range(1, 10)), "pension_gini", "earnings_gini", "income_gini"]
+    return dict(zip(names, values.T, strict=True))

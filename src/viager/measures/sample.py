@@ -1,0 +1,69 @@
+"""The table `lives` as arrays: each sampled person's rows follow one another, by year."""
+
+import numpy as np
+import polars as pl
+from numpy.typing import ArrayLike
+
+from viager.arrays import Flags, Floats, Integers
+from viager.core.ids import birth_year_of
+from viager.measures.basis import Basis
+from viager.measures.statistics import sums
+
+
+class Sample:
+    def __init__(self, basis: Basis) -> None:
+        self.basis, self.frame = basis, basis.tables["lives"]
+        ids = self["id"]
+        self.first: Integers = np.flatnonzero(np.diff(ids, prepend=-1))
+        self.last: Integers = np.flatnonzero(np.diff(ids, append=-1))
+        """Each person's first and last row."""
+        self.ids: Integers = ids[self.first]
+        self.count, self.born = len(self.ids), birth_year_of(self.ids)
+        self.owner: Integers = np.repeat(np.arange(self.count), self.last - self.first + 1)
+        """Each row's person."""
+        self.year, self.dies = self["year"], self["dies"]
+        self.lived: Floats = 1 - basis.lost * self.dies
+        self.contributions = self.over_schemes("contribution")
+        self.pensions = self.over_schemes("pension") + self.over_schemes("survivor_pension")
+        """These two are by row, for the schemes whose redistribution is measured."""
+        self.bequests = np.zeros(len(ids))
+        for scheme in filter(basis.leaves_bequests, basis.measured):
+            self.bequests += self[f"{scheme}.rights"] * (self.dies | self["emigrates"])
+        claims = basis.tables["claims"]
+        self._claims = claims.filter(pl.Series(self.find(claims["id"].to_numpy()) >= 0))
+        self._claimant = self.find(self._claims["id"].to_numpy())
+        self.claim_year = self.at_claim("year")
+
+    def __getitem__(self, column: str) -> np.ndarray:
+        return self.frame[column].to_numpy()
+
+    def over_schemes(self, column: str, schemes: list[str] | None = None) -> Floats:
+        return np.asarray(sum(self[f"{scheme}.{column}"] for scheme in schemes or self.basis.measured))
+
+    def total(self, values: ArrayLike) -> Floats:
+        """From rows to people."""
+        return sums(self.owner, values, self.count)
+
+    def find(self, ids: Integers) -> Integers:
+        """The places of these people, or -1."""
+        places = np.searchsorted(self.ids, ids)
+        return np.where(np.append(self.ids, -1)[places] == ids, places, -1)
+
+    def row_in(self, years: ArrayLike, people: Integers | slice = slice(None)) -> Integers:
+        """Each person's row of that year, or -1."""
+        first, last = self.first[people], self.last[people]
+        rows = first + np.nan_to_num(np.asarray(years) - self.year[first], nan=-1).astype(np.int64)
+        return np.where((rows >= first) & (rows <= last), rows, -1)
+
+    def at_claim(self, column: str) -> Floats:
+        """A column of `claims` by person, NaN for those who have not claimed."""
+        values = np.full(self.count, np.nan)
+        values[self._claimant] = self._claims[column].to_numpy()
+        return values
+
+    def partners(self, rows: Integers) -> Integers:
+        """The id of the present or last partner, or 0."""
+        return self.frame["partner"].gather(rows).fill_null(0).to_numpy()
+
+    def is_(self, state: str, rows: Integers) -> Flags:
+        return (self.frame["couple"].gather(rows) == state).to_numpy()

@@ -1,0 +1,38 @@
+"""The whole run in one row."""
+
+import numpy as np
+import polars as pl
+
+from viager.measures.basis import Basis
+from viager.measures.lifetimes import Lifetimes
+from viager.measures.redistribution import Split
+from viager.measures.reserves import reserves_in
+from viager.measures.statistics import divide, table
+
+
+def summary(basis: Basis, indicators: pl.DataFrame, split: Split, lifetimes: Lifetimes) -> pl.DataFrame:
+    year = split.year - basis.start
+    reserves = reserves_in(basis.tables["schemes"], [name for name in basis.config.schemes if basis.is_funded(name)])
+    pensions, benefits = split.pensions.sum(), (lifetimes.weight * lifetimes.received).sum()
+    before, after = lifetimes.ginis()
+    return table(
+        {
+            "first_year": basis.start,
+            "last_year": basis.end,
+            "reserves_run_out": pl.Series([reserves.run_out], dtype=pl.Int64),
+            "first_year_in_debt": pl.Series([reserves.first_year_in_debt], dtype=pl.Int64),
+            "actuarial_balance": indicators["actuarial_balance"].tail(1),
+            "redistribution_year": split.year,
+            "year_earnings_gini": indicators["earnings_gini"].slice(year, 1),
+            "year_income_gini": indicators["income_gini"].slice(year, 1),
+            "lifetime_earnings_gini": before,
+            "lifetime_income_gini": after,
+            "pensions_measured": split.covered,
+            "transfer_share": divide(pensions - split.fair.sum(), pensions),
+            "between_generations": divide(np.abs(split.between).sum(), pensions),
+            "within_generations": divide(np.maximum(split.within, 0).sum(), pensions),
+            "whole_lives": len(lifetimes.ids),
+            "lifetime_between_generations": divide(np.abs(lifetimes.between).sum(), benefits),
+            "lifetime_within_generations": divide(np.maximum(lifetimes.within, 0).sum(), benefits),
+        }
+    )

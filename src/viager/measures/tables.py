@@ -1,0 +1,55 @@
+"""The tables that every run adds to the engine's. See docs/measures.md."""
+
+import polars as pl
+
+from viager.measures.basis import Basis
+from viager.measures.cohorts import cohorts
+from viager.measures.fair_annuity import FairAnnuities
+from viager.measures.indicators import indicators
+from viager.measures.liabilities import liabilities
+from viager.measures.lifetimes import Lifetimes
+from viager.measures.order import risk_of_order
+from viager.measures.persons import couples, persons
+from viager.measures.redistribution import Split
+from viager.measures.risk import risk
+from viager.measures.sample import Sample
+from viager.measures.summary import summary
+from viager.results.result import Result
+
+
+def add_measures(result: Result) -> None:
+    basis, tables = Basis(result), result.tables
+    sample = Sample(basis)
+    annuities = FairAnnuities(basis, sample)
+    people = persons(basis, sample, annuities)
+    split, lifetimes = Split(basis, sample, annuities), Lifetimes(basis, sample, people)
+    tables["indicators"] = indicators(basis, sample)
+    tables["summary"] = summary(basis, tables["indicators"], split, lifetimes)
+    tables["cohorts"] = cohorts(basis)
+    tables["persons"] = people
+    if result.config.couples is not None:
+        tables["couples"] = couples(basis, sample, people)
+    tables["redistribution"] = split.table()
+    tables["lifetimes"] = lifetimes.table()
+    if asked := sorted(set(result.config.valuation.years)):
+        tables |= liabilities(basis, [year for year in asked if year <= basis.end])
+        if asked[-1] > basis.end:
+            _warn(result, f"Years after {basis.end} in valuation.years are not valued: raise run.years to reach them.")
+    if (keys := result.config.risk) is not None:
+        tables |= risk(basis, keys)
+        if tables["risk"].is_empty():
+            _warn(result, "The risk tables are empty: nobody claims in the run after a whole career.")
+        if keys.shuffles:
+            tables["risk_of_order"] = risk_of_order(basis, sample, keys.shuffles)
+
+
+def _warn(result: Result, message: str) -> None:
+    if message not in result.manifest.setdefault("warnings", []):
+        result.manifest["warnings"].append(message)
+
+
+def persons_of(result: Result) -> pl.DataFrame:
+    """The table `persons` alone, from a result of the engine with any number of recorded lives."""
+    basis = Basis(result)
+    sample = Sample(basis)
+    return persons(basis, sample, FairAnnuities(basis, sample))
