@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from viager.arrays import Floats, Integers
-from viager.config.keys import MAX_AGE, BySex
+from viager.config.keys import MAX_AGE, BySex, for_each_sex
 from viager.config.schedule import Schedule
 from viager.config.schema import Config
 from viager.inputs import AgeTable
@@ -28,7 +28,8 @@ class Lexis:
             config.population.entry_age,
             *(group.entry_age for group in self.groups if group.entry_age),
         ]
-        self.adult_age = max(int(min(min(entry.values()) for entry in entries) - self.birthday), 0)
+        youngest = min(min(entry.values()) for entry in entries) + config.careers.entry_delays[0]
+        self.adult_age = max(int(youngest - (23 / 24 if config.has_own_birthdays else self.birthday)), 0)
         """The age on 1 January of the youngest who start work in the year. Entrants arrive at it."""
 
     def age(self, birth_year: int, year: int) -> int:
@@ -45,7 +46,7 @@ class Lexis:
 
     def by_cell(self, values: Iterable[BySex | Schedule]) -> Floats:
         """From one value for each group."""
-        pairs = [value if isinstance(value, BySex) else BySex(value, value) for value in values]
+        pairs = [for_each_sex(value) for value in values]
         return np.stack([self.spread(pair[sex]) for sex in range(2) for pair in pairs], axis=-1)
 
     def for_all_groups(self, by_sex: Floats) -> Floats:

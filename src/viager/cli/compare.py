@@ -81,6 +81,7 @@ def _print_differences(result: "Result") -> None:
             ("indicators", f"{name}_over_{base}", f"{name.capitalize()}, % of {of}", 100)
             for name in ("contributions", "spending", "balance", "reserves")
         ),
+        ("indicators", "replacement_rate", "First pensions, % of earned pay", 100),
         ("schemes", "replacement_rate", "Replacement rate, %", 100),
         ("schemes", "relative_pension", "Relative pension, %", 100),
         ("indicators", "actuarial_balance", "Actuarial balance, %", 100),

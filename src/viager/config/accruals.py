@@ -66,7 +66,7 @@ class AnnuitiesKeys(Keys):
     """A share of a reference wage, pro rata of the years insured."""
 
     kind: Literal["annuities"] = "annuities"
-    reference: Literal["last", "best", "average"] = key("last", "Which wages make the reference wage.")
+    reference: Literal["last", "last_earned", "best", "average"] = key("last", "Which wages make the reference wage.")
     best_years: Duration = key(25, "How many of the best years.")
     count_empty_years: bool = key(False, "Years without a wage count as zeros among the best.")
     first_wage_year: int | None = key(None, "Earlier wages are left out of the reference wage.")
@@ -78,6 +78,9 @@ class AnnuitiesKeys(Keys):
     pro_rata: bool = key(True, "Short careers get a share of the pension.")
     full_years: Duration | None = key(None, "A full career. Default: from entry to the claim.")
     required_years: Duration | None = key(None, "Years insured that cancel the cut and open the bonus.")
+    child_years: Annotated[Schedule, Varies(0, 10, ("year", "cohort"))] | None = key(
+        None, "Years of insurance that a mother gets for each child, by the year of its birth."
+    )
     qualifying_years: Age = key(0, "Years insured below which there is no pension.")
     quarter_wage: Money | None = key(None, "Earnings that insure a quarter. Default: time worked counts.")
     full_age: Age | None = key(None, "The age from which there is no cut.")

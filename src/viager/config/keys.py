@@ -84,6 +84,14 @@ class BySex(NamedTuple):
     male: Schedule
 
 
+def for_each_sex(value: BySex | Schedule) -> BySex:
+    return value if isinstance(value, BySex) else BySex(value, value)
+
+
+def as_schedule(value: Schedule | float) -> Schedule:
+    return value if isinstance(value, Schedule) else Schedule(default=value)
+
+
 @dataclass(frozen=True)
 class Varies:
     """Marks a value as a schedule, with its limits and what it may change by."""
@@ -94,20 +102,23 @@ class Varies:
     money: bool = False
     by_sex: bool = False
     partial: bool = False
+    as_written: bool = False
+    """Whether one value for both sexes stays a schedule, or else one number stays a number."""
 
     def __get_pydantic_core_schema__(self, source: Any, handler: Any) -> core_schema.CoreSchema:
         return core_schema.no_info_plain_validator_function(self.parse)
 
-    def parse(self, raw: Any) -> Schedule | BySex:
+    def parse(self, raw: Any) -> Schedule | BySex | float:
         if not self.by_sex:
-            return self._schedule(raw)
+            schedule = self._schedule(raw)
+            return float(raw) if self.as_written and isinstance(raw, int | float) else schedule
         if isinstance(raw, BySex):
             return raw
         if isinstance(raw, dict) and raw.keys() & set(SEXES):
             if raw.keys() != set(SEXES):
                 raise ValueError("by sex, give both female and male, and nothing else")
             return BySex(*(self._schedule(raw[sex]) for sex in SEXES))
-        return BySex(*[self._schedule(raw)] * 2)
+        return self._schedule(raw) if self.as_written else BySex(*[self._schedule(raw)] * 2)
 
     def _schedule(self, raw: Any) -> Schedule:
         schedule = parse_schedule(raw, self.axes, self.money, self.partial)
@@ -139,6 +150,7 @@ Rate = Annotated[Schedule, Varies(0, 1)]
 Growth = Annotated[Schedule, Varies(-0.5, 0.99)]
 Ratio = Annotated[Schedule, Varies(0, 100)]
 Age = Annotated[Schedule, Varies(0, MAX_AGE, ("year", "cohort"))]
+AgeBySex = Annotated[Schedule | BySex, Varies(0, MAX_AGE, ("year", "cohort"), by_sex=True, as_written=True)]
 CohortRate = Annotated[Schedule, Varies(0, 1, ("year", "cohort"))]
 Money = Annotated[Schedule, Varies(0, 1e18, money=True)]
 ShareByAge = Annotated[Schedule, Varies(0, 1, AGE_FIRST)]

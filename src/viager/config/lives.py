@@ -10,8 +10,8 @@ from viager.config.keys import (
     MAX_AGE,
     REQUIRED,
     Age,
+    AgeBySex,
     BySex,
-    KeyProblem,
     Keys,
     RateBySex,
     ShareByAgeAndSex,
@@ -19,7 +19,8 @@ from viager.config.keys import (
     key,
 )
 from viager.config.population import FileKeys
-from viager.config.schedule import Schedule, parse_point
+from viager.config.schedule import Schedule
+from viager.config.shares import Shares, offsets_of, require_shares
 from viager.inputs import Files
 
 
@@ -66,11 +67,24 @@ class LifeTable(FileKeys, RandomLife):
     year: int | None = key(None, "Hold this year's table. Default: follow the file's years.")
 
 
+class ParetoTop(Keys):
+    """The highest permanent wage factors follow Pareto's law, in place of the lognormal."""
+
+    share: float = key(0.05, "Share of people in the tail.", gt=0, le=0.5)
+    alpha: float = key(REQUIRED, "Its exponent. A lower one gives a heavier tail.", gt=1, le=20)
+    highest: float = key(1000, "The highest factor, as a multiple of that at which the tail begins.", gt=1, le=1e9)
+
+
 class Careers(Keys):
     """Who works, and for what wage."""
 
     profile: Annotated[BySex, Varies(0, 100, AGE_FIRST, by_sex=True)] = key(1, "Multiplies the wage, by age.")
     permanent_deviation: float = key(0, "Deviation of the log wage shock that lasts for life.", ge=0, le=2)
+    pareto: ParetoTop | None = key(None, "A heavier top for that shock.")
+    entry_shares: Shares | None = key(
+        None, 'Share of people by years from the age of entry: `{ "-2" = 0.3, 3 = 0.7 }`.'
+    )
+    entry_correlation: float = key(0, "How far a later entry goes with a higher permanent wage.", ge=-1, le=1)
     shock_deviation: float = key(0, "Deviation of each year's new log wage shock.", ge=0, le=1)
     persistence: float = key(0.9, "Share of last year's shock that stays.", ge=0, le=0.995)
     job_loss: RateBySex = key(0, "Yearly chance of losing a job.")
@@ -79,10 +93,22 @@ class Careers(Keys):
     part_time: ShareByAgeAndSex = key(0, "Share who work part-time.")
     part_time_pay: float = key(0.6, "Part-time pay over full-time pay.", gt=0, le=1)
     spell_years: int = key(10, "Years of age for which inactivity or part-time work is drawn.", ge=1, le=121)
+    attachment: float = key(0, "Share of people whose draw for participation lasts for life, not a spell.", ge=0, le=1)
     after_claim: ShareByAgeAndSex = key(0, "Share who stay in the labour force after claiming.")
+
+    @property
+    def entry_delays(self) -> tuple[float, float]:
+        """The least and the most years from a group's age of entry to a person's own."""
+        offsets = offsets_of(self.entry_shares or {"0": 1})
+        return offsets[0][0], offsets[-1][0]
 
     @model_validator(mode="after")
     def _used(self) -> Self:
+        require_shares("entry_shares", self.entry_shares, "the age of entry")
+        if not self.permanent_deviation:
+            self.refuse_unused(("pareto", "entry_correlation"), "while permanent_deviation is 0")
+        if self.entry_shares is None:
+            self.refuse_unused(("entry_correlation",), "without entry_shares")
         if not self.shock_deviation:
             self.refuse_unused(("persistence",), "while shock_deviation is 0")
         if all(rate.constant == 0 for rate in self.job_loss):
@@ -93,7 +119,7 @@ class Careers(Keys):
 
 
 class Retirement(Keys):
-    age: Age = key(65, "The age of claiming, or the age that the kind counts from. May be fractional.")
+    age: AgeBySex = key(65, "The age of claiming, or the age that the kind counts from. May be fractional.")
     age_reached_on: Literal["birthday", "eve"] = key(
         "birthday", "The day on which the law deems an age reached. Only `viager benefit` knows days."
     )
@@ -109,20 +135,17 @@ class AgeDistribution(Retirement):
     """Each person claims a number of years from `age`, drawn once."""
 
     kind: Literal["distribution"] = "distribution"
-    shares: dict[str, float] = key(REQUIRED, 'Share of people by years from `age`: `{ "-2" = 0.3, 0 = 0.7 }`.')
+    shares: Shares = key(REQUIRED, 'Share of people by years from `age`: `{ "-2" = 0.3, 0 = 0.7 }`.')
     latest: Age = key(MAX_AGE, "Nobody waits beyond this age, unless `age` is higher.")
 
     @property
     def offsets(self) -> list[tuple[float, float]]:
         """Years from `age`, in order, each with its share."""
-        return sorted((parse_point(text), share) for text, share in self.shares.items())
+        return offsets_of(self.shares)
 
     @model_validator(mode="after")
     def _whole(self) -> Self:
-        if abs(sum(self.shares.values()) - 1) > 1e-9 or min(self.shares.values()) < 0:
-            raise KeyProblem("shares", f"sum to {sum(self.shares.values()):g}: give fractions that sum to 1")
-        if max(abs(offset) for offset, _ in self.offsets) > 25:
-            raise KeyProblem("shares", "are by years from `age`, at most 25: write 2 for two years later")
+        require_shares("shares", self.shares, "`age`")
         return self
 
 

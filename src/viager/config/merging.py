@@ -13,7 +13,7 @@ from viager.errors import InputError
 Table = dict[str, Any]
 REMOVE = "remove"
 DEFAULT_KINDS = {"population": "entrants", "retirement": "fixed", "markets": "fixed"}
-WHOLE = ("ages", "shares", "mix", "file")
+WHOLE = ("ages", "shares", "mix", "file", "entry_shares", "gap_shares", "stay_shares")
 """Tables whose entries only make sense together."""
 INDICES = ("revaluation", "indexation", "interest", "compounding")
 MEASURES = ("published", "run", "risk", "valuation", "redistribution")

@@ -9,6 +9,7 @@ from viager.config.keys import (
     MAX_AGE,
     REQUIRED,
     Age,
+    AgeBySex,
     BySex,
     Growth,
     KeyProblem,
@@ -18,6 +19,7 @@ from viager.config.keys import (
     key,
 )
 from viager.config.schedule import Schedule, parse_range
+from viager.config.shares import Shares, offsets_of, require_shares
 from viager.inputs import Files, Reading
 
 
@@ -49,10 +51,14 @@ class Fertility(FileKeys):
     )
     mean_age: Annotated[Schedule, Varies(15, 50)] = key(30, "Mothers' mean age.")
     deviation: float = key(5.5, "Standard deviation of mothers' age.", ge=1, le=15)
+    volatility: float = key(0, "Yearly deviation of a random shock to the log of all rates.", ge=0, le=0.2)
+    persistence: float = key(0.98, "Share of last year's shock that stays.", ge=0, le=1)
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:
         self.file_or(self.file, ("mean_age", "deviation") if self.file else ("total", "mean_age", "deviation"))
+        if not self.volatility:
+            self.refuse_unused(("persistence",), "while volatility is 0")
         return self
 
 
@@ -63,10 +69,14 @@ class Migration(FileKeys):
     total: Annotated[Schedule, Varies(-1e9, 1e9)] | None = key(None, "Net migrants a year.")
     mean_age: float = key(25, "Centre of the bell curve, which is cut at age 0.", ge=0, le=100)
     deviation: float = key(12, "Its standard deviation.", ge=1, le=50)
+    volatility: float = key(0, "Yearly deviation of a random shock to the net total, in people.", ge=0, le=1e9)
+    persistence: float = key(0.7, "Share of last year's shock that stays.", ge=0, le=1)
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:
         self.file_or(self.file, ("total", "mean_age", "deviation"))
+        if not self.volatility:
+            self.refuse_unused(("persistence",), "while volatility is 0")
         return self
 
 
@@ -101,7 +111,9 @@ class Entrants(Population):
 
 
 class Country(FileKeys, Population):
-    birthday: Literal["mid-year", "1 January"] = key("mid-year", "The day on which everyone is born.")
+    birthday: Literal["mid-year", "1 January", "spread"] = key(
+        "mid-year", "The day on which everyone is born, or `spread` for a month of one's own."
+    )
     fertility: Fertility | None = key(None, "Without it nobody is born.")
     migration: Migration | None = key(None, "Without it nobody migrates.")
     entrants: bool = key(False, "In place of births: cohorts join at the entry age, growing from the youngest.")
@@ -114,8 +126,8 @@ class Country(FileKeys, Population):
             self.refuse_unused(() if self.entrants else ("female_share",), "when nobody is born")
         elif self.entrants:
             raise KeyProblem("entrants", "cannot be combined with fertility: remove one")
-        elif self.birthday != "mid-year":
-            raise KeyProblem("birthday", 'must be "mid-year" when there are births: remove it')
+        elif self.birthday == "1 January":
+            raise KeyProblem("birthday", 'must be "mid-year" or "spread" when there are births: remove it')
         return self
 
 
@@ -160,7 +172,7 @@ class Group(Keys):
     share: Annotated[Schedule, Varies(0, 1, ("cohort",))] = key(REQUIRED, "Share of each cohort.")
     wage: Annotated[BySex, Varies(0, 1000, ANY_AXIS, by_sex=True)] = key(1, "Multiplies the wage.")
     entry_age: Age | None = key(None, "Default: the population's.")
-    retirement_age: Age | None = key(None, "Default: `retirement.age`.")
+    retirement_age: AgeBySex | None = key(None, "Default: `retirement.age`.")
     relative_mortality: Annotated[BySex, Varies(0.01, 20, ANY_AXIS, by_sex=True)] = key(
         1, "Risk of death, relative to the other groups."
     )
@@ -169,7 +181,27 @@ class Group(Keys):
 class Couples(Keys):
     """Women and men of the same group pair once, for life."""
 
-    share: float = key(0.7, "Chance of pairing.", gt=0, le=1)
+    share: Annotated[Schedule | float, Varies(0, 1, ("cohort",), as_written=True)] = key(
+        0.7, "Chance of pairing, by the woman's year of birth."
+    )
+    married: Annotated[Schedule, Varies(0, 1, ("cohort",))] | None = key(
+        None,
+        "Share of couples who are married, likewise. Only they get a survivor's or spouse's benefit. Default: all.",
+    )
     age: int = key(25, "Age of the younger partner when they pair.", ge=15, le=100)
     age_gap: int = key(2, "Years by which the man is older.", ge=-20, le=20)
     correlation: float = key(0, "Correlation of the partners' permanent wage shocks.", ge=-1, le=1)
+    gap_shares: Shares | None = key(None, 'Share of couples by whole years from `age_gap`: `{ "-3" = 0.5, 3 = 0.5 }`.')
+    immigrants: bool = key(False, "Immigrants pair too, with those who arrive in the same year.")
+
+    @property
+    def gaps(self) -> list[int]:
+        """Every number of years by which a man may be older."""
+        return [self.age_gap + int(years) for years, _ in offsets_of(self.gap_shares or {"0": 1})]
+
+    @model_validator(mode="after")
+    def _whole(self) -> Self:
+        require_shares("gap_shares", self.gap_shares, "age_gap")
+        if any(years % 1 for years, _ in offsets_of(self.gap_shares or {})):
+            raise KeyProblem("gap_shares", "must be by whole years: round them")
+        return self

@@ -6,9 +6,12 @@ from typing import Annotated, Any, Self
 import numpy as np
 from pydantic import PrivateAttr, model_validator
 
+from viager.config import consistency
 from viager.config.accruals import FundedKeys, OwnRule
+from viager.config.choice import Choice
 from viager.config.economy import Bootstrap, Economy, FixedReturns, History, Index, LognormalReturns
-from viager.config.keys import MAX_AGE, REQUIRED, KeyProblem, Keys, key
+from viager.config.events import Children, Disability, Status
+from viager.config.keys import MAX_AGE, REQUIRED, KeyProblem, Keys, for_each_sex, key
 from viager.config.lives import (
     AgeDistribution,
     Alignment,
@@ -59,9 +62,12 @@ class Config(Keys):
     groups: dict[str, Group] = key({"all": {"share": 1}}, "", min_length=1, max_length=32)
     mortality: Annotated[LifeTable | Makeham | FixedLife, Kinds((LifeTable, Makeham, FixedLife))] = key(REQUIRED, "")
     careers: Careers = key({}, "")
+    statuses: dict[str, Status] = key({}, "", max_length=16)
+    children: Children | None = key(None, "")
+    disability: Disability | None = key(None, "")
     couples: Couples | None = key(None, "")
     retirement: Annotated[
-        FixedAge | AgeDistribution | FullRate, Kinds((FixedAge, AgeDistribution, FullRate), "fixed")
+        FixedAge | AgeDistribution | FullRate | Choice, Kinds((FixedAge, AgeDistribution, FullRate, Choice), "fixed")
     ] = key({}, "")
     alignment: Alignment = key({}, "")
     economy: Economy = key({}, "")
@@ -104,7 +110,28 @@ class Config(Keys):
     @property
     def birthday(self) -> float:
         """Exact age on 1 January, less the age in completed years."""
-        return 0.5 if isinstance(self.population, Country) and self.population.birthday == "mid-year" else 0.0
+        return 0.5 if isinstance(self.population, Country) and self.population.birthday != "1 January" else 0.0
+
+    @property
+    def has_own_birthdays(self) -> bool:
+        """`birthday` is then their mean."""
+        return isinstance(self.population, Country) and self.population.birthday == "spread"
+
+    @property
+    def awaited_scheme(self) -> str | None:
+        """The one whose full rate people wait for."""
+        return self.retirement.scheme if isinstance(self.retirement, FullRate | Choice) else None
+
+    @property
+    def has_random_paths(self) -> bool:
+        """Whether the seed also draws a path that everyone shares, whose noise more agents do not lessen."""
+        shared_market = isinstance(self.markets, LognormalReturns | Bootstrap) and self.markets.paths == "shared"
+        parts = self.mortality if isinstance(self.mortality, RandomLife) else None, self.fertility, self.migration
+        return bool(shared_market or self.economy.wage_volatility or any(part and part.volatility for part in parts))
+
+    def status_flags(self, names: list[str] | None) -> list[bool]:
+        """By status, whether it is among `names`. None stands for all."""
+        return [names is None or name in names for name in self.statuses]
 
     @property
     def has_entrants(self) -> bool:
@@ -150,7 +177,7 @@ class Config(Keys):
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        for check in (self._groups, self._ages, self._couples, self._names, self._chance):
+        for check in (self._groups, self._ages, self._couples, self._names, self._chance, self._events):
             for name, problem in check():
                 raise KeyProblem(name, problem)
         return self
@@ -178,8 +205,9 @@ class Config(Keys):
         born = years - np.arange(0, MAX_AGE, 5)
         early = self.retirement.offsets[0][0] if isinstance(self.retirement, AgeDistribution) else 0
         for name, group in self.groups.items():
-            entry = (group.entry_age or self.population.entry_age).over(years, born)
-            claim = (group.retirement_age or self.retirement.age).over(years, born) + early
+            entry = (group.entry_age or self.population.entry_age).over(years, born) + self.careers.entry_delays[1]
+            legal = for_each_sex(group.retirement_age or self.retirement.age)
+            claim = np.minimum(*(age.over(years, born) for age in legal)) + early
             if (claim < entry + 1).any():
                 worst = np.unravel_index((claim - entry).argmin(), claim.shape)
                 source = f"groups.{name}" if group.entry_age else "population"
@@ -239,8 +267,11 @@ class Config(Keys):
         uses.append(("redistribution.schemes", self.redistribution.schemes, schemes))
         for place, index in self.indices():
             uses.append((f"{place}.asset", index.asset and [index.asset], assets))
-        if isinstance(self.retirement, FullRate):
-            uses.append(("retirement.scheme", [self.retirement.scheme], schemes))
+        uses.append(("retirement.scheme", self.awaited_scheme and [self.awaited_scheme], schemes))
+        statuses, routes = list(self.statuses), self.retirement.routes if isinstance(self.retirement, Choice) else {}
+        uses += [(f"statuses.{name}.moves", status.moves, statuses) for name, status in self.statuses.items()]
+        uses += [(f"schemes.{name}.statuses", scheme.statuses, statuses) for name, scheme in self.schemes.items()]
+        uses += [(f"retirement.routes.{name}.statuses", route.statuses, statuses) for name, route in routes.items()]
         if self.risk:
             uses += [
                 ("risk.benchmark", self.risk.benchmark, schemes),
@@ -249,7 +280,34 @@ class Config(Keys):
         for place, names, known in uses:
             for name in names or ():
                 if name not in known:
-                    yield place, f'names "{name}", which does not exist: choose among {", ".join(known)}'
+                    cure = f"choose among {', '.join(known)}" if known else "add it"
+                    yield place, f'names "{name}", which does not exist: {cure}'
+
+    def _events(self) -> Iterator[tuple[str, str]]:
+        years, children = range(self.run.start - MAX_AGE, self.run.end + 1), self.children
+        yield from consistency.of_statuses(self.statuses, years)
+        if isinstance(self.retirement, Choice):
+            yield from consistency.of_choice(self.retirement, self.schemes, bool(self.disability), years)
+        has_leave = children is not None and children.leave_share.constant != 0
+        for name, scheme in self.schemes.items():
+            yield from consistency.of_scheme(name, scheme, bool(children), has_leave, bool(self.disability))
+            if self.has_own_birthdays and any(np.isfinite(end) and end % 1 for end in scheme.cohorts or ()):
+                yield f"schemes.{name}.cohorts", "covers whole years of birth: start it on a year"
+        if children and not children.fertility and not self.fertility:
+            yield "children.fertility", "is missing: give it, or population.fertility"
+        if children and children.fertility and self.fertility:
+            yield "children.fertility", "would differ from the population's births: remove it"
+        if (
+            self.disability
+            and isinstance(self.mortality, FixedLife)
+            and "relative_mortality" in self.disability.model_fields_set
+        ):
+            yield "disability.relative_mortality", "has no effect on a fixed length of life: remove it"
+        if self.couples and self.couples.immigrants and self.migration is None:
+            yield "couples.immigrants", "has no effect without population.migration: remove it"
+        everyone_takes_part = all(share.constant == 1 for share in self.careers.participation)
+        if self.careers.attachment and everyone_takes_part and not self.alignment.is_wanted:
+            yield "careers.attachment", "has no effect while participation is 1: remove it"
 
     def _chance(self) -> Iterator[tuple[str, str]]:
         if not self.careers.permanent_deviation:

@@ -52,6 +52,24 @@ class EarningsTest(Keys):
     until_age: Age = key(120, "The age from which the test no longer applies.")
 
 
+class ChildBonus(Keys):
+    """A rise in the first pension of each parent of a large family."""
+
+    rate: CohortRate = key(REQUIRED, "The rise.")
+    children: int = key(3, "The number of children that earns it.", ge=1, le=20)
+    further_rate: CohortRate = key(0, "What each further child adds to it.")
+
+
+class DisabilityPension(Keys):
+    """A pension from the onset of disability until recovery or the claim."""
+
+    rate: Ratio = key(
+        1, "Share of the pension that the career so far would give, had it gone on to the retirement age."
+    )
+    qualifying_years: Age = key(0, "Years in a job below which there is none.")
+    lasts: bool = key(False, "The pension at the claim is at least this one.")
+
+
 class Scheme(Keys):
     """An accrual, a steering rule and reserves."""
 
@@ -66,6 +84,8 @@ class Scheme(Keys):
     ceiling: Money | None = key(None, "Yearly wage above which nothing is paid or counted, except in bands.")
     bands: list[Band] = key([], "Further contributions.")
     groups: list[str] | None = key(None, "The groups covered. Default: all.")
+    statuses: list[str] | None = key(None, "The statuses covered. Default: all.", min_length=1)
+    share_of_pay: Rate = key(1, "The share of the wage that it counts, for contributions and for rights.")
     cohorts: Years | None = key(None, 'The years of birth covered, such as "1975..". Default: all.')
     universal_from: int | None = key(None, "From this year every cohort pays and draws.")
     opens: int | None = key(None, "The first year of contributions, rights and pensions.")
@@ -85,6 +105,10 @@ class Scheme(Keys):
     unemployment_credit: CohortRate | None = key(
         None, "Unemployment counts as insured time, and earns rights on this share of the wage."
     )
+    disability_credit: CohortRate | None = key(None, "The same for disability.")
+    leave_credit: Money | None = key(None, "A mother's leave counts as insured time, and earns rights on this wage.")
+    child_bonus: ChildBonus | None = key(None, "A rise for large families.")
+    disability: DisabilityPension | None = key(None, "Disability pensions.")
     survivor: Survivor | None = key(None, "Survivors' pensions.")
     spouse: Spouse | None = key(None, "Spouses' benefits.")
     earnings_test: EarningsTest | None = key(None, "The earnings test.")

@@ -13,6 +13,9 @@ from viager.core.ids import birth_year_of, first_id, first_ids, origin_at, origi
 from viager.kernels.packed import Amounts, packed_if_even, scale_at, stored_rows, unpack
 from viager.kernels.sums import count_above_zero, sum_column, sum_rows
 
+BIRTH_MONTH = "birth_month"
+"""Where a block has this column, people are born in the middle of their month, and not all on its `birthday`."""
+
 
 @dataclass(frozen=True, slots=True)
 class Marked:
@@ -96,6 +99,12 @@ class Block:
 
     def spread_cohorts(self, by_cohort: Array, rows: Rows = ALL) -> Array:
         return _repeat(by_cohort, self.cohort_bounds, rows)
+
+    def born(self, rows: Rows = ALL) -> Floats:
+        """Dates of birth, as years with a fraction."""
+        if BIRTH_MONTH in self.columns:
+            return self.spread_cohorts(self.birth_years, rows) + (self.columns[BIRTH_MONTH][rows] - 0.5) / 12
+        return self.spread_cohorts(self.birth_years + self.birthday, rows)
 
     def segment_of(self, rows: Rows = ALL) -> Integers:
         return self.spread(np.arange(len(self.bounds) - 1), rows)

@@ -22,6 +22,7 @@ class Column:
         recorded: Whether it is in the table `lives`.
         saved: Whether it is in the saved population, and may be given in micro-data.
         lowest: The least value that micro-data may give.
+        highest: And the greatest.
     """
 
     type: Any
@@ -34,6 +35,9 @@ class Column:
     recorded: bool = True
     saved: bool = True
     lowest: float = -np.inf
+    highest: float = np.inf
+    labels: tuple[str, ...] = ()
+    """What each whole number stands for, to be written in its place in `lives`."""
     late: bool = False
     """Whether it has this year's value only once the year is settled."""
     owner: str = ""

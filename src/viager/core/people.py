@@ -6,12 +6,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from viager.arrays import ALL, NOBODY, Array, Floats, Integers, Rows
-from viager.core.block import Block, Marked
+from viager.core.block import BIRTH_MONTH, Block, Marked
 from viager.core.draws import FOR_LIFE, normals, stream, uniforms
 from viager.core.exchange import Message, Outbox, Page
 from viager.core.ids import group_of, sex_of
 from viager.core.year import Dated, Year
 from viager.errors import SimulationError
+
+_MONTHS = (np.arange(12) + 0.5) / 12
 
 
 def read_only(values: Any) -> Any:
@@ -63,12 +65,12 @@ class People:
     @property
     def born(self) -> Floats:
         """The date of birth, as a year with a fraction."""
-        return self.block.spread_cohorts(self.block.birth_years + self.block.birthday)
+        return self.block.born()
 
     @property
     def age(self) -> Floats:
         """Exact age on 1 January."""
-        return self.year - self.born
+        return self.exact_age()
 
     @property
     def sex(self) -> Integers:
@@ -106,7 +108,7 @@ class People:
     def value(self, key: Dated) -> Floats:
         """A dated key's value for each person, in this year and at their age."""
         self._require_dated(key, money=False)
-        return self.block.spread_cohorts(self.by_cohort(key))
+        return np.zeros(self.size) + self.dated(key)
 
     def amount(self, money: Dated) -> float:
         """A key of the type `Money`, in this year's money."""
@@ -133,9 +135,31 @@ class People:
     def key(self, purpose: str, yearly: bool = True) -> int:
         return stream(self.this_year.seed, self.year if yearly else FOR_LIFE, purpose)
 
-    def by_cohort(self, key: Dated) -> Floats:
-        born = (self.block.birth_years + self.block.birthday).tolist()
-        return np.array([key.at(self.year, *pair) for pair in zip(born, self.ages.tolist(), strict=True)])
+    def exact_age(self, rows: Rows = ALL) -> Floats:
+        return self.year - self.block.born(rows)
+
+    def dated(self, key: Dated, rows: Rows = ALL) -> Any:
+        """A key's value at each person's own date of birth, or one number if it is the same for all."""
+        block = self.block
+        if key.by_year_only:
+            return key.at(self.year)
+        if BIRTH_MONTH in block.columns:
+            by_month = key.over(self.year, block.birth_years[:, None] + _MONTHS, self.ages[:, None])
+            return by_month[block.segment_of(rows) // block.cells, block.columns[BIRTH_MONTH][rows] - 1]
+        pairs = zip((block.birth_years + block.birthday).tolist(), self.ages.tolist(), strict=True)
+        values = [key.at(self.year, born, age) for born, age in pairs]
+        return values[0] if len(set(values)) == 1 else block.spread_cohorts(np.array(values), rows)
+
+    def dated_by_sex(self, keys: Dated | tuple[Dated, Dated], rows: Rows = ALL) -> Any:
+        """The same for a key that may be a pair, women's first."""
+        women, men = keys if isinstance(keys, tuple) else (keys, keys)
+        if women is men:
+            return self.dated(women, rows)
+        return np.where(sex_of(self.block.ids[rows]), self.dated(men, rows), self.dated(women, rows))
+
+    def cohort_and_sex(self) -> Integers:
+        """Each person's place in what `rates` gives for a table by sex."""
+        return self.block.segment_of() // self.block.groups
 
     def at_age(self, table: Array) -> Array:
         """By segment, from a table by [slot, cell, ...]."""

@@ -36,6 +36,8 @@ class Process:
     name = ""
     columns: Mapping[str, Column] = {}
     """The columns that it owns."""
+    totals: Mapping[str, tuple[str, str]] = {}
+    """For a built-in process: the unit and meaning of the totals that it adds to the table `years`."""
     _sealed = False
 
     def check(self) -> None:

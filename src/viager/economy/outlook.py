@@ -1,9 +1,12 @@
 """The economy's path, settled before anyone is simulated."""
 
+from itertools import accumulate
+
 import numpy as np
 
 from viager.arrays import Floats, Integers
 from viager.config.keys import MAX_AGE
+from viager.config.population import Fertility, Migration
 from viager.config.schema import Config
 from viager.config.tables import Tables
 from viager.economy.markets import Markets, common_shocks
@@ -46,6 +49,17 @@ class Outlook:
         """Multiplies every risk of death."""
         if volatility:
             self.mortality_level = np.exp(np.cumsum(self._future(run.seed, "longevity", volatility)))
+        self.fertility_level: Floats = np.exp(self._lasting(run.seed, "fertility", config.fertility))
+        """Multiplies every rate of fertility."""
+        self.extra_migrants: Floats = self._lasting(run.seed, "migration", config.migration)
+        """Adds to the net total."""
+
+    def _lasting(self, seed: int, purpose: str, keys: Fertility | Migration | None) -> Floats:
+        """Shocks of which a share stays each year."""
+        if keys is None or not keys.volatility:
+            return np.zeros(len(self.years))
+        shocks = self._future(seed, purpose, keys.volatility)
+        return np.array(list(accumulate(shocks, lambda before, shock: keys.persistence * before + shock)))
 
     def _future(self, seed: int, purpose: str, deviation: float) -> Floats:
         return np.where(self.years > self.base_year, deviation * common_shocks(seed, self.years, purpose), 0.0)

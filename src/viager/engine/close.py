@@ -10,7 +10,15 @@ from viager.schemes.ledger import ratio, reconcile
 from viager.schemes.terms import FLOWS
 
 TERMS = ("contribution_rate", "call_rate", "revaluation", "indexation", "pension_scale", "award")
-_FOR_THE_BOOKS_ONLY = ("awarded", "ceased", "credited", "converted", "converted_for_the_year")
+_FOR_THE_BOOKS_ONLY = (
+    "awarded",
+    "ceased",
+    "credited",
+    "converted",
+    "converted_for_the_year",
+    "retirees",
+    "last_wages",
+)
 
 
 def close(state: State, year: Year, sums: Sums, arrivals: float) -> None:
@@ -61,4 +69,5 @@ def _row(state: State, year: Year, sums: Sums, arrivals: float) -> Row:
         "retirement_delay": state.retirement_delay,
         "agents": int(total("agents")),
     }
+    row |= {name: total(name) for process in state.setup.life.processes for name in process.totals}
     return row | {name: total(name) for name in sums if name.partition(".")[0] in state.config.processes}

@@ -3,10 +3,11 @@
 A year is three stages, which each block goes through alone. A stage is a few turns, and in each turn every process
 that defines the method of that name acts, in the order of `Life.processes`, and then the schemes and the recorder.
 
-    arrive   start_year      Those who come of age offer to pair. Alignment looks at everyone's draws.
+    arrive   start_year      People change status, fall disabled or recover, and give birth. Those who come of age
+                             offer to pair. Alignment looks at everyone's draws.
                              The model then delivers the offers, and finds the thresholds of alignment.
-    live     step            Deaths are drawn, couples form, those who are due claim, the rest work or not,
-                             and a user's processes act.
+    live     step            Couples form, deaths are drawn, people choose an age to claim at, those who are due
+                             claim, the rest work or not, and a user's processes act.
                              The model then measures wages, and each steering rule sets its scheme's terms.
     settle   choose_movers   Emigrants are drawn.
              settle_money    In each scheme people contribute, accrue, are awarded a pension and are paid.
@@ -19,6 +20,7 @@ from collections.abc import Sequence
 
 from viager.actuarial.demography import Demography
 from viager.arrays import NOBODY
+from viager.config.choice import Choice as ChoiceKeys
 from viager.core.block import Block
 from viager.core.columns import Column, declare
 from viager.core.exchange import Outbox
@@ -28,18 +30,25 @@ from viager.engine.own_processes import own_processes
 from viager.engine.survey import Survey
 from viager.errors import InputError
 from viager.processes.alignment import Alignment
+from viager.processes.birthdays import Birthdays
 from viager.processes.births import Births
+from viager.processes.children import Children
+from viager.processes.choice import Choice
 from viager.processes.claiming import Claiming
 from viager.processes.couples import Couples
 from viager.processes.deaths import Deaths
+from viager.processes.disability import Disability
+from viager.processes.entry import Entry
 from viager.processes.migration import Migration, net_migrants
 from viager.processes.permanent_income import PermanentIncome
 from viager.processes.phases import Phase
+from viager.processes.service import Service
+from viager.processes.statuses import Statuses
 from viager.processes.work import Work
 from viager.processes.world import World
 
 BUILT_IN: tuple[type[Process], ...] = (Births, PermanentIncome, Alignment, Deaths, Couples, Claiming, Work, Migration)
-"""Their columns can be read in every run, even where the configuration leaves the process out."""
+"""Their columns can be read in every run. The other processes add theirs where they are configured."""
 
 
 def arrive(block: Block, year: Year) -> Outbox:
@@ -63,16 +72,26 @@ class Life:
 
     def __init__(self, world: World, schemes: Sequence[Process]) -> None:
         config = world.config
-        self.deaths, self.claiming, self.work = Deaths(world.mortality), Claiming(world), Work(world)
-        income, self.own = PermanentIncome(world, self.work), own_processes(config)
-        self.columns = declared_columns(world, [*schemes, *self.own])
+        # Each of these is None unless the configuration asks for it.
+        birthdays = Birthdays() if config.has_own_birthdays else None
+        entry = Entry(config.careers) if config.careers.entry_shares else None
+        statuses = Statuses(world) if config.statuses else None
+        disability = Disability(config.disability, world) if config.disability else None
+        children = Children(config.children, world) if config.children else None
+        choice = Choice(config.retirement, world) if isinstance(config.retirement, ChoiceKeys) else None
+        service = Service(config) if choice or any(scheme.disability for scheme in config.schemes.values()) else None
+
+        self.deaths = Deaths(world.mortality, disability.risks if disability else None)
+        self.claiming, self.work, self.own = Claiming(world), Work(world), own_processes(config)
+        income = PermanentIncome(world, self.work, statuses)
+        traits, events = _present(birthdays, income, entry), _present(statuses, disability, children)
+        career = _present(choice, self.claiming, self.work, service, *self.own)
 
         self.survey = None
         if (microdata := world.tables.microdata) is not None:
-            takers = income, self.claiming, self.work, *self.own, *schemes
+            takers = *traits, *events, *career, *schemes
             known = {name: column for process in takers for name, column in process.saved_names().items()}
-            self.survey = Survey(config, microdata, world.lexis, known | Couples.in_microdata)
-            self.columns |= self.survey.declared
+            self.survey = Survey(config, microdata, world.lexis, known | Couples.in_microdata(config.couples))
         given = None if self.survey is None else (self.survey.counts, self.survey.agents)
         self.demography = demography = Demography(config, world.tables, world.mortality, given)
 
@@ -82,20 +101,26 @@ class Life:
         self.couples = Couples(config.couples, demography, widowed) if config.couples else None
         alignment = Alignment(world, demography, self.deaths, self.work) if config.alignment.is_wanted else None
 
-        in_order = self.births, income, alignment, self.deaths, self.couples, self.claiming, self.work, *self.own
-        self.processes = tuple(process for process in (*in_order, self.migration) if process is not None)
+        # Mothers tell their partners of their children once the year's couples have formed.
+        first = self.births, *traits, statuses, disability, self.couples, children
+        self.processes = _present(*first, alignment, self.deaths, *career, self.migration)
+        self.careers = *events, *career
+        """The processes that shape a career, for a projection in which nobody dies, pairs or moves."""
+        self.columns = _declared_columns(world, [*self.processes, *schemes]) | (
+            self.survey.declared if self.survey else {}
+        )
         for process in self.processes:
             process.seal_keys()
 
-    @property
-    def careers(self) -> tuple[Process, ...]:
-        """The processes that shape a career, for a projection in which nobody dies, pairs or moves."""
-        return self.claiming, self.work, *self.own
+
+def _present(*processes: Process | None) -> tuple[Process, ...]:
+    return tuple(process for process in processes if process is not None)
 
 
-def declared_columns(world: World, others: Sequence[Process]) -> dict[str, Column]:
+def _declared_columns(world: World, processes: Sequence[Process]) -> dict[str, Column]:
+    """Those of `BUILT_IN` first, whether or not they are among `processes`."""
+    by_owner = {process.name: process.columns for process in BUILT_IN}
     try:
-        built_in = [(process.name, process.columns) for process in BUILT_IN]
-        return declare(built_in + [(process.name, process.columns) for process in others])
+        return declare((by_owner | {process.name: process.columns for process in processes}).items())
     except ValueError as error:
         raise InputError(f"{world.config.place('processes')}: {error}. Give that column another name") from None

@@ -1,12 +1,14 @@
 """Makes the processes that a configuration names, with their keys checked like any other."""
 
 import math
+import pkgutil
 import re
 from dataclasses import replace
 from typing import Any, ClassVar, get_origin, get_type_hints
 
 from pydantic import create_model
 
+from viager import processes
 from viager.config.accruals import OwnRule
 from viager.config.keys import REQUIRED, Keys
 from viager.config.registry import find_class, validated
@@ -16,7 +18,7 @@ from viager.core.process import Process
 from viager.errors import InputError
 from viager.results.units import tables
 
-_TAKEN_NAMES = ("alignment", "births", "claiming", "couples", "deaths", "migration", "recorder", "work")
+_TAKEN_NAMES = {module.name.replace("_", " ") for module in pkgutil.iter_modules(processes.__path__)} | {"recorder"}
 
 
 def own_processes(config: Config) -> tuple[Process, ...]:

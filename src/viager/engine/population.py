@@ -45,6 +45,7 @@ def new_cohort(setup: Setup, year: Year, age: int, counts: Floats) -> list[Block
         raise SimulationError(
             f'"{next(iter(counted))}" is counted in `begin`, which is in no year: count it in `step`.'
         )
+    cohort.passing.clear()
     if year.past and (years := min(age - lexis.adult_age, run.start - setup.first_year)) > 0:
         life.deaths.add_the_dead_of_the_past(People(cohort, year), years)
     parts = -(-cohort.size // _most_rows(setup))

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from viager.arrays import FEMALE, Floats, Integers
+from viager.arrays import Floats, Integers
 from viager.config.schema import Config
 from viager.core.columns import Column, Declared
 from viager.core.draws import uniforms
@@ -14,7 +14,7 @@ from viager.core.people import People
 from viager.core.process import Process
 from viager.kernels.packed import stored_rows
 from viager.kernels.sums import count_above_zero
-from viager.processes.couples import shared_id
+from viager.processes.matching import his_and_hers, match_of
 from viager.processes.phases import Phase
 
 CLAIMED = ("first_pension", "capital")
@@ -43,8 +43,7 @@ class Recorder(Process):
         elif self.sampled_share:
             if couples:  # partners are sampled together
                 partners = people.read("partner")
-                his = np.where(people.sex == FEMALE, partners, ids)
-                ids = np.where(partners > 0, his, shared_id(ids, couples.age_gap))
+                ids = his_and_hers(ids, np.where(partners > 0, partners, match_of(couples, ids)))[0]
             people["sampled"] = uniforms(ids, people.key("sample", yearly=False)) < self.sampled_share
 
     def enter_phase(self, people: People) -> None:

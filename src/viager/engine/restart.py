@@ -15,7 +15,17 @@ from viager.inputs.carried import Carried, CarriedScheme
 from viager.schemes.ledger import Ledger
 from viager.schemes.scheme import Scheme
 
-_AMOUNTS = ("contributions", "pensions", "balance", "reserves", "survivor_pensions", "interest", "bequests", "accounts")
+_AMOUNTS = (
+    "contributions",
+    "pensions",
+    "balance",
+    "reserves",
+    "survivor_pensions",
+    "interest",
+    "bequests",
+    "accounts",
+    "disability_pensions",
+)
 """The columns of a scheme's row that grow with the population."""
 
 

@@ -52,8 +52,11 @@ def lives(state: State) -> pl.DataFrame:
         "weight": own.pop("weight") / _people_per_weight(state),
         **{name: own.pop(name) for name in ("wage", "worked", "retired")},
     }
+    spelt_out = {
+        name: labels(columns[name].labels, own[name]).replace("", None) for name in own if columns[name].labels
+    }
     last = {"has_job": job & EMPLOYED > 0, "participates": job < INACTIVE, **_own_returns(state, ids, years)}
-    return pl.DataFrame(first | own | last)
+    return pl.DataFrame(first | own | spelt_out | last)
 
 
 def _own_returns(state: State, ids: Integers, years: Integers) -> dict[str, Floats]:

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from viager.actuarial.lexis import AGES
+from viager.config.lives import FullRate
 from viager.config.plausibility import implausible_rates
 from viager.config.schema import Config
 from viager.core.columns import declare
@@ -58,7 +59,11 @@ class Setup:
                 "age, which all schemes share. Choose another lever for one of them"
             )
         for scheme in self.schemes:
-            if scheme.design.is_waited_for and scheme.full_rate_ages(scheme.anyone(config.run.start)) is None:
+            if (
+                isinstance(config.retirement, FullRate)
+                and scheme.design.is_waited_for
+                and scheme.full_rate_ages(scheme.anyone(config.run.start)) is None
+            ):
                 raise InputError(
                     f"{config.place('retirement.scheme')}: scheme {scheme.name} has no full rate to wait for. Give its "
                     "annuities a full_age, or choose another kind of retirement"
@@ -68,6 +73,11 @@ class Setup:
         """What the user must be told of the inputs, with the first year that it concerns."""
         tables, survey, start = self.world.tables, self.life.survey, self.config.run.start
         warnings = dict.fromkeys(tables.warnings, start) | dict(implausible_rates(self.config))
+        if self.config.valuation.years and any(scheme.keys.disability for scheme in self.schemes):
+            warning = (
+                "Accrued rights and pension wealth leave out disability pensions, and value the disabled as others"
+            )
+            warnings[warning] = min(self.config.valuation.years)
         if survey is not None and survey.unused:
             warnings[f"These columns of the micro-data are not used: {', '.join(survey.unused)}"] = start
         if tables.microdata and "base_year" in tables.microdata.columns and tables.carried is None:

@@ -32,8 +32,11 @@ def steer(state: State, scheduler: Scheduler, blocks: Sequence[Block], lived: Ga
         terms = scheme.terms.copy()
         if terms.replacement_rate is not None:
             claiming = [block for block in blocks if block.has("claims")]
-            if (first_pensions := dry_run(scheme, claiming, terms).overall("first_pensions")) > 0:
-                terms.award *= terms.replacement_rate * covered_total(scheme.law, sums["last_wages"]) / first_pensions
+            flows = dry_run(scheme, claiming, terms)
+            if (first_pensions := flows.overall("first_pensions")) > 0:
+                terms.award *= (
+                    terms.replacement_rate * covered_total(scheme.law, "last_wages", sums, flows) / first_pensions
+                )
         if not year.past:
             scheme.steering.steer(terms, Totals(scheme.law, ledger, lived, partial(dry_run, scheme, blocks)))
         state.schemes[place] = scheme.under(terms)

@@ -77,9 +77,10 @@ class Survey:
 
     def _require_possible(self, name: str, values: Floats, column: Column) -> None:
         self._refuse(values < column.lowest, name, f"{column.lowest:g} or more", values)
+        self._refuse(values > column.highest, name, f"{column.highest:g} or less", values)
         if column.type is bool:
             self._refuse(values * (1 - values) != 0, name, "0 or 1", values)
-        elif column.type is int:
+        elif column.type in (int, np.uint8) and name != "income_class":
             self._refuse(values % 1 != 0, name, "a whole number", values)
 
     def cohort(self, age: int, factor: float) -> dict[str, Array]:

@@ -11,6 +11,7 @@ from viager.core.block import Block
 from viager.engine import sample_tables
 from viager.engine.accrued import accrued_table
 from viager.engine.close import TERMS
+from viager.engine.life import BUILT_IN
 from viager.engine.restart import carried_by
 from viager.engine.sample_tables import labels
 from viager.engine.state import State
@@ -20,10 +21,11 @@ from viager.results.result import Result
 
 _IN_EVERY_RUN = (
     *("population", "deaths", "workers", "wage_bill", "retirees", "claims", "claim_ages", "last_wages"),
-    *("partnered", "widowed", "migrants"),
+    *("partnered", "widowed", "migrants", "last_earnings"),
 )
 """The first totals of `cells`. Any other that a process counts follows them."""
 _FLOWS = ("contributions", "pensions", "survivor_pensions", "first_pensions", "valued_in_payment", "valued_accrued")
+_LATER_FLOWS = ("first_pensions_from_work", "disability_pensions")
 
 
 def result_of(state: State, blocks: Sequence[Block]) -> Result:
@@ -52,22 +54,24 @@ def result_of(state: State, blocks: Sequence[Block]) -> Result:
         "people_per_agent": state.setup.demography.scale,
         "sampled_share": state.setup.recorder.sampled_share,
     }
-    if config.processes:
-        manifest["own_columns"] = _own_columns(state, cells)
+    if described := _own_columns(state, cells):
+        manifest["own_columns"] = described
     if state.record.years and len(tables.get("population", ())):
         manifest[CARRIED] = carried_by(state, float(tables["population"]["weight"].to_numpy().sum()))
     return Result(config, tables, manifest)
 
 
 def _own_columns(state: State, cells: pl.DataFrame) -> dict[str, tuple[str, str]]:
-    """The unit and the meaning of what a user's processes add to the tables."""
-    described = {}
-    for process in state.setup.life.own:
+    """The unit and the meaning of what is in the tables only because this run has some process."""
+    described: dict[str, tuple[str, str]] = {}
+    for process in state.setup.life.processes:
         for name, column in process.columns.items():
-            described[name] = column.unit or ("flag" if column.type is bool else "number"), column.meaning
+            if not any(name in built_in.columns for built_in in BUILT_IN):
+                described[name] = column.unit or ("flag" if column.type is bool else "number"), column.meaning
+        described |= {f"total {name}": meaning for name, meaning in process.totals.items()}
         for total in (name for name in cells.columns if name.startswith(f"{process.name}.")):
             unit, meaning = described.get(total.partition(".")[2], ("number", "What the process counts."))
-            described[total] = "people" if unit == "flag" else f"{unit}, summed over people", meaning
+            described[f"total {total}"] = "people" if unit == "flag" else f"{unit}, summed over people", meaning
     return described
 
 
@@ -144,7 +148,7 @@ def _cells(state: State) -> tuple[pl.DataFrame, pl.DataFrame]:
     names = *_IN_EVERY_RUN, *sorted(counted.difference(_IN_EVERY_RUN))
     by_scheme = []
     for scheme in state.schemes:
-        wanted = *_FLOWS, "released", "opening", "closing", "in_payment"
+        wanted = *_FLOWS, *_LATER_FLOWS, "released", "opening", "closing", "in_payment"
         own = {flow: by_year(f"{scheme.name}.{flow}")[places] for flow in wanted}
         by_scheme.append(
             keys.with_columns(
@@ -155,6 +159,7 @@ def _cells(state: State) -> tuple[pl.DataFrame, pl.DataFrame]:
                 opening_accounts=pl.Series(own["opening"], nan_to_null=True),
                 in_payment=pl.Series(own["in_payment"], nan_to_null=True),
                 accounts_left=own["released"],
+                **{flow: own[flow] for flow in _LATER_FLOWS},
             )
         )
     return keys.with_columns(pl.Series(name, by_year(name)[places]) for name in names), pl.concat(by_scheme)
@@ -189,6 +194,8 @@ def _paths(state: State) -> pl.DataFrame:
         "inflation": outlook.price_growth - 1,
         "wage_growth": outlook.wage_growth - 1,
         "mortality_level": outlook.mortality_level,
+        "fertility_level": outlook.fertility_level,
+        "extra_migrants": outlook.extra_migrants,
     }
     columns |= {f"return.{name}": returns for name, returns in zip(outlook.markets.names, outlook.returns, strict=True)}
     return pl.DataFrame(columns)

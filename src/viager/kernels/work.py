@@ -45,8 +45,8 @@ def work_a_year(
     wage: Floats,
     dying: Integers,
     rates: Floats,
-    laws: tuple[float, float, float, float],
-    keys: tuple[int, int],
+    laws: tuple[float, float, float, float, float],
+    keys: tuple[int, int, int, int],
     spell_keys: Integers,
 ) -> tuple[Packed, Floats, Floats]:
     """Moves jobs and wages. Returns the time worked, and by segment the workers and the wage bill.
@@ -54,8 +54,9 @@ def work_a_year(
     `rates` is by [segment, rate], and `spell_keys` by [segment, participation or part time]. `shock` and `level` are
     empty where the configuration has none.
     """
-    persistence, deviation, part_time_pay, death_year_share = laws
-    job_key, shock_key = keys
+    persistence, deviation, part_time_pay, death_year_share, attachment = laws
+    job_key, shock_key, attachment_key, lifelong_key = keys
+    attached = steps_below(attachment)
     halves, units = np.empty(len(ids), dtype=np.uint8), np.empty(len(rates))
     all_workers, all_wages = np.empty(len(rates)), np.empty(len(rates))
     for segment in range(len(rates)):
@@ -77,7 +78,10 @@ def work_a_year(
             employed, earned = _WHOLE_YEAR * employed, _WHOLE_YEAR * earned
             if participation < 1 or part_time > 0 or len(level):
                 for row in span(first, stop if participation < 1 else first):
-                    inactive = step_of(ids[row], participation_key) >= steps_below(participation)
+                    for_life = attached > 0 and step_of(ids[row], attachment_key) < attached
+                    inactive = step_of(ids[row], lifelong_key if for_life else participation_key) >= steps_below(
+                        participation
+                    )
                     job[row], halves[row] = job[row] + INACTIVE * inactive, 0 if inactive else halves[row]
                 for row in span(first, stop if len(level) else first):
                     wage[row] *= level[row]

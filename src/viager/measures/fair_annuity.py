@@ -52,7 +52,7 @@ class FairAnnuities:
         basis = self.basis
         now, age = years - basis.lexis.first, basis.age(self.sample.born[people], years)
         own = now, age + 1, self._cell[people], self._class[people]
-        missed = np.clip(ages - age - basis.lexis.birthday, 0, 1)
+        missed = np.clip(ages - age - self.sample.birthdays(people), 0, 1)
         price = self._factors.whole[own] - missed * self._factors.first_year[own]
         if (joint := partners > 0).any():
             theirs = basis.age(birth_year_of(partners[joint]), years[joint]) + 1, basis.cell_of(partners[joint])

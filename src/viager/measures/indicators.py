@@ -20,13 +20,25 @@ def indicators(basis: Basis, sample: Sample) -> pl.DataFrame:
     money |= {name: basis.yearly(name) for name in ("contributions", "balance", "reserves")}
     for base in ("gdp", "wage_bill"):
         columns |= {f"{name}_over_{base}": divide(amount, years[base].to_numpy()) for name, amount in money.items()}
-    mean_pension = divide(money["spending"], years["retirees"].to_numpy())
+    mean_pension = divide(money["spending"] - basis.yearly("disability_pensions"), years["retirees"].to_numpy())
     columns |= {
         "actuarial_balance": _actuarial_balance(basis),
         "real_mean_pension": mean_pension / basis.prices(basis.years),
         "benefit_ratio": divide(mean_pension, years["mean_wage"].to_numpy()),
+        "replacement_rate": _replacement_rate(basis),
     }
     return table(columns | _by_age(basis) | _inequality(basis, sample))
+
+
+def _replacement_rate(basis: Basis) -> Floats:
+    """Of all schemes together, over those who claim after a year in a job."""
+    rows = basis.cells["year"] >= basis.start
+    pensions = sum(basis.flow(scheme, "first_pensions_from_work") for scheme in basis.config.schemes)
+    by_year = (
+        sums(basis.cells["year"][rows] - basis.start, np.asarray(each)[rows], len(basis.years))
+        for each in (pensions, basis.cells["last_earnings"])
+    )
+    return divide(*by_year)
 
 
 def unfunded(basis: Basis) -> list[str] | None:
@@ -61,7 +73,9 @@ def _by_age(basis: Basis) -> dict[str, Floats]:
     missed = cells["claim_ages"][rows] - claims * (slot - 1 + lexis.birthday)
     to_live = claims * basis.by_cell(life.whole)[here] - missed * basis.by_cell(life.first_year)[here]
     retirees, sex = cells["retirees"][rows], cell // len(basis.groups)
-    pensions = sum(basis.flow(scheme, "pensions") for scheme in basis.config.schemes)
+    pensions = sum(
+        basis.flow(scheme, "pensions") - basis.flow(scheme, "disability_pensions") for scheme in basis.config.schemes
+    )
     means = divide(*(sums(2 * year + sex, x * (retirees > 0), 2 * count) for x in (np.take(pensions, rows), retirees)))
     entry, exit_ = _entry_and_exit(divide(workers, grid("lived"))[:, lexis.adult_age + 1 :])
     return {

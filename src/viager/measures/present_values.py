@@ -126,6 +126,8 @@ class PresentValues:
         amount = np.maximum(rules.rate.at(self.year) * mean - rules.offset * mean[theirs], 0)
         old_enough = np.clip(_STEPS[:, None, None] + ages + 1 - rules.age.over(self.year, self.year - ages), 0, 1)
         paid = self._payments(self._mix)[1][:, theirs[0], theirs[1]] * old_enough
+        if (married := config.couples.married) is not None:
+            amount *= married.over(cohort=self.year - np.where(cells < groups, self._exact_age, ages))
         return self.grid(self.basis.cells["partnered"]) * amount * np.tensordot(worth, dead * paid, 1)
 
     def still_retired(self, delay: float) -> Floats:

@@ -34,6 +34,12 @@ class Sample:
         self._claimant = self.find(self._claims["id"].to_numpy())
         self.claim_year = self.at_claim("year")
 
+    def birthdays(self, people: Integers) -> Floats | float:
+        """Exact age on 1 January, less the age in completed years."""
+        if not self.basis.config.has_own_birthdays:
+            return self.basis.lexis.birthday
+        return np.asarray(1 - (self["birth_month"][self.first[people]] - 0.5) / 12)
+
     def __getitem__(self, column: str) -> np.ndarray:
         return self.frame[column].to_numpy()
 

@@ -5,6 +5,7 @@ import numpy as np
 from viager.actuarial.demography import Demography, bell_curve
 from viager.actuarial.lexis import AGES
 from viager.arrays import FEMALE, Floats
+from viager.config.population import Fertility
 from viager.core.process import Process
 from viager.processes.world import World
 
@@ -16,7 +17,7 @@ class Births(Process):
 
     def __init__(self, world: World, demography: Demography, net_migrants: Floats | None) -> None:
         self.demography, self.lexis, self._net_migrants = demography, world.lexis, net_migrants
-        self._has_entrants, self._fertility = world.config.has_entrants, _fertility(world)
+        self._has_entrants, self._fertility = world.config.has_entrants, fertility_table(world, world.config.fertility)
 
     def newcomers(self, year: int, population: Floats) -> dict[int, Floats]:
         """By age, the people of each cell. `population` is that of 1 January, by [slot, cell]."""
@@ -39,13 +40,13 @@ class Births(Process):
         return float((mothers * fertility[now]).sum())
 
 
-def _fertility(world: World) -> Floats | None:
+def fertility_table(world: World, keys: Fertility | None) -> Floats | None:
     """By [year, slot]."""
-    keys, lexis = world.config.fertility, world.lexis
+    lexis, level = world.lexis, world.outlook.fertility_level[:, None]
     if table := world.tables.fertility:
-        return lexis.from_file(table, table.values)[..., FEMALE]
+        return lexis.from_file(table, table.values)[..., FEMALE] * level
     if keys is None or keys.total is None:
         return None
     reached = AGES + 1.0
     curve = bell_curve(reached, keys.mean_age.over(lexis.years), keys.deviation, (reached >= 15) & (reached <= 50))
-    return keys.total.over(lexis.years) * curve
+    return keys.total.over(lexis.years) * curve * level

@@ -5,20 +5,42 @@ from typing import Any
 
 import numpy as np
 
-from viager.arrays import NOBODY, Flags, Floats, Integers
+from viager.arrays import ALL, NOBODY, Flags, Floats, Integers, Rows
+from viager.config.choice import Choice
 from viager.config.lives import AgeDistribution, FullRate
+from viager.config.shares import drawn_from, offsets_of
+from viager.core.block import BIRTH_MONTH
 from viager.core.columns import Column
 from viager.core.draws import uniforms
+from viager.core.ids import group_of
 from viager.core.people import People
 from viager.core.process import Process
 from viager.kernels.packed import scale_at, whole_years
+from viager.kernels.work import EMPLOYED
 from viager.processes.phases import Phase
 from viager.processes.world import GIVEN, World
 
 
-def scheduled_ages(world: World, people: People) -> Floats:
-    """By segment: the configured retirement age, with the years that steering rules add to it."""
-    return people.rates(world.retirement_ages) + people.this_year.plans.get(Claiming.name, 0.0)
+def delay_of(people: People) -> float:
+    """The years that steering rules add to every retirement age."""
+    return float(people.this_year.plans.get(Claiming.name, 0.0))
+
+
+def scheduled_ages(world: World, people: People, rows: Rows = ALL) -> Floats:
+    """Each person's retirement age, as configured for their group, sex and date of birth, with that delay."""
+    if not people.block.has(BIRTH_MONTH):
+        return people.block.spread(people.rates(world.retirement_ages), rows) + delay_of(people)
+    groups = group_of(people.block.ids[rows])
+    ages = np.zeros(len(groups)) + people.dated_by_sex(world.config.retirement.age, rows)
+    for place, group in enumerate(world.lexis.groups):
+        if group.retirement_age is not None:
+            ages = np.where(groups == place, people.dated_by_sex(group.retirement_age, rows), ages)
+    return np.asarray(ages + delay_of(people))
+
+
+def is_due(people: People, ages: Floats) -> Flags:
+    """Whether each age has passed, or comes within the year."""
+    return ages < people.age + 1 - 1e-9
 
 
 class Claiming(Process):
@@ -36,16 +58,16 @@ class Claiming(Process):
         "active": Column(
             float, "Share of the year before the claim.", "fraction", first=1, kept="year", recorded=False
         ),
+        "leaves_work": Column(bool, "Whether they claim after a year in a job.", kept="year", recorded=False),
         "retired": Column(float, "Share of the year lived after the claim.", "fraction", kept="year"),
     }
 
     def __init__(self, world: World) -> None:
         self.world, self.keys = world, world.config.retirement
-        self._offsets, self._limits = np.zeros(1), np.empty(0)
-        if isinstance(self.keys, AgeDistribution):
-            self._offsets, shares = np.array(self.keys.offsets).T
-            self._limits = np.cumsum(shares)[:-1]
-        self._earliest = world.retirement_ages.min(axis=-1, keepdims=True) + min(self._offsets[0], 0)
+        early = min(offsets_of(self.keys.shares)[0][0], 0) if isinstance(self.keys, AgeDistribution) else 0
+        self._earliest = world.retirement_ages.min(axis=-1, keepdims=True) + early
+        if world.config.has_own_birthdays:  # the table is of those born in mid-year
+            self._earliest = np.full_like(self._earliest, self._earliest.min() - 1)
 
     def step(self, people: People) -> None:
         block, dying, death_year_share = people.block, people.marked("dies"), self.world.mortality.death_year_share
@@ -58,8 +80,7 @@ class Claiming(Process):
             if not block.has("claimed"):
                 return
             retired, rows = people["claimed"].astype(float), block.quickest(claiming)
-            next_birthday = block.spread_cohorts(people.ages + block.birthday + 1, rows)
-            retired[rows] = next_birthday - people.read("claim_age", rows)
+            retired[rows] = people.exact_age(rows) + 1 - people.read("claim_age", rows)
             people.store("active", 1 - retired)
             scale_at(retired, dying, death_year_share)
         people.store("retired", retired)
@@ -69,31 +90,34 @@ class Claiming(Process):
         """Those whose age comes within the year claim, on 1 January if it has already passed. Returns their rows."""
         block, exact_ages = people.block, people.ages + people.block.birthday
         told_by_microdata = people.past and block.has(GIVEN + "retired")
-        is_near = (exact_ages + 1 > people.rates(self._earliest) + (people.plan or 0.0)).any()
-        if not (is_near or told_by_microdata):
+        is_near = (exact_ages + 1 > people.rates(self._earliest) + delay_of(people)).any()
+        if not (is_near or told_by_microdata or block.has("chosen_age")):
             return NOBODY
-        ages, now = self._own_ages(people), block.spread_cohorts(exact_ages)
+        ages = self._own_ages(people)
         if told_by_microdata:
             retired, on_the_eve = people.read(GIVEN + "retired"), self.world.config.run.start - 1 - people.born
             ages = np.where(retired == 0, np.inf, np.where(retired == 1, np.minimum(ages, on_the_eve), ages))
-        due = (ages < now + 1 - 1e-9) & ~people.read("claimed")
+        due = is_due(people, ages) & ~people.read("claimed")
         claiming = np.flatnonzero(due)
         if len(claiming):
             people["claimed"] |= due
             people.mark("claims", claiming)
-            people.store("claim_age", claim_age := np.where(due, np.maximum(ages, now), 0))
+            people.store("claim_age", claim_age := np.where(due, np.maximum(ages, people.age), 0))
             people.store("last_wage", last_wage := people.read("wage") * (due & block.are_here()))
             people.add("claims", block.total(1.0, claiming))
             people.add("claim_ages", block.total(claim_age))
             people.add("last_wages", block.total(last_wage))
+            people.store("leaves_work", leaves_work := (people.read("job") == EMPLOYED) & (last_wage > 0))
+            people.add("last_earnings", block.total(last_wage * leaves_work))
         return claiming
 
     def _own_ages(self, people: People) -> Floats:
-        ages = people.block.spread(scheduled_ages(self.world, people))
+        if isinstance(self.keys, Choice):
+            return people.read("chosen_age")
+        ages = scheduled_ages(self.world, people)
         if isinstance(self.keys, AgeDistribution):
-            draws = uniforms(people.block.ids, people.key("retirement", yearly=False))
-            offsets = self._offsets[np.searchsorted(self._limits, draws, side="right")]
-            latest = people.value(self.keys.latest) + (people.plan or 0.0)
+            offsets = drawn_from(self.keys.shares, uniforms(people.block.ids, people.key("retirement", yearly=False)))
+            latest = people.dated(self.keys.latest) + delay_of(people)
             return np.minimum(ages + offsets, np.maximum(ages, latest))
         if isinstance(self.keys, FullRate):
             return np.maximum(ages, people.read(f"{self.keys.scheme}.full_rate_age"))

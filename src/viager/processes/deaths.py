@@ -22,9 +22,10 @@ class Deaths(Process):
         ),
     }
 
-    def __init__(self, mortality: Mortality) -> None:
-        self.mortality = mortality
-        self._highest = mortality.q.max(axis=-1)
+    def __init__(self, mortality: Mortality, by_health: Floats | None) -> None:
+        """`by_health` splits each risk into that of the well and that of the disabled, along a last axis."""
+        self.mortality, self._by_health = mortality, by_health
+        self._highest = mortality.q.max(axis=-1) if by_health is None else by_health.max(axis=(-2, -1))
 
     def step(self, people: People) -> None:
         block = people.block
@@ -43,7 +44,10 @@ class Deaths(Process):
             block.leave(people.marked("dies"))
 
     def own_risks(self, people: People, rows: Rows = ALL) -> Floats:
-        return people.rates(self.mortality.q)[people.block.segment_of(rows), people.read("income_class", rows)]
+        own = people.block.segment_of(rows), people.read("income_class", rows)
+        if self._by_health is None:
+            return people.rates(self.mortality.q)[own]
+        return people.rates(self._by_health)[*own, people.read("disabled", rows).view(np.uint8)]
 
     def _draw(self, people: People) -> Integers:
         """Draws against the highest risk in each segment, and then spares those whose own risk is lower."""
@@ -53,7 +57,7 @@ class Deaths(Process):
         if aligned is not None:
             highest = _scaled(highest, factors)
         rows = draw_rows(block.bounds, block.ids, block.weight, highest, key)
-        if self.mortality.classes == 1:
+        if self.mortality.classes == 1 and self._by_health is None:
             return rows
         own = _scaled(self.own_risks(people, rows), block.spread(np.broadcast_to(factors, len(highest)), rows))
         return rows[uniforms(block.ids[rows], key) < own]

@@ -16,13 +16,15 @@ from viager.processes.world import World
 def net_migrants(world: World, demography: Demography) -> Floats | None:
     """By [year, slot, sex], if anyone migrates."""
     keys, lexis = world.config.migration, world.lexis
-    if table := world.tables.migration:
-        return lexis.from_file(table, table.values) * demography.flow_factor
-    if keys is None or keys.total is None:
+    if keys is None:
         return None
     ages = AGES + lexis.birthday + 0.5
     curve = bell_curve(ages, keys.mean_age, keys.deviation, (ages >= 0) & (AGES < 80))
-    return np.repeat((keys.total.over(lexis.years) * curve / 2)[..., None], 2, axis=-1) * demography.flow_factor
+    total = world.outlook.extra_migrants[:, None] + (0 if keys.total is None else keys.total.over(lexis.years))
+    net = np.repeat((total * curve / 2)[..., None], 2, axis=-1)
+    if table := world.tables.migration:
+        net += lexis.from_file(table, table.values)
+    return net * demography.flow_factor
 
 
 def leaving(people: People) -> Integers:

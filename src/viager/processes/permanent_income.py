@@ -7,13 +7,15 @@ import numpy as np
 from scipy.special import ndtr, ndtri
 
 from viager.arrays import FEMALE, Floats
+from viager.config.lives import ParetoTop
 from viager.core.columns import Column
 from viager.core.draws import normals
 from viager.core.ids import origin_of
 from viager.core.people import People
 from viager.core.process import Process, overwrite
-from viager.processes.couples import match_of
+from viager.processes.matching import match_of
 from viager.processes.phases import Phase
+from viager.processes.statuses import Statuses
 from viager.processes.work import Work
 from viager.processes.world import GIVEN, World
 
@@ -27,17 +29,19 @@ class PermanentIncome(Process):
         "income_class": Column(
             np.uint8, "The class of `mortality.by_income`, from 0.", "rank", recorded=False, lowest=0
         ),
+        "income_score": Column(float, "While people are made: their normal draw.", kept="year", recorded=False),
     }
 
-    def __init__(self, world: World, work: Work) -> None:
-        self.world, self.work = world, work
+    def __init__(self, world: World, work: Work, statuses: Statuses | None) -> None:
+        self.world, self.work, self._statuses = world, work, statuses
 
     def begin(self, people: People) -> None:
         if deviation := self.world.config.careers.permanent_deviation:
             shocks = self._shocks(people)
             if self.world.mortality.classes > 1:
                 shocks = self._among_survivors(people, shocks)
-            people.store("wage_level", np.exp(deviation * shocks - deviation**2 / 2))
+            people.store("income_score", shocks)
+            people.store("wage_level", _factors(shocks, deviation, self.world.config.careers.pareto))
         self._take_from_microdata(people)
 
     def _shocks(self, people: People) -> Floats:
@@ -46,7 +50,7 @@ class PermanentIncome(Process):
         shocks = normals(ids, key)
         if couples and couples.correlation:
             women = np.flatnonzero(people.sex == FEMALE)
-            mates = match_of(ids[women], couples.age_gap)
+            mates = match_of(couples, ids[women])
             if people.block.has(GIVEN + "partner"):
                 named = people.read(GIVEN + "partner", women)
                 mates = np.where(named > 0, named, mates).astype(np.int64)
@@ -84,4 +88,19 @@ class PermanentIncome(Process):
         return {name: people.read(name) for name in self.columns if people.block.has(name)}
 
     def take_given(self, people: People, given: Mapping[str, Floats]) -> None:
-        """`begin` has done it."""
+        """`begin` has done it, but for a wage that also holds the pay of a status, which is known only now."""
+        if self._statuses is not None and "wage" in given and people.block.has("wage_level"):
+            pay, from_wage = self._statuses.pay(people), np.isnan(given.get("wage_level", np.nan)) & (given["wage"] > 0)
+            np.divide(people["wage_level"], pay, out=people["wage_level"], where=from_wage & (pay > 0))
+
+
+def _factors(shocks: Floats, deviation: float, top: ParetoTop | None) -> Floats:
+    """With a mean of 1. A Pareto top begins where the lognormal leaves off, and keeps everyone's rank."""
+    factors = np.exp(deviation * shocks - deviation**2 / 2)
+    if top is None:
+        return factors
+    edge = ndtri(1 - top.share)
+    threshold, in_tail = np.exp(deviation * edge - deviation**2 / 2), shocks > edge
+    factors[in_tail] = threshold * np.minimum((ndtr(-shocks[in_tail]) / top.share) ** (-1 / top.alpha), top.highest)
+    mean_in_tail = threshold * (top.alpha - top.highest ** (1 - top.alpha)) / (top.alpha - 1)
+    return np.asarray(factors / (ndtr(edge - deviation) + top.share * mean_in_tail))

@@ -19,6 +19,8 @@ from viager.processes.phases import WORKING_LIFE, Phase
 from viager.processes.world import GIVEN, World
 
 _NONE = np.empty(0)
+_ABSENCES = ("disabled", "on_leave")
+"""Flags of other processes that take people out of the labour force."""
 _JOB = "0 without a job and 1 with one, plus 2 while out of the labour force."
 
 
@@ -33,6 +35,9 @@ class Work(Process):
         "worked": Column(float, "Share of the year in a job.", "fraction", kept="year"),
         "late_work": Column(float, "The part of `worked` after the claim.", "fraction", kept="year", recorded=False),
         "unemployed": Column(float, "Share of the year looking for a job.", "fraction", kept="year", recorded=False),
+        "kept_from_work": Column(
+            float, "Share of it out of work through disability or leave.", "fraction", kept="year", recorded=False
+        ),
     }
 
     def __init__(self, world: World) -> None:
@@ -42,6 +47,9 @@ class Work(Process):
         pay = lexis.by_cell(group.wage for group in lexis.groups) * world.outlook.wages[:, None, None]
         pay *= lexis.for_all_groups(lexis.by_sex(keys.profile)) * np.exp(-self.shock_variance / 2)  # keeps the mean
         time = np.clip(AGES[:, None] + lexis.birthday + 1 - world.entry_ages, 0, 1)
+        self._entry_ages, self._last_own_entry = world.entry_ages, -np.inf
+        if world.config.has_own_birthdays or keys.entry_shares:  # the time is then each person's own
+            time, self._last_own_entry = np.ones_like(time), world.entry_ages.max() + keys.entry_delays[1]
         shares = keys.job_loss, keys.job_finding, keys.participation, keys.part_time
         self._table = np.stack([pay, time, *(lexis.for_all_groups(lexis.by_sex(share)) for share in shares)], axis=-1)
         self._after_claim = lexis.for_all_groups(lexis.by_sex(keys.after_claim))
@@ -73,26 +81,54 @@ class Work(Process):
             return
         worked, workers, wage_bill = self._work_as_if_nobody_had_claimed(people)
         earnings = block.columns.get(f"{GIVEN}earnings_{people.year}") if people.past else None
-        if earnings is not None or block.has("claimed"):
+        absent, entered = self.absent(people), self._time_since_entry(people)
+        if absent is not None:
+            people["job"][absent] |= INACTIVE
+        if block.has("claimed") or any(own is not None for own in (earnings, absent, entered)):
             worked = block.unpacked(worked)
+            worked *= 1.0 if entered is None else entered
+            worked *= 1.0 if absent is None else ~absent
             if earnings is not None:
                 np.copyto(people["wage"], earnings, where=earnings > 0)
                 np.copyto(worked, earnings > 0, where=earnings >= 0)
             worked *= people.stored("active")
             if people.ages.min() <= self.last_late_age:
-                worked += self._work_after_the_claim(people)
+                worked += self._work_after_the_claim(people, absent)
             workers, wage_bill = block.total(worked), block.total(worked * people["wage"])
         people.store("worked", worked)
         people.add("workers", workers)
         people.add("wage_bill", wage_bill)
-        this_year = people.rates(self._table)[:, RATES.index("time")], people.stored("active"), people.marked("dies")
-        people.store("unemployed", partial(self._time_unemployed, block, *this_year, earnings))
+        before_claim = people.stored("active") if entered is None else entered * people.stored("active")
+        this_year = (
+            block,
+            people.rates(self._table)[:, RATES.index("time")],
+            before_claim,
+            people.marked("dies"),
+            earnings,
+        )
+        people.store("unemployed", partial(self._time_out_of_work, *this_year, None))
+        if absent is not None:
+            people.store("kept_from_work", partial(self._time_out_of_work, *this_year, absent))
+
+    @staticmethod
+    def absent(people: People) -> Flags | None:
+        flags = [people.read(name) for name in _ABSENCES if people.block.has(name)]
+        return np.any(flags, axis=0) if flags else None
+
+    def _time_since_entry(self, people: People) -> Floats | None:
+        """The share of the year after each person's own entry, unless the table of times says it."""
+        if people.ages.min() >= self._last_own_entry:
+            return None
+        entry_ages = people.block.spread(people.rates(self._entry_ages)) + people.block.columns.get("entry_delay", 0)
+        return np.asarray(np.clip(people.age + 1 - entry_ages, 0, 1))
 
     def _work_as_if_nobody_had_claimed(self, people: People) -> tuple[Any, Floats, Floats]:
         block, keys, rates = people.block, self.keys, people.rates(self._table)
         if (aligned := people.this_year.plans.get("alignment", {}).get("employment")) is not None:
             overwrite(rates[:, RATES.index("participation")], people.at_age(aligned))
         shock, level = (block.columns.get(name, _NONE) for name in ("wage_shock", "wage_level"))
+        if block.has("status_pay"):
+            level = people.read("wage_level") * people.read("status_pay")
         return work_a_year(
             block.bounds,
             block.ids,
@@ -103,31 +139,45 @@ class Work(Process):
             people["wage"],
             people.marked("dies"),
             rates,
-            (keys.persistence, keys.shock_deviation, keys.part_time_pay, self._death_year_share),
-            (people.key("job"), people.key("wage shock")),
+            (keys.persistence, keys.shock_deviation, keys.part_time_pay, self._death_year_share, keys.attachment),
+            (people.key("job"), people.key("wage shock"), *self._lifelong_keys(people)),
             self._spell_keys(people, "participation", "part time"),
         )
 
-    def _work_after_the_claim(self, people: People) -> Floats:
+    def _work_after_the_claim(self, people: People, absent: Flags | None) -> Floats:
         # The configured participation, since a target of employment is only for those yet to claim.
         share = np.minimum(people.rates(self._after_claim), people.rates(self.table("participation")))
         stays = self.participation_draws(people) < people.block.spread(share)
         stays &= (people["job"] & EMPLOYED > 0) & people.block.are_here()
+        stays &= True if absent is None else ~absent
         late_work: Floats = stays * (1 - people.stored("active"))
         late_work[people.marked("dies")] *= self._death_year_share
         people.store("late_work", late_work)
         return late_work
 
-    def _time_unemployed(
-        self, block: Block, time: Floats, active: Floats | float, dying: Integers, earnings: Floats | None, rows: Rows
+    def _time_out_of_work(
+        self,
+        block: Block,
+        time: Floats,
+        before_claim: Floats | float,
+        dying: Integers,
+        earnings: Floats | None,
+        who: Flags | None,
+        rows: Rows,
     ) -> Floats:
-        unemployed = block.spread(time)
-        unemployed *= (block.columns["job"] == UNEMPLOYED) & block.are_here()
-        unemployed *= active
-        unemployed[dying] *= self._death_year_share
-        if earnings is not None:  # a year that micro-data gives has no invented unemployment
-            unemployed[earnings >= 0] = 0
-        return unemployed[rows]
+        """The share of the year in which they would have worked. `who` is the unemployed, unless it is given."""
+        share = block.spread(time)
+        share *= (block.columns["job"] == UNEMPLOYED if who is None else who) & block.are_here()
+        share *= before_claim
+        share[dying] *= self._death_year_share
+        if earnings is not None:  # a year that micro-data gives has no invented time out of work
+            share[earnings >= 0] = 0
+        return share[rows]
+
+    @staticmethod
+    def _lifelong_keys(people: People) -> tuple[int, int]:
+        """For whether a person's draw for participation lasts for life, and for that draw."""
+        return people.key("attachment", yearly=False), people.key("lifelong participation", yearly=False)
 
     def _spell_keys(self, people: People, *purposes: str) -> Integers:
         """By [segment, purpose]. A spell's draw stays the same for `spell_years` of age."""
@@ -137,13 +187,18 @@ class Work(Process):
 
     def participation_draws(self, people: People) -> Floats:
         keys = self._spell_keys(people, "participation").ravel()
-        return uniforms_by_segment(people.block.bounds, people.block.ids, keys)
+        draws = uniforms_by_segment(people.block.bounds, people.block.ids, keys)
+        if self.keys.attachment:
+            attached, lifelong = (uniforms(people.block.ids, key) for key in self._lifelong_keys(people))
+            draws = np.where(attached < self.keys.attachment, lifelong, draws)
+        return draws
 
     def will_have_a_job(self, people: People) -> Flags:
-        """This year, before anyone leaves the labour force."""
+        """This year, if they take part in the labour force."""
         block, draws = people.block, uniforms(people.block.ids, people.key("job"))
         loss, finding = (block.spread(people.rates(self.table(rate))) for rate in ("loss", "finding"))
-        return np.where(people.read("job") & EMPLOYED > 0, draws >= loss, draws < finding)
+        has_job = np.where(people.read("job") & EMPLOYED > 0, draws >= loss, draws < finding)
+        return has_job if (absent := self.absent(people)) is None else has_job & ~absent
 
     def saved_names(self) -> dict[str, Column]:
         return super().saved_names() | {

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from viager.arrays import SEXES
+from viager.config.keys import for_each_sex
 from viager.config.schedule import date_as_year
 from viager.config.schema import Config
 from viager.core.block import Block, Marked
@@ -15,8 +16,7 @@ from viager.core.ids import first_id
 from viager.core.process import take_turns
 from viager.core.year import Year
 from viager.economy.indices import Indices
-from viager.engine.life import declared_columns
-from viager.engine.own_processes import own_processes
+from viager.engine.life import Life
 from viager.errors import InputError
 from viager.inputs import Career
 from viager.processes.phases import Phase
@@ -41,7 +41,7 @@ def benefit(
     world = World.of(config)
     indices, lexis = Indices(config, world.outlook), world.lexis
     schemes = [build_scheme(name, world, indices) for name in config.schemes]
-    columns = declared_columns(world, [*schemes, *own_processes(config)])
+    columns = Life(world, schemes).columns
     birth = date_as_year(born - datetime.timedelta(days=config.retirement.age_reached_on == "eve"))
     age, earnings = date_as_year(claim) - birth, dict(zip(career.years.tolist(), career.earnings.tolist(), strict=True))
     paid = [year for year, amount in earnings.items() if amount > 0]
@@ -76,9 +76,13 @@ def benefit(
         if scheme.law.is_open and scheme.law.members(person)[cell]
     }
     own = lexis.groups[cell % len(world.group_names)].retirement_age or config.retirement.age
-    legal = own.at(claim.year, birth)
+    legal = for_each_sex(own)[SEXES.index(sex)].at(claim.year, birth)
     early = math.floor(12 * (birth + age) + 1e-9) < math.floor(12 * (birth + legal) + 1e-9)
     warnings = [f"The claim is at {age:.2f}, before the retirement age of {legal:.2f}."] * early
+    if config.statuses:
+        warnings.append(f"The whole career has the first status, {next(iter(config.statuses))}.")
+    if config.children or config.disability:
+        warnings.append("The career has no children and no disability.")
     if config.processes:
         names = ", ".join(config.processes)
         warnings.append(f"A career file does not live the processes {names}: their columns keep their first values.")

@@ -9,7 +9,7 @@ from pydantic import BaseModel
 
 from viager.arrays import Integers
 from viager.config.economy import Index
-from viager.config.keys import MAX_AGE, BySex
+from viager.config.keys import MAX_AGE, BySex, for_each_sex
 from viager.config.merging import MEASURES
 from viager.config.schedule import Schedule
 from viager.config.schema import Config
@@ -114,7 +114,7 @@ def _schedules_reason(name: str, before: Schedule | BySex, after: Schedule | ByS
         born = (years - ages)[differs]
         if born.min() > years.min():
             age = f"at most {end - born.min()}" if born.min() <= end else "not yet born"
-            if end - born.min() < max(config.retirement.age.values()):
+            if end - born.min() < max(max(age.values()) for age in for_each_sex(config.retirement.age)):
                 return (
                     f"differs only for those born from {born.min()}, who are {age} when the run ends: raise run.years"
                 )

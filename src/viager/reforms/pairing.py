@@ -93,6 +93,6 @@ def _people(config: Config) -> dict[str, Any]:
         "population": who({"kind": "entrants", **raw.get("population", {})}),
         "groups": [who(raw.get("groups", {}).get(name, {"share": 1})) for name in config.groups],
         "mortality": raw["mortality"],
-        "couples": raw.get("couples"),
+        **{name: raw.get(name) for name in ("couples", "statuses", "children", "disability")},
         "alignment of deaths": [raw.get("alignment", {}).get(name) for name in ("deaths", "death_counts")],
     }

@@ -27,7 +27,8 @@ def write_table(name: str, table: pl.DataFrame, path: Path, manifest: dict[str, 
 
     arrow, manifest = table.to_arrow(), manifest or {}
     own = manifest.get("own_columns", {}) if name in ("years", "cells", "lives", "population") else {}
-    units = {column: known for column in table.columns if (known := own.get(column) or unit_of(name, column))}
+    prefix = "total " if name in ("years", "cells") else ""
+    units = {column: known for column in table.columns if (known := own.get(prefix + column) or unit_of(name, column))}
     fields = [
         field.with_metadata(dict(zip(("unit", "description"), units[field.name], strict=True)))
         if field.name in units

@@ -12,7 +12,7 @@ from viager.actuarial.lexis import AGES
 from viager.arrays import ALL, Floats, Integers, Rows
 from viager.config.schemes import Survivor
 from viager.core.people import People
-from viager.processes.couples import PARTNERED
+from viager.processes.couples import PARTNERED, are_married
 from viager.processes.world import World
 
 
@@ -42,7 +42,7 @@ class Divisors:
     def for_annuity(self, people: People, rows: Integers, ages: Floats, heads: Floats, accounts: Floats) -> Floats:
         """`heads` and `accounts` are by [slot, cell] on 1 January: the weights of a cohort's one divisor."""
         lexis, (cohorts, cells) = self.world.lexis, np.divmod(people.block.segment_of(rows), people.block.cells)
-        now, since = people.year - lexis.first, ages - lexis.birthday
+        now, since = people.year - lexis.first, ages - (people.exact_age(rows) - people.ages[cohorts])
         slots = np.minimum(np.floor(since + 1e-9).astype(np.int64) + 1, len(AGES) - 1)
         whole, first_year = self.factors.whole[now], self.factors.first_year[now]
         if self.conversion.weighting == "own":
@@ -69,7 +69,7 @@ class Divisors:
         factors = people.rates(self.factors.whole)[people.block.segment_of(), people.read("income_class")]
         values = pensions * (factors + self._reversion(people, ALL))
         if self._survivor is not None:
-            values += self._survivor.rate.at(people.year) * partners_pensions * factors
+            values += self._survivor.rate.at(people.year) * partners_pensions * factors * are_married(people)
         return np.asarray(values * self._first_payment)
 
     def _weights(self, people: People, heads: Floats, accounts: Floats) -> Floats:
@@ -96,5 +96,5 @@ class Divisors:
         for cohort in np.unique(segments // block.cells).tolist():
             age = int(people.ages[cohort])
             prices[cohort] = self.factors.reversion(people.year, age, (age + couples.age_gap, age - couples.age_gap))
-        partnered = people.read("couple", rows) == PARTNERED
+        partnered = (people.read("couple", rows) == PARTNERED) & are_married(people, rows)
         return np.asarray(self._survivor.rate.at(people.year) * prices.ravel()[segments] * partnered)

@@ -5,7 +5,7 @@ import numpy as np
 from viager.arrays import Floats, Integers
 from viager.errors import SimulationError
 from viager.processes.claiming import scheduled_ages
-from viager.processes.couples import PARTNERED, WIDOWED
+from viager.processes.couples import PARTNERED, WIDOWED, are_married
 from viager.processes.phases import Phase
 from viager.schemes.holdings import Holdings, Rights
 from viager.schemes.law import Law
@@ -21,8 +21,15 @@ def first_pension(accrual: Accrual, law: Law, rights: Rights, claim: Claim) -> F
         pension *= design.conversion.reference_divisor / claim.divisor
     if design.keys.minimum_pension is not None:
         claim.workings["minimum_pension"] = floor = claim.amount(design.keys.minimum_pension)
-        # Otherwise a closed scheme would go on paying it to people who were never in it.
-        pension = np.maximum(pension, floor if law.closes is None else floor * (pension > 0))
+        # Otherwise a closed scheme, or one for some statuses, would pay it to people who were never in it.
+        pension = np.maximum(
+            pension, floor if law.closes is None and not design.keys.statuses else floor * (pension > 0)
+        )
+    if (bonus := design.keys.child_bonus) is not None:
+        further = claim["children"].astype(float) - bonus.children
+        rise = np.where(further >= 0, claim.value(bonus.rate) + further * claim.value(bonus.further_rate), 0)
+        claim.workings["child_bonus"] = rise
+        pension *= 1 + rise
     if not 0 <= pension.min(initial=0) <= pension.max(initial=0) < np.inf:
         raise SimulationError(
             f"In {claim.year} the accrual of scheme {design.name} gave a pension that is negative or not a number. "
@@ -38,13 +45,16 @@ def claim_of(held: Holdings, rows: Integers, unreduced: bool = False) -> Claim:
     return Claim(held.law, people, rows, age, last_wage, unreduced)
 
 
+def at_retirement_age(held: Holdings, rows: Integers) -> Claim:
+    """A claim without cut or bonus, as if these people were of retirement age."""
+    people = held.people
+    ages = np.maximum(scheduled_ages(held.design.world, people, rows), people.exact_age(rows))
+    return Claim(held.law, people, rows, ages, people.read("wage", rows), unreduced=True)
+
+
 def earned(accrual: Accrual, held: Holdings, rows: Integers) -> Floats:
-    """The yearly pension that people have earned so far, in this year's money, as if they were of retirement age."""
-    people, block = held.people, held.block
-    now = block.spread_cohorts(people.ages + block.birthday, rows)
-    ages = np.maximum(block.spread(scheduled_ages(held.design.world, people), rows), now)
-    claim = Claim(held.law, people, rows, ages, people.read("wage", rows), unreduced=True)
-    return first_pension(accrual, held.law, held.rights.take(rows), claim)
+    """The yearly pension that people have earned so far, in this year's money."""
+    return first_pension(accrual, held.law, held.rights.take(rows), at_retirement_age(held, rows))
 
 
 def left_to_a_survivor(accrual: Accrual, held: Holdings, rows: Integers) -> Floats:
@@ -62,12 +72,11 @@ def partner_benefits(held: Holdings) -> tuple[Integers, Floats]:
     may_have = (couple == WIDOWED) if keys.survivor else np.zeros(people.size, dtype=bool)
     if keys.spouse and held.has("pension"):
         may_have |= (couple == PARTNERED) & people.read("claimed")
-    rows = np.flatnonzero(may_have)
+    rows = np.flatnonzero(may_have & are_married(people))
     view, benefit, partners = View(law, people, rows), np.zeros(len(rows)), held.pension(rows, "partner_pension")
     own = held.pension(rows) if keys.spouse or (keys.survivor and keys.survivor.offset) else 0.0
     if keys.survivor:
-        years_past = people.ages + held.block.birthday + 1 - people.by_cohort(keys.survivor.age)
-        of_age = held.block.spread_cohorts(years_past.clip(0, 1), rows) if years_past.min() < 1 else 1.0
+        of_age = np.clip(people.exact_age(rows) + 1 - people.dated(keys.survivor.age, rows), 0, 1)
         benefit = partners * (view.value(keys.survivor.rate) * of_age)
         if keys.survivor.offset:
             benefit = np.maximum(benefit - keys.survivor.offset * own * (1 - people.read("active", rows)), 0)

@@ -19,8 +19,8 @@ from viager.kernels.sums import sum_column, sum_column_at
 from viager.processes.phases import Phase
 from viager.schemes.law import Design, Law
 
-PENSIONS = ("pension", "partner_pension")
-"""One's own yearly pension, and the partner's, which a survivor's or spouse's benefit is a share of."""
+PENSIONS = ("pension", "partner_pension", "disability_pension")
+"""Yearly amounts. The partner's pension is what a survivor's or spouse's benefit is a share of."""
 
 
 class Rights(MutableMapping[str, Floats]):

@@ -4,14 +4,15 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
-from viager.arrays import Array, Flags, Floats
+from viager.arrays import ALL, Array, Flags, Floats, Rows
 from viager.config.economy import Index
-from viager.config.lives import FullRate
 from viager.config.schemes import Scheme as SchemeKeys
 from viager.core.block import Block
+from viager.core.people import People
 from viager.economy.indices import Chain, Indices
 from viager.processes.world import World
 from viager.schemes.divisors import Conversion, Divisors
@@ -32,7 +33,8 @@ class Design:
     indexed: tuple[str, ...]
     account: str | None
     invested: bool
-    """These four are the accrual's."""
+    mixes_cohorts: bool
+    """These five are the accrual's."""
     inherits: bool
     """Whether the accounts of the dead go to their cohort."""
     revaluation: Index
@@ -48,8 +50,7 @@ class Design:
     @property
     def is_waited_for(self) -> bool:
         """Whether people claim when this scheme gives them its full rate."""
-        retirement = self.world.config.retirement
-        return isinstance(retirement, FullRate) and retirement.scheme == self.name
+        return self.world.config.awaited_scheme == self.name
 
     @property
     def earning_share(self) -> float:
@@ -98,6 +99,12 @@ class Law:
         if self.design.keys.cohorts is None:
             return block.by_segment(self.design.covered)
         return np.multiply.outer(self.includes(block.birth_years + block.birthday), self.design.covered).ravel()
+
+    def in_status(self, people: People, rows: Rows = ALL) -> Any:
+        """Whether each holds a status that the scheme covers, or True if it covers all."""
+        if (statuses := self.design.keys.statuses) is None:
+            return True
+        return np.take(self.design.world.config.status_flags(statuses), people.read("status", rows))
 
     def paying(self, block: Block) -> Floats:
         """By segment: what is paid this year for a pension of 1."""

@@ -5,7 +5,6 @@ from dataclasses import replace
 import numpy as np
 
 from viager.actuarial.lexis import AGES
-from viager.arrays import Floats
 from viager.core.exchange import Sums
 from viager.errors import SimulationError
 from viager.schemes.law import Design, Law
@@ -76,14 +75,15 @@ class Ledger:
         contributions, pensions, terms = total["contributions"], total["pensions"], law.terms
         parts = before, interest, contributions, -pensions, -bequests
         reconcile(year, f"the reserves of scheme {design.name}", self.reserves, *parts, scale=total["closing"])
-        mean_pension, wage_bill = ratio(pensions, covered_total(law, people["retirees"])), people.overall("wage_bill")
+        mean_pension = ratio(pensions - total["disability_pensions"], covered_total(law, "retirees", people, flows))
+        wage_bill = people.overall("wage_bill")
         self.last_row = {
             "contributions": contributions,
             "pensions": pensions,
             "balance": contributions - pensions,
             "reserves": self.reserves,
             "contribution_rate": terms.contribution_rate * terms.call_rate,
-            "replacement_rate": ratio(total["first_pensions"], covered_total(law, people["last_wages"])),
+            "replacement_rate": ratio(total["first_pensions"], covered_total(law, "last_wages", people, flows)),
             "relative_pension": None
             if mean_pension is None
             else ratio(mean_pension * people.overall("workers"), wage_bill),
@@ -97,6 +97,7 @@ class Ledger:
             "revaluation": law.revaluation.growth(year) - 1,
             "indexation": law.indexation.growth(year) - 1,
             "pension_scale": terms.pension_scale,
+            "disability_pensions": total["disability_pensions"],
         }
         return law
 
@@ -132,8 +133,10 @@ class Ledger:
             reconcile(year, f"the accounts of scheme {name}", total["opening"], carried, scale=last("closing"))
 
 
-def covered_total(law: Law, counts: Floats) -> float:
+def covered_total(law: Law, name: str, people: Sums, flows: Sums) -> float:
     """Of one of this year's totals, over the people whom the scheme pays."""
-    lexis = law.design.world.lexis
+    if law.design.keys.statuses:  # cells do not tell who they are
+        return flows.overall(name)
+    lexis, counts = law.design.world.lexis, people[name]
     born = lexis.birth_year(0, law.terms.year) - AGES + lexis.birthday
     return float((counts[law.includes(born)] * law.design.covered).sum()) * law.is_open

@@ -62,6 +62,15 @@ class Accrual(Keys):
         """The age at which each person can claim without a cut, if the accrual has such a notion."""
         return None
 
+    def age_for_cut(self, rights: Rights, people: View, cut: Floats) -> Floats | None:
+        """The age from which each person's cut is at most `cut`."""
+        return self.full_rate_age(rights, people)
+
+    def project(self, rights: Rights, factor: Floats) -> None:
+        """For a disability pension: makes `rights` those of a career `factor` times as long."""
+        for name in rights:
+            rights[name] *= factor
+
     def passes_accounts_on(self) -> bool:
         """Whether a notional account that was never claimed goes to the cohort's survivors."""
         return True

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import fields, replace
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -38,7 +39,10 @@ _YEARLY = {
     "rights": Column(float, "The account, or else points or years insured.", "the accrual's", kept="year", late=True),
     "workings": Column(float, "The steps of each first pension, by name.", kept="year", late=True, recorded=False),
     "full_rate_age": Column(float, "The age from which a claim has no cut.", "years", kept="year", recorded=False),
+    "accepted_cut_age": Column(float, "That from which they accept its cut.", "years", kept="year", recorded=False),
+    "years_insured": Column(float, "Up to last year, in any scheme.", "years", kept="year", recorded=False),
 }
+_DISABILITY = Column(float, "The part of `pension` that is for disability.", "nominal money", kept="year", late=True)
 
 
 class Scheme(Process):
@@ -50,7 +54,8 @@ class Scheme(Process):
 
     @property
     def columns(self) -> Mapping[str, Column]:  # type: ignore[override]
-        return {f"{self.name}.{name}": column for name, column in _YEARLY.items()} | held_columns(self.design)
+        yearly = _YEARLY | ({"disability_pension": _DISABILITY} if self.keys.disability else {})
+        return {f"{self.name}.{name}": column for name, column in yearly.items()} | held_columns(self.design)
 
     def changed(self, **changes: Any) -> "Scheme":
         return Scheme(self.accrual, self.steering, replace(self.law, **changes))
@@ -108,8 +113,18 @@ class Scheme(Process):
         return self.design.is_waited_for if turn == "start_year" else super().takes_part_in(turn)
 
     def start_year(self, people: People) -> None:
-        if people.block.phase == Phase.CAREER and (ages := self.full_rate_ages(people)) is not None:
-            people[f"{self.name}.full_rate_age"] = ages
+        """Tells people what they need to choose their age."""
+        if people.block.phase != Phase.CAREER:
+            return
+        rights, known = Holdings(self.law, people).rights, {"full_rate_age": self.full_rate_ages(people)}
+        if people.block.has("accepted_cut"):
+            known["accepted_cut_age"] = self.accrual.age_for_cut(
+                rights, View(self.law, people), people.read("accepted_cut")
+            )
+        known["years_insured"] = rights.get("years") if "years" in rights else None
+        for name, values in known.items():
+            if values is not None:
+                people[f"{self.name}.{name}"] = values
 
     def settle_money(self, people: People) -> None:
         Settlement(self.accrual, self.law, people).settle()
@@ -120,7 +135,7 @@ class Scheme(Process):
             people.add(f"{self.name}.ceased", -held.units_of_pension(rows))
 
     def _saved(self) -> dict[str, str]:
-        pensions = PENSIONS if self.keys.survivor or self.keys.spouse else PENSIONS[:1]
+        pensions = compress(PENSIONS, (True, self.keys.survivor or self.keys.spouse, self.keys.disability))
         return {f"{self.name}.{name}".lower(): name for name in (*self.design.columns, *pensions)}
 
     def saved_names(self) -> dict[str, Column]:
@@ -167,6 +182,7 @@ def build_scheme(name: str, world: World, indices: Indices) -> Scheme:
         *accrual.own_columns(),
         accrual.account,
         invested,
+        accrual.mixes_cohorts,
         inherits=steering.pools_accounts() if invested else accrual.passes_accounts_on(),
         revaluation=revaluation,
         indexation=indexation,

@@ -11,6 +11,7 @@ from viager.kernels.sums import sum_column
 from viager.processes.couples import PARTNERED, in_a_couple
 from viager.processes.migration import leaving
 from viager.processes.phases import WORKING_LIFE, Phase
+from viager.schemes import disability
 from viager.schemes.entitlement import claim_of, earned, first_pension, left_to_a_survivor, partner_benefits
 from viager.schemes.holdings import Holdings
 from viager.schemes.law import Law
@@ -29,9 +30,10 @@ class Settlement:
         self.is_valued = people.year in law.design.world.config.valuation.years and not dry_run
         # A dry run is asked for this year's payments, which new rights change only for those who draw on them.
         self.accrues = len(self.claiming) > 0 or self.draws_down or (self.block.phase == Phase.CAREER and not dry_run)
+        self.disability = law.design.keys.disability if self.block.phase == Phase.CAREER else None
         self.counts_accounts = self.accrues and law.design.account is not None
         self.opening: Floats | None = None
-        if dry_run and self.accrues:
+        if dry_run and (self.accrues or self.disability):
             self.held.detach()
 
     @lazy
@@ -44,11 +46,13 @@ class Settlement:
         self.open_accounts()
         if self.draws_down:
             self.draw_down()
+        self.award_disability()
         self.accrue()
         self.contribute()
         if not self.draws_down:
             self.award()
             self.pay()
+        self.pay_disability()
         self.pay_partners()
         if not self.people.this_year.dry_run:
             self.tell_partners_of_deaths()
@@ -87,6 +91,9 @@ class Settlement:
             self.add("converted_for_the_year", self.block.total(capital * time_left, rows))
             held.empty_accounts(claimants)
         pension = first_pension(self.accrual, self.law, rights, claim)
+        if self.disability and self.disability.lasts:
+            claim.workings["disability_pension"] = floor = held.pension(claimants, disability.WHOSE)
+            pension = np.maximum(pension, floor)
         held.set_pension(claimants, pension)
         self.add("awarded", held.units_of_pension(claimants))
         self.note_first_pensions(pension, claim.workings)
@@ -94,6 +101,12 @@ class Settlement:
     def note_first_pensions(self, pension: Floats, workings: dict[str, Any]) -> None:
         paid = pension * self.block.spread(self.law.paying(self.block), self.claiming)
         self.add("first_pensions", self.block.total(paid, self.claiming))
+        if self.block.has("leaves_work"):
+            from_work = paid * self.people.read("leaves_work", self.claiming)
+            self.add("first_pensions_from_work", self.block.total(from_work, self.claiming))
+        if self.design.keys.statuses:
+            last_wages = self.people.read("last_wage", self.claiming) * (paid > 0)
+            self.add("last_wages", self.block.total(last_wages, self.claiming))
         self.note("workings", {**workings, "first_pension": paid})
 
     def pay(self) -> None:
@@ -108,6 +121,8 @@ class Settlement:
         def pension(rows: Rows) -> Floats:
             return self.held.pension(rows) * people.read("retired", rows) * self.block.spread(paying, rows)
 
+        if self.design.keys.statuses:
+            self.add("retirees", self.block.total(people.read("retired") * (self.held.pension() > 0)))
         paid = due * paying
         if self.design.keys.earnings_test is not None and self.block.has("late_work"):
             self.note("withheld", withheld := self.withheld_by_earnings_test(whole := pension(ALL)))
@@ -120,7 +135,7 @@ class Settlement:
     def withheld_by_earnings_test(self, pension: Floats) -> Floats:
         people, view, test = self.people, View(self.law, self.people), self.design.keys.earnings_test
         assert test is not None
-        active, before_the_age = people.read("active"), np.clip(view.value(test.until_age) - view.age, 0, 1)
+        active, before_the_age = people.read("active"), np.clip(people.dated(test.until_age) - people.age, 0, 1)
         tested = np.maximum(before_the_age - active, 0) / np.maximum(1 - active, 1e-12)  # of the time after the claim
         excess = people.read("wage") * people.read("late_work") - view.amount(test.exempt) * people.read("retired")
         return np.asarray(tested * np.clip(view.value(test.rate) * self.law.terms.pension_scale * excess, 0, pension))
@@ -135,6 +150,20 @@ class Settlement:
         self.pay()
         self.add("converted", self.total("pensions"))
         held.withdraw(self.people.read(f"{self.design.name}.pension"))
+
+    def award_disability(self) -> None:
+        if self.disability:
+            disability.award(self.disability, self.accrual, self.held)
+
+    def pay_disability(self) -> None:
+        if not (self.disability and self.held.has(disability.WHOSE)):
+            return
+        rows, amounts = disability.payments(self.held)
+        self.add("disability_pensions", paid := self.block.total(amounts, rows))
+        self.add("pensions", paid)
+        self.note("disability_pension", each := _scattered(self.people.size, rows, amounts, ALL))
+        self.note("pension", self.people.read(f"{self.design.name}.pension") + each)
+        self.held.set_pension(self.claiming, np.zeros(1), disability.WHOSE)
 
     def pay_partners(self) -> None:
         if not self.held.has("partner_pension"):

@@ -1,15 +1,18 @@
 """What an accrual is shown: some people, their work, or their claim."""
 
 from collections.abc import Callable
+from functools import reduce
 from typing import Any, Generic, TypeVar
 
 import numpy as np
 
 from viager.arrays import ALL, Array, Flags, Floats, Integers, Rows
 from viager.config.schedule import Schedule
+from viager.core.block import BIRTH_MONTH
 from viager.core.draws import uniforms
 from viager.core.ids import group_of, sex_of
 from viager.core.people import People, read_only
+from viager.kernels.packed import Amounts
 from viager.kernels.work import EMPLOYED, UNEMPLOYED
 from viager.processes.phases import WORKING_LIFE
 from viager.schemes.contributions import Contributions
@@ -39,6 +42,7 @@ class View:
     def __init__(self, law: Law, people: People, rows: Rows = ALL) -> None:
         self._law, self._people, self._block, self._rows = law, people, people.block, rows
         self.terms, self.year = law.terms, people.year
+        self._own_birthdays = law.design.mixes_cohorts and BIRTH_MONTH in self._block.columns
 
     def __getitem__(self, name: str) -> Array:
         return self._people.borrow(name, self._rows)
@@ -60,6 +64,8 @@ class View:
     @lazy
     def born(self) -> Any:
         """The date of birth, as a year with a fraction."""
+        if self._own_birthdays:
+            return self._block.born(self._rows)
         return self.by_birth_year(lambda birth_year: birth_year + self._block.birthday)
 
     @property
@@ -93,8 +99,8 @@ class View:
 
     def value(self, schedule: Schedule) -> Any:
         """A dated key's value for this year and cohort."""
-        if schedule.by_year_only:
-            return schedule.at(self.year)
+        if schedule.by_year_only or self._own_birthdays:
+            return self._people.dated(schedule, self._rows)
         year, birthday, age_of = self.year, self._block.birthday, self._law.design.world.lexis.age
         return self.by_birth_year(lambda born: schedule.at(year, born + birthday, age_of(born, year)))
 
@@ -110,9 +116,17 @@ class View:
         return self._law.indexation.level(year)
 
     def insured(self) -> Flags:
-        """Whether each was in work last year, or unemployed with credit."""
-        job, is_credited = self._people.read("job", self._rows), self._law.design.keys.unemployment_credit is not None
-        return np.asarray((job == EMPLOYED) | ((job == UNEMPLOYED) & is_credited))
+        """Whether each was in work last year, or is out of it with credit."""
+        keys, job = self._law.design.keys, self._people.read("job", self._rows)
+        insured = (job == EMPLOYED) | ((job == UNEMPLOYED) & (keys.unemployment_credit is not None))
+        for credit, absence in ((keys.disability_credit, "disabled"), (keys.leave_credit, "on_leave")):
+            if credit is not None:
+                insured |= self._people.read(absence, self._rows)
+        return np.asarray(insured)
+
+    def _counted_pay(self, wage: Floats) -> Floats:
+        share = self._law.design.keys.share_of_pay.at(self.year)
+        return wage if share == 1 else wage * share
 
 
 class Work(View):
@@ -126,7 +140,8 @@ class Work(View):
             wage, worked, bands = people.read("wage"), people.stored("worked"), law.bands_for(self._block)
         else:
             wage, worked, bands = np.zeros(people.size), np.zeros(people.size), law.bands_for(self._block)[:0]
-        self.paid = Contributions(self._block, wage, worked, bands)
+        self._in_status = law.in_status(people)
+        self.paid = Contributions(self._block, self._counted_pay(wage), self._while_covered(worked), bands)
         """For the books: the contributions that are paid."""
         self._worked = people.read("worked") - people.read("late_work") if self._block.has("late_work") else worked
         self.account_sums: tuple[Floats, Floats]
@@ -136,9 +151,14 @@ class Work(View):
     def earning(self) -> Contributions:
         """For the books: the contributions that earn rights."""
         paid = self.paid
-        if len(paid.bands) and np.any(self.credit_share):
-            return Contributions(self._block, paid.wage, self.worked + self.credit_share * self.credited, paid.bands)
-        return paid if self._worked is paid.time else Contributions(self._block, paid.wage, self._worked, paid.bands)
+        if len(paid.bands) and self._credits:
+            return Contributions(self._block, self._counted_wage, self._while_covered(self.counted_time), paid.bands)
+        if self._block.has("late_work"):
+            return Contributions(self._block, paid.wage, self._while_covered(self._worked), paid.bands)
+        return paid
+
+    def _while_covered(self, time: Amounts) -> Amounts:
+        return time if self._in_status is True else self._block.unpacked(time) * self._in_status
 
     @property
     def active(self) -> Any:
@@ -147,7 +167,7 @@ class Work(View):
 
     @lazy
     def wage(self) -> Any:
-        """Pay for a whole year, whether or not it was earned."""
+        """Pay for a whole year, whether or not it was earned, as far as the scheme counts it."""
         return read_only(self.paid.wage)
 
     @lazy
@@ -160,7 +180,7 @@ class Work(View):
 
     @lazy
     def contribution(self) -> Floats:
-        """What earns rights: the contribution before the call rate, with any credit for unemployment."""
+        """What earns rights: the contribution before the call rate, with any credit for time out of work."""
         return self.earning.each()
 
     def deposit(
@@ -184,6 +204,8 @@ class Work(View):
     def covered(self) -> Floats | float:
         """1 for those who earn rights in this scheme this year, else 0."""
         members = self._law.members(self._block) * self._law.collects
+        if self._in_status is not True and members.any():
+            return np.asarray(self._block.spread(members) * self._in_status)
         return float(members[0]) if (members == members[0]).all() else self._block.spread(members)
 
     @property
@@ -194,21 +216,58 @@ class Work(View):
         return values if isinstance(self.covered, float) and self.covered else values * self.covered
 
     @lazy
+    def _credits(self) -> list[tuple[Floats, Any]]:
+        """For each kind of credited time out of work: that time, and the share of the wage that it earns on."""
+        keys, people, credits = self._law.design.keys, self._people, []
+        if keys.unemployment_credit is not None:
+            credits.append((people.read("unemployed"), self.credit_share))
+        if keys.disability_credit is not None:
+            credits.append(
+                (people.read("kept_from_work") * people.read("disabled"), self.value(keys.disability_credit))
+            )
+        if keys.leave_credit is not None:
+            credits.append((people.read("kept_from_work") * self._on_leave, 1.0))
+        return credits
+
+    @lazy
+    def _on_leave(self) -> Flags:
+        """Disability comes first, for a mother who has both."""
+        return np.asarray(self._people.read("on_leave") & ~self._block.columns.get("disabled", np.False_))
+
+    @lazy
+    def _counted_wage(self) -> Floats:
+        credit = self._law.design.keys.leave_credit
+        return self.paid.wage if credit is None else np.where(self._on_leave, self.amount(credit), self.paid.wage)
+
+    @lazy
     def credited(self) -> Any:
-        """The share of the year in unemployment, if the scheme credits it."""
-        return 0.0 if self._law.design.keys.unemployment_credit is None else read_only(self._people.read("unemployed"))
+        """The share of the year out of work that the scheme credits: in unemployment, disability or leave."""
+        times = [time for time, _ in self._credits]
+        return read_only(reduce(np.add, times)) if times else 0.0
+
+    @property
+    def is_credited_a_wage(self) -> Flags | bool:
+        """Whether each is on leave or disabled, and earns rights on some wage for it."""
+        credits = self._credits[self._law.design.keys.unemployment_credit is not None :]
+        return np.any([share * time > 0 for time, share in credits], axis=0) if credits else False
+
+    @lazy
+    def counted_time(self) -> Floats:
+        """The time worked, and credited time as far as it earns rights."""
+        earning = (share * time for time, share in self._credits if np.any(share))
+        return np.asarray(reduce(np.add, earning, self.worked))
 
     @lazy
     def credit_share(self) -> Any:
-        """The share of the wage on which credited time earns rights."""
+        """The share of the wage on which unemployment earns rights."""
         credit = self._law.design.keys.unemployment_credit
         return 0.0 if credit is None else self.value(credit)
 
     @lazy
     def earnings(self) -> Floats:
-        """Earnings that count: up to the ceiling, with any credit for unemployment."""
-        earnings: Floats = np.minimum(self.wage, self._law.ceiling)
-        earnings *= self.worked + self.credit_share * self.credited if np.any(self.credit_share) else self.worked
+        """Earnings that count: up to the ceiling, with any credit for time out of work."""
+        earnings: Floats = np.minimum(self._counted_wage, self._law.ceiling)
+        earnings *= self.counted_time
         return self.if_covered(earnings)
 
     @property
@@ -240,10 +299,12 @@ class Claim(View):
     ) -> None:
         super().__init__(law, people, rows)
         self._claimants, self._age, self.unreduced = rows, age, unreduced
-        self.last_wage: Floats = np.minimum(last_wage, law.last_ceiling)
+        self.last_wage: Floats = np.minimum(self._counted_pay(last_wage), law.last_ceiling)
         """Pay for the whole of last year, up to the ceiling."""
         self.workings: dict[str, Floats | float] = {}
         """Steps of the calculation, by name, for `viager explain` and `viager benefit` to print."""
+        self.years_so_far: Floats | None = None
+        """For a disability pension: the years since the age of entry."""
 
     @property
     def age(self) -> Any:
@@ -256,7 +317,15 @@ class Claim(View):
         world = self._law.design.world
         years = np.maximum(self.year - self._people.ages + world.lexis.adult_age - world.lexis.first, 0)
         entry_ages = world.entry_ages[years, world.lexis.adult_age + 1].ravel()
-        return np.asarray(np.maximum(self._age - self._block.spread(entry_ages, self._rows), 1e-9))
+        own = self._block.spread(entry_ages, self._rows)
+        if self._block.has("entry_delay"):
+            own += self._people.read("entry_delay", self._rows)
+        return np.asarray(np.maximum(self._age - own, 1e-9))
+
+    @property
+    def cut_waived(self) -> Flags | bool:
+        """Whether a route to the pension spares each of them any cut."""
+        return self._people.read("cut_waived", self._rows) if self._block.has("cut_waived") else False
 
     @lazy
     def divisor(self) -> Floats | float:

@@ -6,6 +6,7 @@ from functools import cached_property
 from viager.checks.audit.economy import Economy
 from viager.checks.audit.life import Life
 from viager.checks.audit.mortality import Mortality
+from viager.config.keys import for_each_sex
 from viager.config.tables import read_tables
 from viager.results.result import Result
 
@@ -26,9 +27,10 @@ class Setting:
     def entry_age(self, life: Life, year: int) -> float:
         return self.entry_ages[life.group].at(year, life.born)
 
-    def retirement_age(self, group: str, born: float, year: int) -> float:
+    def retirement_age(self, group: str, born: float, year: int, female: bool = True) -> float:
         """Before what steering rules add, which is `delay`."""
-        return (self.config.groups[group].retirement_age or self.config.retirement.age).at(year, born)
+        ages = for_each_sex(self.config.groups[group].retirement_age or self.config.retirement.age)
+        return (ages.female if female else ages.male).at(year, born)
 
     def delay(self, year: int) -> float:
         return float(self.economy.totals[year]["retirement_delay"]) if year in self.economy.totals else 0.0

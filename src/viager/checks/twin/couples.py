@@ -5,6 +5,7 @@ import numpy as np
 from viager.arrays import FEMALE, MALE, Floats
 from viager.checks.twin.grid import over, share
 from viager.checks.twin.people import People
+from viager.config.keys import as_schedule
 from viager.config.population import Couples as CouplesKeys
 
 
@@ -18,6 +19,7 @@ class Couples:
         self.expected = np.zeros((strata.classes, *people.agents.shape))
         self.drawn = np.zeros((strata.lives, *strata.drawn_shape[1:]))
         self.all_widowed = strata.zeros()
+        self.share = as_schedule(keys.share).at()
         self.pairing = np.array([keys.age + max(-keys.age_gap, 0), keys.age + max(keys.age_gap, 0)])
         """The age of each sex when they pair."""
         self._start()
@@ -44,7 +46,7 @@ class Couples:
         then = alive[grid.start - mortality.first - since, np.arange(len(since))[:, None] - since, [FEMALE, MALE]]
         own = over(alive[grid.start - mortality.first, : len(since)], then)
         agents, other = self.people.agents[rows], self.opposite(own)
-        paired = self.keys.share * (since > 0)[:, :, None, None]
+        paired = self.share * (since > 0)[:, :, None, None]
         partnered = paired * over(np.minimum(agents * other, self.opposite(agents) * own), agents)
         widowed, mix = paired * (1 - other), mortality.mix(grid.start)
         self.expected[:, rows] = partnered * self.opposite(over(mix, mix.sum(axis=0)))
@@ -59,7 +61,7 @@ class Couples:
         self.rows, self.widowed = rows, self.all_widowed[:, rows]
         agents = people.agents[rows]
         now = (self.grid.ages[:, None] == self.pairing)[:, :, None, None]
-        chance = self.keys.share * now * share(over(self.opposite(agents), agents))
+        chance = self.share * now * share(over(self.opposite(agents), agents))
         heads, arrived = people.heads, people.arrived[:, rows]
         there = over(heads[strata.natives, ..., :1], arrived[strata.natives, ..., :1].sum(axis=0))
         self.expected[:, rows] += chance * self.opposite(there)

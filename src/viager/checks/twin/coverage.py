@@ -1,7 +1,7 @@
 """What the twin cannot project, and why. When in doubt it says so, since a wrong expected value is worse."""
 
 from viager.config.accruals import AnnuitiesKeys, FundedKeys, OwnRule, PointsKeys
-from viager.config.lives import FullRate
+from viager.config.keys import BySex
 from viager.config.schema import Config
 from viager.config.schemes import Scheme
 from viager.config.tables import Tables
@@ -29,18 +29,40 @@ def _columns(tables: Tables) -> set[str]:
 def of_people(config: Config, tables: Tables) -> str | None:
     if getattr(config.mortality, "by_income", None) and _columns(tables) & {"wage", "wage_level", "income_class"}:
         return "the micro-data set each person's class of mortality"
+    if any(keys and keys.volatility for keys in (config.fertility, config.migration)):
+        return "fertility or migration is random"
+    if config.has_entrants and (config.has_own_birthdays or config.careers.entry_shares):
+        return "entrants have their own birthdays or ages of entry"
     return None
 
 
 def of_couples(config: Config, tables: Tables) -> str | None:
+    couples = config.couples
+    if couples and (
+        couples.gap_shares or couples.married or couples.immigrants or not isinstance(couples.share, float)
+    ):
+        return "couples differ in more than their age"
+    if config.disability:
+        return "partners' risks of death depend on disability"
     if config.couples and config.couples.correlation and getattr(config.mortality, "by_income", None):
         return "partners' risks of death are correlated"
     return "couples are made of the micro-data's rows" if tables.microdata else None
 
 
 def of_work(config: Config, tables: Tables) -> str | None:
-    if isinstance(config.retirement, FullRate):
-        return "people wait for a full rate"
+    careers, ages = config.careers, [config.retirement.age, *(group.retirement_age for group in config.groups.values())]
+    reasons = {
+        "people wait for a full rate": config.awaited_scheme,
+        "people have their own birthdays": config.has_own_birthdays,
+        "the retirement age differs by sex": any(isinstance(age, BySex) for age in ages),
+        "people have statuses, children or disability": config.statuses or config.children or config.disability,
+        "careers differ in their start, their top or their attachment": careers.entry_shares
+        or careers.pareto
+        or careers.attachment,
+        "a scheme counts a share of pay": any(scheme.share_of_pay.constant != 1 for scheme in config.schemes.values()),
+    }
+    if reason := next((reason for reason, applies in reasons.items() if applies), None):
+        return reason
     if _columns(tables) - _DEMOGRAPHIC:
         return "the micro-data set each person's career or rights"
     return None
@@ -54,8 +76,8 @@ def of_pensions(keys: Scheme, config: Config, alike: bool) -> str | None:
     """`alike` says that all of a cell work the same years."""
     accrual, steering, markets = keys.accrual, keys.steering, config.markets
     if isinstance(accrual, AnnuitiesKeys):
-        if accrual.reference == "best":
-            return "the best years"
+        if accrual.reference in ("best", "last_earned"):
+            return "the best years" if accrual.reference == "best" else "the last wage earned"
         for name, reason in _NOT_LINEAR.items():
             if name in accrual.model_fields_set:
                 return reason

@@ -7,7 +7,7 @@ import numpy as np
 from viager.arrays import Floats
 from viager.checks.twin.grid import share
 from viager.checks.twin.strata import Strata
-from viager.config.keys import MAX_AGE
+from viager.config.keys import MAX_AGE, for_each_sex
 from viager.config.lives import AgeDistribution
 from viager.config.schema import Config
 
@@ -33,7 +33,9 @@ class Retirement:
         keys, self.strata = config.retirement, strata
         grid = self.grid = strata.grid
         self.offsets = [(0.0, 1.0)]
-        self.age = grid.by_group([group.retirement_age or keys.age for group in grid.groups])
+        self.age = grid.by_group(
+            [for_each_sex(group.retirement_age or keys.age).female for group in grid.groups]
+        )  # or not covered
         self.latest = np.broadcast_to(float(MAX_AGE), self.age.shape)
         if isinstance(keys, AgeDistribution):
             self.offsets, self.latest = keys.offsets, grid.by_group([keys.latest])

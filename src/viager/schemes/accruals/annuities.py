@@ -6,8 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from viager.arrays import Floats
+from viager.arrays import FEMALE, Floats
 from viager.config.accruals import AnnuitiesKeys, Minimum
+from viager.config.keys import MAX_AGE
 from viager.config.schedule import Schedule
 from viager.config.schemes import Scheme
 from viager.kernels.money import SLACK, add_best_year, keep_higher, quarters_earned
@@ -27,8 +28,9 @@ class Annuities(AnnuitiesKeys, Accrual):
 
     def own_columns(self) -> tuple[tuple[str, ...], tuple[str, ...]]:
         best = tuple(f"best_{rank + 1}" for rank in range(self._most_years))
-        wages = {"last": (), "best": best, "average": ("wages",)}[self.reference]
-        return ("covered_years", "years", "paid_years", "wage_years", *wages), wages
+        wages = {"last": (), "last_earned": ("last_wage",), "best": best, "average": ("wages",)}[self.reference]
+        children = ("children",) if self.child_years else ()
+        return ("covered_years", "years", "paid_years", "wage_years", *wages, *children), wages
 
     @property
     def _most_years(self) -> int:
@@ -46,9 +48,14 @@ class Annuities(AnnuitiesKeys, Accrual):
         paid = insured = work.worked
         if self.quarter_wage is not None:
             whole_only = self.counted_in == "quarters"  # the quarter of the claim is then left out
-            paid = insured = quarters_earned(work.wage, paid, work.active, work.amount(self.quarter_wage), whole_only)
+            paid = insured = quarters_earned(
+                work["wage"], paid, work.active, work.amount(self.quarter_wage), whole_only
+            )
         if not isinstance(work.credited, float):
             insured = np.minimum(paid + work.credited, 1)
+        if self.child_years is not None:
+            new_children = (work["children"] - rights["children"]) * (work.sex == FEMALE)
+            insured, rights["children"] = insured + work.value(self.child_years) * new_children, work["children"]
         if self.required_years is not None:
             rights["years"] += insured
         if work.covers_nobody:  # a closed scheme has nothing else to count
@@ -59,12 +66,15 @@ class Annuities(AnnuitiesKeys, Accrual):
         if self.reference == "last" or (self.first_wage_year is not None and work.year < self.first_wage_year):
             return
         units = work.earnings / self._wage_index(work)
+        if self.reference == "last_earned":
+            np.divide(units, work.counted_time, out=rights["last_wage"], where=work.if_covered(work.worked) > 0)
+            return
         if self.reference == "average":
             rights["wages"] += units
-            rights["wage_years"] += work.if_covered(work.worked + work.credited * work.credit_share)
+            rights["wage_years"] += work.if_covered(work.counted_time)
             return
         if self.quarter_wage is not None and not self.count_empty_years:
-            units *= paid > 0  # a year that earns no quarter would only lower the mean
+            units *= (paid > 0) | work.is_credited_a_wage  # a year that earns no quarter would only lower the mean
         # One more column each year, up to the number kept: young cohorts need few.
         for rank in range(1, self._most_years + 1):
             new = f"best_{rank}" not in rights
@@ -108,10 +118,14 @@ class Annuities(AnnuitiesKeys, Accrual):
     def _reference(self, rights: Rights, claim: Claim) -> Floats:
         if self.reference == "last":
             return claim.last_wage
+        if self.reference == "last_earned":
+            return np.asarray(rights["last_wage"] * self._wage_index(claim))
         if self.reference == "average":
             total, years = rights["wages"], rights["wage_years"]
         else:
             count, total, years = np.rint(claim.value(self.best_years)), np.zeros(rights.size), np.zeros(rights.size)
+            if claim.years_so_far is not None:
+                count = np.minimum(count, np.ceil(claim.years_so_far - SLACK))
             for rank in range(int(np.max(count))):
                 add_best_year(rights[f"best_{rank + 1}"], rank, count, self.count_empty_years, total, years)
         return np.asarray(np.divide(total, years, out=np.zeros(rights.size), where=years > 0) * self._wage_index(claim))
@@ -158,7 +172,7 @@ class Annuities(AnnuitiesKeys, Accrual):
         for tier in self.cuts:
             years = np.minimum(early, tier.years or math.inf)
             cut, early = cut + claim.value(tier.rate) * years, early - years
-        return np.minimum(cut, 1)
+        return np.where(claim.cut_waived, 0.0, np.minimum(cut, 1))
 
     def _bonus(self, rights: Rights, claim: Claim) -> Floats | float:
         first = self.bonus_from or self.full_age
@@ -183,13 +197,30 @@ class Annuities(AnnuitiesKeys, Accrual):
         share = np.minimum(paid / full_years, 1) * (paid >= claim.value(minimum.raised_after) - SLACK)
         return np.asarray(floor + max(claim.amount(minimum.raised) - amount, 0) * share)
 
+    def project(self, rights: Rights, factor: Floats) -> None:
+        """The reference wage stays."""
+        for name in ("covered_years", "paid_years"):
+            rights[name] *= factor
+
     def full_rate_age(self, rights: Rights, work: View) -> Floats | None:
+        return self._age_when_early_by(rights, work, 0.0)
+
+    def age_for_cut(self, rights: Rights, people: View, cut: Floats) -> Floats | None:
+        early, left = np.zeros(rights.size), cut
+        for tier in self.cuts:
+            rate = people.value(tier.rate)
+            years = np.minimum(left / np.maximum(rate, 1e-12), tier.years or MAX_AGE)
+            early, left = early + years, np.maximum(left - rate * years, 0)
+        steps = {"quarters": 4, "months": 12}.get(self.counted_in)
+        return self._age_when_early_by(rights, people, early if steps is None else np.floor(steps * early) / steps)
+
+    def _age_when_early_by(self, rights: Rights, people: View, years: Floats | float) -> Floats | None:
         """Those who were insured last year count on staying so."""
         if self.full_age is None:
             return None
-        latest = np.full(rights.size, work.value(self.full_age))
+        latest = np.full(rights.size, people.value(self.full_age) - years)
         if self.required_years is None:
             return latest
-        missing = work.value(self.required_years) - rights["years"]
-        reached = np.where(missing <= SLACK, 0, np.where(work.insured(), work.age + missing, np.inf))
+        missing = people.value(self.required_years) - rights["years"] - years
+        reached = np.where(missing <= SLACK, 0, np.where(people.insured(), people.age + missing, np.inf))
         return np.minimum(latest, reached)

@@ -16,7 +16,7 @@ class Capitalisation(CapitalisationKeys, Steering):
                 'funded accrual, or steering "db", "dc" or "ndc", whose reserves can earn interest'
             )
         if self.payout != "annuity":
-            for name in ("survivor", "spouse", "minimum_pension", "indexation"):
+            for name in ("survivor", "spouse", "minimum_pension", "indexation", "child_bonus"):
                 if getattr(scheme, name) is not None:
                     raise ValueError(
                         f"{name} needs an annuity, since a {self.payout} pays what the account holds: remove it"

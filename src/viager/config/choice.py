@@ -1,0 +1,64 @@
+"""Keys of the choice of when to claim."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import model_validator
+
+from viager.config.keys import REQUIRED, Age, AgeBySex, BySex, KeyProblem, Keys, Varies, key
+from viager.config.lives import Retirement
+from viager.config.shares import Shares, offsets_of, require_shares
+
+ShareOfCohort = Annotated[BySex, Varies(0, 1, ("cohort",), by_sex=True)]
+
+
+class Route(Keys):
+    """A way to a pension other than the legal age. It opens when all its conditions hold."""
+
+    age: AgeBySex = key(REQUIRED, "The age from which it is open.")
+    years_worked: Age | None = key(None, "Years in a job.")
+    years_insured: Age | None = key(None, "Years insured, as `retirement.scheme` counts them.")
+    started_by: int | None = key(None, "Asks for work by the end of the year of this birthday.", ge=10, le=60)
+    early_years: float = key(1, "How many years of work by then.", gt=0, le=40)
+    statuses: list[str] | None = key(None, "Asks for one of these statuses.", min_length=1)
+    status_years: Age | None = key(None, "Asks for years of work in them, in place of holding one now.")
+    disabled: bool = key(False, "Asks for disability. Those who meet its conditions then claim at its age exactly.")
+    full_rate: bool = key(False, "Those for whom it is open get no cut, in any scheme.")
+
+    @model_validator(mode="after")
+    def _used(self) -> Self:
+        if self.started_by is None:
+            self.refuse_unused(("early_years",), "without started_by")
+        if self.statuses is None:
+            self.refuse_unused(("status_years",), "without statuses")
+        return self
+
+
+class Choice(Retirement):
+    """Some claim as soon as they may, most wait for the full rate, and some stay on."""
+
+    kind: Literal["choice"] = "choice"
+    scheme: str = key(REQUIRED, "The scheme whose cut people heed.")
+    routes: dict[str, Route] = key({}, "Other ways to a pension, by name.", max_length=32)
+    leave_early: ShareOfCohort = key(0, "Share who claim as soon as they may.")
+    stay_on: ShareOfCohort = key(0, "Share who go on working beyond the full rate.")
+    stay_shares: Shares | None = key(None, "Their shares by the years that they stay: `{ 1 = 0.6, 3 = 0.4 }`.")
+    out_of_work: ShareOfCohort = key(0, "Share of the others who leave early too, after a year without work.")
+    deepest_cut: float | None = key(
+        None, "Each who leaves early accepts a cut of their own, between 0 and this. Default: any cut.", gt=0, le=1
+    )
+    latest: Age = key(70, "Nobody waits beyond this age, unless no route is open by then.")
+
+    @model_validator(mode="after")
+    def _used(self) -> Self:
+        require_shares("stay_shares", self.stay_shares, "the full rate")
+        if self.stay_shares and offsets_of(self.stay_shares)[0][0] < 0:
+            raise KeyProblem("stay_shares", "are by years after the full rate: give none below 0")
+        if all(share.constant == 0 for share in self.stay_on):
+            self.refuse_unused(("stay_shares",), "while stay_on is 0")
+        elif self.stay_shares is None:
+            raise KeyProblem("stay_shares", "is missing: say how long people stay on, as in { 1 = 0.6, 3 = 0.4 }")
+        if all(share.constant == 0 for share in (*self.leave_early, *self.out_of_work)):
+            self.refuse_unused(("deepest_cut",), "while nobody leaves early")
+        if "legal" in self.routes:
+            raise KeyProblem("routes.legal", "is the name of the route that `age` opens: choose another")
+        return self

@@ -1,0 +1,81 @@
+"""Children born to mothers, and the time that some mothers then spend out of work."""
+
+import numpy as np
+
+from viager.arrays import FEMALE, Flags, Floats
+from viager.config.events import Children as ChildrenKeys
+from viager.core.columns import Column
+from viager.core.draws import stream, uniforms
+from viager.core.people import People
+from viager.core.process import Process
+from viager.processes.births import fertility_table
+from viager.processes.couples import in_a_couple
+from viager.processes.world import World
+
+
+class Children(Process):
+    """It says whose the year's births are, in expectation. The new cohort is made by `Births`, from the same table.
+
+    A man's children are those of his partner.
+    """
+
+    name = "children"
+    columns = {
+        "children": Column(np.uint8, "How many children they have had.", "children", lowest=0, highest=100),
+        "gives_birth": Column(bool, "Whether she has a child in the year.", kept="year"),
+        "on_leave": Column(bool, "Whether she is out of work for a child.", kept="year"),
+        "leave_left": Column(np.uint8, "Further years of leave.", "years", recorded=False, lowest=0, highest=30),
+    }
+    totals = {"births_to_mothers": ("people", "Births drawn for the women who are there on 1 January.")}
+
+    def __init__(self, keys: ChildrenKeys, world: World) -> None:
+        self.keys, self.lexis, self._config = keys, world.lexis, world.config
+        fertility = fertility_table(world, keys.fertility or world.config.fertility)
+        assert fertility is not None
+        self._chances: Floats = fertility / (1 - self.lexis.spread(keys.childless))
+        """By [year, slot], for women who can have children."""
+
+    def begin(self, people: People) -> None:
+        """Draws the births of the years before these people are first stepped."""
+        age, adult_age = int(people.ages[0]), self.lexis.adult_age
+        stepped_from = min(age, adult_age) if people.past and self._config.population.past_careers else age
+        for earlier in range(stepped_from):
+            if self._chances[people.year - age + earlier - self.lexis.first, earlier + 1] > 0:
+                self._bear(people, people.year - age + earlier)
+
+    def start_year(self, people: People) -> None:
+        fertile = self._chances[people.year - self.lexis.first, people.slots].any()
+        if fertile or people.read("leave_left").any():
+            births, on_leave = self._bear(people, people.year)
+            people.mark("gives_birth", np.flatnonzero(births))
+            people.store("on_leave", on_leave)
+
+    def _bear(self, people: People, year: int) -> tuple[Flags, Flags]:
+        """Who gives birth in that year, and who is on leave."""
+        ids, seed, slots = people.block.ids, people.this_year.seed, people.slots - (people.year - year)
+        can = (people.sex == FEMALE) & (
+            uniforms(ids, people.key("childless", yearly=False)) >= people.dated(self.keys.childless)
+        )
+        chances = people.block.spread_cohorts(self._chances[year - self.lexis.first, slots])
+        births = can & (uniforms(ids, stream(seed, year, "birth")) < chances)
+        people["children"] += births
+        if self.keys.leave_share.constant == 0:
+            return births, np.zeros(people.size, dtype=bool)
+        rows, left = np.flatnonzero(births), people["leave_left"]
+        share = self.keys.leave_share.over(year, people.block.born(rows))
+        left[rows[uniforms(ids[rows], stream(seed, year, "leave")) < share]] = self.keys.leave_years
+        on_leave = left > 0
+        left -= on_leave
+        return births, on_leave
+
+    def step(self, people: People) -> None:
+        """Mothers tell their partners, whenever a man may not know."""
+        births = people.marked("gives_birth")
+        people.add("births_to_mothers", people.block.total(1.0, births))
+        if self._config.couples is None:
+            return
+        is_new = (people.ages == self.lexis.adult_age) | (people.year == self._config.run.start)
+        news = np.concatenate([births, people.marked("willing"), np.flatnonzero(people.block.spread_cohorts(is_new))])
+        rows = in_a_couple(people, np.unique(news))
+        rows = rows[people.sex[rows] == FEMALE]
+        people.send("children", people.read("partner", rows), people.read("children", rows))

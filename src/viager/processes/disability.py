@@ -1,0 +1,92 @@
+"""Disability: onset, recovery, and the higher risk of death that comes with it."""
+
+import numpy as np
+
+from viager.actuarial.lexis import AGES
+from viager.arrays import Floats
+from viager.config.events import Disability as DisabilityKeys
+from viager.core.columns import Column
+from viager.core.draws import uniforms
+from viager.core.people import People
+from viager.core.process import Process
+from viager.processes.phases import Phase
+from viager.processes.world import World
+
+WELL, DISABLED = 0, 1
+
+
+class Disability(Process):
+    """An adult's state changes on 1 January and holds for the year, whether or not they work or have claimed.
+
+    Its tables are by [year, slot, cell, income class], and then by state.
+    """
+
+    name = "disability"
+    columns = {
+        "disabled": Column(bool, "Whether they are disabled in the year."),
+        "falls_disabled": Column(bool, "Whether they were not last year.", kept="year", recorded=False),
+    }
+    totals = {"disabled": ("people", "Disabled people on 1 January.")}
+
+    def __init__(self, keys: DisabilityKeys, world: World) -> None:
+        lexis, q = world.lexis, world.mortality.q
+        self._has_a_past = world.config.population.past_careers
+        onset, recovery, relative = (
+            np.broadcast_to(lexis.for_all_groups(lexis.by_sex(value))[..., None], q.shape)
+            for value in (keys.onset, keys.recovery, keys.relative_mortality)
+        )
+        changes = np.stack([onset * (lexis.adult_age <= AGES)[:, None, None], recovery], axis=-1)
+        self._prevalence, self.risks = _share_out_the_risks(q, changes, relative)
+        """The expected share of the disabled before the year's changes; and each state's risk of death."""
+        self._changes = _knowing_who_survived(changes, self.risks, world.config.run.start - lexis.first)
+
+    def begin(self, people: People) -> None:
+        if people.past and not self._has_a_past:
+            draws = uniforms(people.block.ids, people.key("disabled at first", yearly=False))
+            people["disabled"] = (
+                draws < people.rates(self._prevalence)[people.block.segment_of(), people.read("income_class")]
+            )
+
+    def start_year(self, people: People) -> None:
+        block = people.block
+        if block.phase == Phase.CHILDHOOD:
+            return
+        disabled, chances = people["disabled"], people.rates(self._changes)
+        if chances.any():
+            own = chances[block.segment_of(), people.read("income_class"), disabled.view(np.uint8)]
+            changing = uniforms(block.ids, people.key("disability")) < own
+            people.mark("falls_disabled", np.flatnonzero(changing & ~disabled))
+            disabled ^= changing
+
+    def step(self, people: People) -> None:
+        people.add("disabled", people.block.total(people.read("disabled")))
+
+
+def _share_out_the_risks(q: Floats, changes: Floats, relative: Floats) -> tuple[Floats, Floats]:
+    """Follows each cohort, with risks for the well and the disabled whose mean is the life table's."""
+    before, risks = np.zeros(q.shape), np.empty((*q.shape, 2))
+    for slot in range(len(AGES)):
+        table, ratio, change = q[:, slot], relative[:, slot], changes[:, slot]
+        share = before[:, slot] * (1 - change[..., DISABLED]) + (1 - before[:, slot]) * change[..., WELL]
+        disabled = np.where(table < 1, np.minimum(ratio * table / (1 - share + share * ratio), 1), 1)
+        well = np.divide(table - share * disabled, 1 - share, out=table.copy(), where=(share < 1) & (table < 1))
+        risks[:, slot] = np.stack([np.clip(well, 0, 1), disabled], axis=-1)
+        if slot + 1 < len(AGES):
+            among_survivors = np.divide(share * (1 - disabled), 1 - table, out=share.copy(), where=table < 1)
+            before[1:, slot + 1], before[0, slot + 1] = among_survivors[:-1], among_survivors[0]
+    return before, risks
+
+
+def _knowing_who_survived(changes: Floats, risks: Floats, first_year: int) -> Floats:
+    """Past years are lived only by those who reach the first year, who were less often disabled than their cohort.
+
+    So by Bayes's rule, each past change is weighted by the chance of surviving from the state that it leads to.
+    """
+    weighted, onwards = changes.copy(), np.ones(changes.shape[1:])
+    for year in reversed(range(first_year)):
+        surviving = np.where(risks[year].min(axis=-1, keepdims=True) < 1, 1 - risks[year], 1) * onwards
+        if_changed, if_not = changes[year] * surviving[..., ::-1], (1 - changes[year]) * surviving
+        either = if_changed + if_not
+        np.divide(if_changed, either, out=weighted[year], where=either > 0)
+        onwards[:-1] = either[1:]
+    return weighted

@@ -1,0 +1,77 @@
+"""Moves between kinds of work, as a Markov chain."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from viager.arrays import Floats
+from viager.core.columns import Column
+from viager.core.draws import uniforms
+from viager.core.people import People
+from viager.core.process import Process, overwrite
+from viager.processes.phases import WORKING_LIFE, Phase
+from viager.processes.world import GIVEN, World
+
+
+class Statuses(Process):
+    """People move on 1 January, from their second adult year on, whether or not they work or have claimed.
+
+    So a reform of pensions changes nobody's status.
+    """
+
+    name = "statuses"
+
+    def __init__(self, world: World) -> None:
+        statuses, lexis = world.config.statuses, world.lexis
+        self.names, self._adult_age = list(statuses), lexis.adult_age
+        meaning = "The kind of work. In micro-data it is the place in the configuration, from 0."
+        self.columns = {
+            "status": Column(np.uint8, meaning, "text", lowest=0, highest=len(statuses) - 1, labels=tuple(statuses)),
+            "status_pay": Column(float, "What it multiplies the wage by.", first=1, kept="year", recorded=False),
+        }
+        self.totals = {
+            f"workers_{name}": ("person-years", f"Time in a job with the status {name}.") for name in statuses
+        }
+        # Each of these is by [year, slot, sex, status], and the moves then by the status moved to.
+        self._first = np.stack([lexis.by_sex(status.share) for status in statuses.values()], axis=-1).cumsum(axis=-1)
+        self._pay = np.stack([lexis.by_sex(status.wage) for status in statuses.values()], axis=-1)
+        moves = np.zeros((*self._pay.shape, len(statuses)))
+        for place, status in enumerate(statuses.values()):
+            for other, chance in status.moves.items():
+                moves[..., place, self.names.index(other)] = lexis.by_sex(chance)
+        self._moves = moves.cumsum(axis=-1)
+
+    def enter_phase(self, people: People) -> None:
+        if people.block.phase == Phase.CAREER:
+            draws = uniforms(people.block.ids, people.key("first status", yearly=False))
+            limits = people.rates(self._first)[people.cohort_and_sex()]
+            people.store("status", (draws[:, None] >= limits[:, :-1]).sum(axis=1, dtype=np.uint8))
+            overwrite(people["status"], people.block.columns.get(GIVEN + "status"))
+
+    def start_year(self, people: People) -> None:
+        block = people.block
+        if block.phase == Phase.CHILDHOOD:
+            return
+        if (limits := people.rates(self._moves)).any():
+            status, kinds, draws = people["status"], people.cohort_and_sex(), uniforms(block.ids, people.key("status"))
+            moving = (draws < limits[kinds, status, -1]) & block.spread_cohorts(people.ages > self._adult_age)
+            if people.past and block.has(GIVEN + "status"):  # the past leads to the status that micro-data gives
+                moving &= np.isnan(people.read(GIVEN + "status"))
+            rows = np.flatnonzero(moving)
+            status[rows] = (draws[rows, None] >= limits[kinds[rows], status[rows]]).sum(axis=1)
+        if block.phase in WORKING_LIFE and (people.rates(self._pay) != 1).any():
+            people.store("status_pay", self.pay(people))
+
+    def pay(self, people: People) -> Floats:
+        return people.rates(self._pay)[people.cohort_and_sex(), people.read("status")]
+
+    def close(self, people: People) -> None:
+        worked, status = people.read("worked"), people.read("status")
+        for place, name in enumerate(self.names if people.block.phase in WORKING_LIFE else ()):
+            people.add(f"workers_{name}", people.block.total(worked * (status == place)))
+
+    def saved_values(self, people: People) -> dict[str, Floats]:
+        return {} if people.block.phase == Phase.CHILDHOOD else {"status": people.read("status")}
+
+    def take_given(self, people: People, given: Mapping[str, Floats]) -> None:
+        """`enter_phase` has done it."""
