@@ -23,6 +23,19 @@ class Year:
     dies: bool
     recorded: dict[str, Any]
     """The whole row of `lives`, with the amounts that the audit works out again."""
+    status: str | None = None
+    disabled: bool = False
+    children: int = 0
+    gives_birth: bool = False
+    on_leave: bool = False
+    married: bool = True
+    """Whether a couple counts as married, which all do unless `couples.married` is given."""
+    route: str | None = None
+    cut_waived: bool = False
+
+
+OPTIONAL = ("status", "disabled", "children", "gives_birth", "on_leave", "married", "route", "cut_waived")
+"""`lives` has these columns only where their process is configured."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -37,10 +50,14 @@ class Life:
     id: int
     birth_year: int
     born: float
-    """The date of birth, as a year with a fraction."""
+    """Their own date of birth, as a year with a fraction. Exact ages and the law go by it."""
+    cohort: float
+    """The mean date of birth of their cohort. The rates of life events go by it."""
     sex: int
     group: str
     migrant: bool
+    entry_delay: float = 0.0
+    """The years by which they start work later than their group."""
     years: list[Year] = field(default_factory=list)
     claim: RecordedClaim | None = None
     workings: dict[str, dict[str, float]] = field(default_factory=dict)
@@ -50,6 +67,10 @@ class Life:
 
     def given_by(self, source: str) -> dict[str, float]:
         return self.given.get(source, {})
+
+    @property
+    def female(self) -> bool:
+        return SEXES[self.sex] == "female"
 
     @property
     def income_class(self) -> int:
@@ -63,17 +84,25 @@ class Life:
         return partners if stand_in is None else partners | {int(stand_in)}
 
 
+def _life_of(row: dict[str, Any], mean_birthday: float) -> Life:
+    birth_year, month = row["birth_year"], row.get("birth_month")
+    cohort = birth_year + mean_birthday
+    born = birth_year + (month - 0.5) / 12 if month else cohort
+    sex, delay = SEXES.index(row["sex"]), row.get("entry_delay") or 0.0
+    return Life(row["id"], birth_year, born, cohort, sex, row["group"], row["migrant"], delay)
+
+
 def read_lives(result: Result, ids: Iterable[int]) -> dict[int, Life]:
     """Those of these people who were sampled."""
     wanted = pl.col("id").is_in(sorted(ids))
     lives: dict[int, Life] = {}
+    optional = [name for name in OPTIONAL if name in result.lives.columns]
     for row in result.lives.filter(wanted).iter_rows(named=True):
         if (life := lives.get(row["id"])) is None:
-            born = row["birth_year"] + result.config.birthday
-            life = Life(row["id"], row["birth_year"], born, SEXES.index(row["sex"]), row["group"], row["migrant"])
-            lives[life.id] = life
-        year = row["year"]
-        life.years.append(Year(year, year - life.born, row["wage"], row["couple"], row["partner"], row["dies"], row))
+            life = lives[row["id"]] = _life_of(row, result.config.birthday)
+        year, more = row["year"], {name: row[name] for name in optional}
+        age = year - life.born
+        life.years.append(Year(year, age, row["wage"], row["couple"], row["partner"], row["dies"], row, **more))
     known = pl.col("id").is_in(list(lives))
     claims = result.claims.filter(known).select("id", "year", "claim_age", "last_wage")
     for person, *claim in claims.iter_rows():

@@ -7,8 +7,12 @@ from viager.checks.audit.economy import Economy
 from viager.checks.audit.life import Life
 from viager.checks.audit.mortality import Mortality
 from viager.config.keys import for_each_sex
+from viager.config.shares import offsets_of
 from viager.config.tables import read_tables
 from viager.results.result import Result
+
+SINCE_MID_JANUARY = 23 / 24
+"""On 1 January, the share of a year since the birthday of a cohort's oldest, if birthdays are spread."""
 
 
 class Setting:
@@ -20,12 +24,14 @@ class Setting:
         usual = self.config.population.entry_age
         self.entry_ages = {name: group.entry_age or usual for name, group in self.config.groups.items()}
         youngest = min(min(age.values()) for age in self.entry_ages.values())
-        self.adult_age = max(math.floor(youngest - self.config.birthday), 0)
+        youngest += min(delay for delay, _ in offsets_of(self.config.careers.entry_shares or {"0": 1}))
+        since_birthday = SINCE_MID_JANUARY if self.config.has_own_birthdays else self.config.birthday
+        self.adult_age = max(math.floor(youngest - since_birthday), 0)
         """The first age, in completed years on 1 January, at which anyone can work during the year."""
         self.mortality = Mortality(self.config, self.inputs, self.economy, self.adult_age)
 
     def entry_age(self, life: Life, year: int) -> float:
-        return self.entry_ages[life.group].at(year, life.born)
+        return self.entry_ages[life.group].at(year, life.cohort) + life.entry_delay
 
     def retirement_age(self, group: str, born: float, year: int, female: bool = True) -> float:
         """Before what steering rules add, which is `delay`."""
