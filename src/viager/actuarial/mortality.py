@@ -4,7 +4,7 @@ import numpy as np
 
 from viager.actuarial.lexis import AGES, Lexis
 from viager.arrays import Array, Floats
-from viager.config.lives import FixedLife, LifeTable, Makeham
+from viager.config.lives import FixedLife, LifeTable, Makeham, RandomLife
 from viager.config.schema import Config
 from viager.config.tables import Tables
 from viager.errors import InputError
@@ -29,13 +29,12 @@ class Mortality:
             factor = np.exp(trend - trend[tables.base_year - lexis.first]) * lexis.by_sex(keys.scale)
             national = np.where(base < 1, np.minimum(base * factor * level[:, None, None], 1), 1.0)
         national[:, -1] = 1
-        incomes = np.array(getattr(keys, "by_income", None) or [1.0])
+        incomes = np.array(config.mortality_by_income or [1.0])
         self.classes = len(incomes)
         relative = lexis.by_cell(group.relative_mortality for group in lexis.groups)[..., None] * incomes
         shares = lexis.by_cell(group.share for group in lexis.groups)[..., None] * np.ones(self.classes)
-        self.q, self.survivors, self.mix = self._select(
-            national, relative, shares, getattr(keys, "preserve_total", True)
-        )
+        preserves_total = not isinstance(keys, RandomLife) or keys.preserve_total
+        self.q, self.survivors, self.mix = self._select(national, relative, shares, preserves_total)
         """Each risk; the share of a sex's arrivals that is in the class and alive; its share of those alive."""
 
     def _select(

@@ -30,7 +30,7 @@ def convergence(config: Config, threads: int | None = None, progress: bool = Fal
             seed = (config.run.seed + len(rows) * MOST_RUNS + run) % 2**63
             own = config.raw.get("run", {}) | {"agents": agents, "seed": seed, "sample": 0, "save_population": False}
             result = simulate(validate(config.raw | {"run": own}, inputs=config.inputs), threads, progress)
-            if projection is None or _paths_are_drawn(config):
+            if projection is None or config.has_random_paths:
                 projection = twin_of(result)
             errors.append(_squared_errors(result, projection))
         names = [name for name in errors[0] if all(name in error for error in errors)]
@@ -43,11 +43,6 @@ def convergence(config: Config, threads: int | None = None, progress: bool = Fal
     table = pl.DataFrame(rows, schema=schema, orient="row")
     slope = np.polyfit(np.log(counts), np.log(table["relative_error"].to_numpy()), 1)[0] if rows else None
     return table.with_columns(slope=pl.lit(slope, dtype=pl.Float64))
-
-
-def _paths_are_drawn(config: Config) -> bool:
-    shared = getattr(config.markets, "paths", None) == "shared"
-    return bool(shared or config.economy.wage_volatility or getattr(config.mortality, "volatility", 0))
 
 
 def _squared_errors(result: Result, projection: Projection) -> dict[str, tuple[float, float]]:

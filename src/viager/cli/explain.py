@@ -157,7 +157,9 @@ def _rights(column: str, before: dict[str, Any], year: dict[str, Any]) -> str:
     return "" if spent or not year[column] else _figure(year[column])
 
 
-def _own(value: float) -> str:
+def _own(value: float | str | None) -> str:
+    if value is None or isinstance(value, str):
+        return value or ""
     return "yes" * value if isinstance(value, bool) else _figure(value)
 
 

@@ -9,7 +9,7 @@ from pydantic import PrivateAttr, model_validator
 from viager.config import consistency
 from viager.config.accruals import FundedKeys, OwnRule
 from viager.config.choice import Choice
-from viager.config.economy import Bootstrap, Economy, FixedReturns, History, Index, LognormalReturns
+from viager.config.economy import Bootstrap, Economy, FixedReturns, History, Index, LognormalReturns, PastReturns
 from viager.config.events import Children, Disability, Status
 from viager.config.keys import MAX_AGE, REQUIRED, KeyProblem, Keys, for_each_sex, key
 from viager.config.lives import (
@@ -123,9 +123,18 @@ class Config(Keys):
         return self.retirement.scheme if isinstance(self.retirement, FullRate | Choice) else None
 
     @property
+    def has_own_market_paths(self) -> bool:
+        return isinstance(self.markets, LognormalReturns | Bootstrap) and self.markets.paths == "individual"
+
+    @property
+    def replays_economy(self) -> bool:
+        """Whether prices and wages come from the file of past returns."""
+        return isinstance(self.markets, PastReturns) and self.markets.with_economy
+
+    @property
     def has_random_paths(self) -> bool:
         """Whether the seed also draws a path that everyone shares, whose noise more agents do not lessen."""
-        shared_market = isinstance(self.markets, LognormalReturns | Bootstrap) and self.markets.paths == "shared"
+        shared_market = isinstance(self.markets, LognormalReturns | Bootstrap) and not self.has_own_market_paths
         parts = self.mortality if isinstance(self.mortality, RandomLife) else None, self.fertility, self.migration
         return bool(shared_market or self.economy.wage_volatility or any(part and part.volatility for part in parts))
 

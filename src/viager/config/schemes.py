@@ -114,6 +114,15 @@ class Scheme(Keys):
     earnings_test: EarningsTest | None = key(None, "The earnings test.")
     labels: dict[str, str] = key({}, 'The law\'s own names for the workings: `{ reference_wage = "aime" }`.')
 
+    @property
+    def is_drawn_down(self) -> bool:
+        """Whether savers keep their account after the claim, in place of buying an annuity."""
+        return isinstance(self.steering, CapitalisationKeys) and self.steering.payout != "annuity"
+
+    @property
+    def pools_accounts(self) -> bool:
+        return isinstance(self.steering, CapitalisationKeys) and self.steering.accounts == "pooled"
+
     @model_validator(mode="after")
     def _used(self) -> Self:
         if "contribution_rate" not in self.model_fields_set and not self.bands:

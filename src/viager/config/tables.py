@@ -10,8 +10,10 @@ from pydantic import BaseModel
 
 from viager import inputs
 from viager.arrays import Floats
+from viager.config.economy import PastReturns
 from viager.config.keys import MAX_AGE
-from viager.config.population import Country, Fertility, Pyramid
+from viager.config.lives import LifeTable, Target
+from viager.config.population import Fertility, Microdata, Migration, Pyramid
 from viager.config.schedule import Schedule
 from viager.config.schema import Config
 from viager.errors import InputError
@@ -19,6 +21,8 @@ from viager.inputs import AgeTable
 from viager.inputs.carried import Carried
 
 Table = TypeVar("Table")
+
+NamesFile = LifeTable | Pyramid | Microdata | Fertility | Migration | Target | PastReturns
 
 
 @dataclass(frozen=True)
@@ -49,8 +53,8 @@ def read_tables(config: Config) -> Tables:
     notes = _joined(_schedule_notes(config))
     warnings: list[str] = []
 
-    def read(name: str, keys: Any, reader: Callable[..., Table]) -> Table | None:
-        if getattr(keys, "file", None) is None:
+    def read(name: str, keys: object, reader: Callable[..., Table]) -> Table | None:
+        if not isinstance(keys, NamesFile) or keys.file is None:
             return None
         try:
             with config.inputs.in_use():
@@ -63,23 +67,23 @@ def read_tables(config: Config) -> Tables:
         return table
 
     people, alignment = config.population, config.alignment
-    fertility = people.fertility if isinstance(people, Country) else None
+    fertility = config.fertility
     tables = Tables(
         mortality=read("mortality", config.mortality, inputs.read_mortality),
         pyramid=read("population", people if people.kind == "pyramid" else None, inputs.read_population),
         microdata=read("population", people if people.kind == "microdata" else None, inputs.read_microdata),
         fertility=read("population.fertility", fertility, partial(_read_fertility, config, fertility)),
-        migration=read("population.migration", getattr(people, "migration", None), inputs.read_migration),
+        migration=read("population.migration", config.migration, inputs.read_migration),
         death_counts=read("alignment.death_counts", alignment.death_counts, inputs.read_counts),
         employment_rates=read("alignment.employment_rates", alignment.employment_rates, inputs.read_rates),
         history=read("markets", config.markets, inputs.read_history),
         base_year=config.run.start,
         notes=(),
     )
-    held = getattr(config.mortality, "year", None)
+    held = config.mortality.year if config.mortality.kind == "table" else None
     if tables.mortality and held is not None:
         _require_year(config, "mortality.year", tables.mortality, held)
-    chosen = getattr(people, "year", None)
+    chosen = people.year if people.kind == "pyramid" else None
     if tables.pyramid and (chosen is not None or tables.pyramid.first_year is not None):
         _require_year(config, "population.year", tables.pyramid, config.run.start if chosen is None else chosen)
     for name in ("mortality", "fertility", "migration"):

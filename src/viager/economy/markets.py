@@ -19,8 +19,8 @@ class Markets:
     def __init__(self, config: Config, tables: Tables, years: Integers) -> None:
         self.keys, self.seed, self.years = config.markets, config.run.seed, years
         self.names = self.keys.names
-        self.individual = getattr(self.keys, "paths", "shared") == "individual"
-        self.with_economy = getattr(self.keys, "with_economy", False)
+        self.individual = config.has_own_market_paths
+        self.with_economy = config.replays_economy
         self.real = self.keys.basis == "real" and not self.with_economy
         self._config, self._base_year = config, tables.base_year
         if isinstance(self.keys, LognormalReturns):

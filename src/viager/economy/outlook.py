@@ -6,6 +6,7 @@ import numpy as np
 
 from viager.arrays import Floats, Integers
 from viager.config.keys import MAX_AGE
+from viager.config.lives import RandomLife
 from viager.config.population import Fertility, Migration
 from viager.config.schema import Config
 from viager.config.tables import Tables
@@ -44,7 +45,7 @@ class Outlook:
             self.wages *= np.exp(np.cumsum(self._future(run.seed, "economy", economy.wage_volatility)))
         self.wage_growth: Floats = np.append(wage_growth[0], self.wages[1:] / self.wages[:-1])
         self.prices = self.chain(self.price_growth, config.place("economy.inflation"))
-        volatility = getattr(config.mortality, "volatility", 0.0)
+        volatility = config.mortality.volatility if isinstance(config.mortality, RandomLife) else 0.0
         self.mortality_level: Floats = np.ones(len(self.years))
         """Multiplies every risk of death."""
         if volatility:

@@ -102,7 +102,7 @@ class Basis:
         )
 
     def leaves_bequests(self, scheme: str) -> bool:
-        return self.is_funded(scheme) and getattr(self.config.schemes[scheme].steering, "accounts", "") != "pooled"
+        return self.is_funded(scheme) and not self.config.schemes[scheme].pools_accounts
 
     @cached_property
     def cells(self) -> dict[str, np.ndarray]:

@@ -66,7 +66,7 @@ def _by_age(basis: Basis) -> dict[str, Floats]:
 
     people, workers = grid("population"), grid("workers")
     dependency = divide(people[:, AGES >= 65].sum(axis=1), people[:, (AGES >= 20) & (AGES < 65)].sum(axis=1))
-    if getattr(basis.config.population, "entrants", True) and lexis.adult_age > 20:
+    if basis.config.has_entrants and lexis.adult_age > 20:
         dependency[:] = np.nan  # the youngest are not simulated
     claims, life = cells["claims"][rows], basis.factors(0.0)
     here = year + basis.start - lexis.first, slot, cell

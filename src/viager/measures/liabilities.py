@@ -55,7 +55,7 @@ def liabilities(basis: Basis, years: list[int]) -> dict[str, pl.DataFrame]:
 def _amounts(basis: Basis, year: int, scheme: str, rights: tuple[Floats, Floats, Floats]) -> list[float]:
     cells, reserves = basis.cells, basis.opening_reserves([scheme])[year - basis.start]
     to_date = [float(part.sum()) for part in rights]
-    if getattr(basis.config.schemes[scheme].steering, "payout", "annuity") == "annuity":
+    if not basis.config.schemes[scheme].is_drawn_down:
         to_date.append(sum(to_date))
     else:  # a drawdown owes what its accounts hold
         to_date = [np.nan, np.nan, 0.0, reserves]

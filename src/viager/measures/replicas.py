@@ -12,15 +12,9 @@ SEED_STEP = 1_000_003
 """Far apart, so that the replicas of two runs whose seeds are neighbours stay independent."""
 
 
-def has_shared_shocks(config: Config) -> bool:
-    """Whether the seed also draws a path that everyone shares, whose noise more agents do not lessen."""
-    shared_market = getattr(config.markets, "paths", None) == "shared"
-    return bool(config.economy.wage_volatility or getattr(config.mortality, "volatility", 0) or shared_market)
-
-
 def share_of_agents(*configs: Config) -> float:
     """The share of their agents that replicas of these configurations need."""
-    if any(map(has_shared_shocks, configs)):
+    if any(config.has_random_paths for config in configs):
         return 1
     return min(max(1 / SMALLER, FEWEST_AGENTS / min(config.run.agents for config in configs)), 1)
 

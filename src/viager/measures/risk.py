@@ -47,8 +47,7 @@ def _names(basis: Basis, scheme: str, groups: Integers) -> dict[str, Any]:
 
 def _has_independent_lives(basis: Basis) -> bool:
     """On one random or historical path, more people say nothing more about the markets."""
-    markets = basis.config.markets
-    return markets.kind == "fixed" or getattr(markets, "paths", "shared") == "individual"
+    return basis.config.markets.kind == "fixed" or basis.config.has_own_market_paths
 
 
 def _rates(basis: Basis, keys: Risk, claims: pl.DataFrame) -> Iterator[tuple[str, Flags, dict[str, Floats]]]:

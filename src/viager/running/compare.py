@@ -14,7 +14,7 @@ from viager.config.loading import Overrides, changed, with_shared_inputs
 from viager.config.schema import Config
 from viager.engine.simulate import run_to_the_end, simulate, unpopulated
 from viager.errors import InputError
-from viager.measures.replicas import has_shared_shocks, replica, share_of_agents
+from viager.measures.replicas import replica, share_of_agents
 from viager.measures.tables import add_measures
 from viager.reforms.differences import COMPARED, differences, with_errors
 from viager.reforms.no_effect import changes_nothing, why_nothing_changed
@@ -152,7 +152,7 @@ def _manifest(before: Result, after: Result, warnings: list[str], cohorts: pl.Da
             "The reform touches only cohorts that outlive the run. To see about twenty of them over their whole "
             f"lives, use --set run.years={years}."
         )
-    if has_shared_shocks(before.config) or has_shared_shocks(after.config):
+    if before.config.has_random_paths or after.config.has_random_paths:
         notes.append("The seed also draws wages, longevity or markets for all: the errors hold that risk too.")
     if not warnings and _past(before) != _past(after):
         warnings.append(

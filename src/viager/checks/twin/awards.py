@@ -12,6 +12,7 @@ from viager.checks.twin.rights import Flat, Rights, part
 from viager.checks.twin.strata import total
 from viager.checks.twin.year import Year
 from viager.config.schemes import Scheme
+from viager.config.steering import DefinedBenefitKeys, NotionalContributionKeys
 
 
 @dataclass
@@ -39,7 +40,8 @@ class Awards:
     def _conversion(self, year: Year, claim: Claim) -> Floats | float:
         """What turns a promise into a yearly pension."""
         rights = self.rights
-        reference = 1.0 if rights.is_account else getattr(self.steering, "reference_divisor", None)
+        stated = self.steering.reference_divisor if isinstance(self.steering, NotionalContributionKeys) else None
+        reference = 1.0 if rights.is_account else stated
         if reference is None:
             return 1.0
         if self.divisors is None:
@@ -53,7 +55,7 @@ class Awards:
         people, none = year.people, np.zeros(shape[-1])
         living, dead, drawn = np.zeros((3, *shape))
         first = last_wages = capital = capital_years = none
-        promised = getattr(self.steering, "replacement_rate", None)
+        promised = self.steering.replacement_rate if isinstance(self.steering, DefinedBenefitKeys) else None
         for claim in year.retirement.claims:
             ages, conversion = claim.ages, self._conversion(year, claim)
             whole = claim.share * self.rights.promise(claim, 1.0)

@@ -4,6 +4,7 @@ from viager.config.accruals import AnnuitiesKeys, FundedKeys, OwnRule, PointsKey
 from viager.config.keys import BySex
 from viager.config.schema import Config
 from viager.config.schemes import Scheme
+from viager.config.steering import CapitalisationKeys, NotionalContributionKeys
 from viager.config.tables import Tables
 
 _DEMOGRAPHIC = {"sex", "age", "birth_year", "weight", "group", "id", "partner", "widowed"}
@@ -27,7 +28,7 @@ def _columns(tables: Tables) -> set[str]:
 
 
 def of_people(config: Config, tables: Tables) -> str | None:
-    if getattr(config.mortality, "by_income", None) and _columns(tables) & {"wage", "wage_level", "income_class"}:
+    if config.mortality_by_income and _columns(tables) & {"wage", "wage_level", "income_class"}:
         return "the micro-data set each person's class of mortality"
     if any(keys and keys.volatility for keys in (config.fertility, config.migration)):
         return "fertility or migration is random"
@@ -44,7 +45,7 @@ def of_couples(config: Config, tables: Tables) -> str | None:
         return "couples differ in more than their age"
     if config.disability:
         return "partners' risks of death depend on disability"
-    if config.couples and config.couples.correlation and getattr(config.mortality, "by_income", None):
+    if config.couples and config.couples.correlation and config.mortality_by_income:
         return "partners' risks of death are correlated"
     return "couples are made of the micro-data's rows" if tables.microdata else None
 
@@ -83,7 +84,8 @@ def of_pensions(keys: Scheme, config: Config, alike: bool) -> str | None:
                 return reason
         if accrual.reference == "average" and not alike and (not accrual.pro_rata or keys.unemployment_credit):
             return "an average over careers that differ"
-    own_paths = getattr(markets, "paths", None) == "individual"
+    own_paths = config.has_own_market_paths
+    weighting = steering.weighting if isinstance(steering, NotionalContributionKeys | CapitalisationKeys) else None
     reasons = {
         "a minimum": keys.minimum_pension,
         "spouses' benefits": keys.spouse,
@@ -94,8 +96,6 @@ def of_pensions(keys: Scheme, config: Config, alike: bool) -> str | None:
         "each person's own run of history": isinstance(accrual, FundedKeys)
         and own_paths
         and markets.kind != "lognormal",
-        "divisors weighted by capped accounts": getattr(steering, "weighting", None) == "pension"
-        and getattr(config.mortality, "by_income", None)
-        and keys.ceiling,
+        "divisors weighted by capped accounts": weighting == "pension" and config.mortality_by_income and keys.ceiling,
     }
     return next((reason for reason, applies in reasons.items() if applies), None)

@@ -34,7 +34,7 @@ class Demography:
         self.scale, self.weight = size / total, size / config.run.agents
         self.flow_scale = 1.0 if keys.kind == "entrants" else self.scale
         self.first = people * self.scale
-        if getattr(keys, "start", None) == "empty":
+        if keys.kind == "entrants" and keys.start == "empty":
             self.first[:, 1:] = 0
         self.entrants *= self._level_of_entrants()
         if (carried := tables.carried) is not None:
@@ -44,8 +44,8 @@ class Demography:
             first_year = carried.entrants * resized * (1 + keys.growth.at(grid.start))
             self.entrants = (self.entrants > 0) * first_year * growth / growth[grid.start - grid.first]
         self.first_squares = self.squares(self.first.sum(axis=0)) if squares is None else squares * self.scale**2
-        self.fertility = self._fertility(getattr(keys, "fertility", None), tables.fertility)
-        self.migration = self._migration(getattr(keys, "migration", None), tables.migration) * self.flow_scale
+        self.fertility = self._fertility(config.fertility, tables.fertility)
+        self.migration = self._migration(config.migration, tables.migration) * self.flow_scale
         self.migration[: grid.start - grid.first] = 0
 
     def _level_of_entrants(self) -> Floats:

@@ -32,7 +32,7 @@ class Economy:
     def __init__(self, config: Config, paths: Paths, replicates: int) -> None:
         keys, markets, years = config.economy, config.markets, paths.years
         self.years, self.first, self.base_year = years, int(years[0]), paths.base_year
-        replayed = getattr(markets, "with_economy", False)
+        replayed = config.replays_economy
         prices = paths.price_growth if replayed else 1 + keys.inflation.over(years)
         wages = (1 + keys.wage_growth.over(years)) * prices
         if replayed or keys.wage_volatility:

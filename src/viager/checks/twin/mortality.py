@@ -7,7 +7,7 @@ import numpy as np
 from viager.arrays import Floats, Integers
 from viager.checks.twin.economy import Paths
 from viager.checks.twin.grid import Grid, over, share
-from viager.config.lives import FixedLife, LifeTable, Makeham
+from viager.config.lives import FixedLife, LifeTable, Makeham, RandomLife
 from viager.config.schema import Config
 from viager.inputs import AgeTable
 
@@ -34,9 +34,9 @@ class Mortality:
                 factor = factor * np.interp(self.years, paths.years, paths.mortality_level)[:, None, None, None, None]
             self.national = np.where(law >= 1, 1.0, share(law * factor))
         self.national[:, -1] = 1
-        classes = np.array(getattr(keys, "by_income", None) or [1.0])
+        classes = np.array(config.mortality_by_income or [1.0])
         relative = classes[:, None, None, None, None, None] * grid.by_cell("relative_mortality", self.years)
-        risk, alive = self._select(relative, getattr(keys, "preserve_total", True))
+        risk, alive = self._select(relative, not isinstance(keys, RandomLife) or keys.preserve_total)
         self.risk, self.alive = (values[:, :, walked.youngest - grid.youngest :] for values in (risk, alive))
 
     def _makeham(self, keys: Makeham) -> Floats:

@@ -21,8 +21,10 @@ from viager.checks.twin.rights import NotLinear
 from viager.checks.twin.scheme import Scheme
 from viager.checks.twin.strata import Strata, total
 from viager.checks.twin.year import Year
+from viager.config.accruals import FundedKeys
 from viager.config.keys import MAX_AGE
 from viager.config.schema import Config
+from viager.config.steering import PayAsYouGoKeys
 from viager.config.tables import Tables
 
 WORK = ("workers", "retirees", "wage_bill")
@@ -53,7 +55,7 @@ def project(config: Config, tables: Tables, paths: Paths, age_moved: bool = Fals
     grid = Grid(config)
     cells = (config.run.years + 3 * MAX_AGE) * MAX_AGE * 2 * len(grid.groups)
     reason = coverage.of_people(config, tables)
-    if cells * len(getattr(config.mortality, "by_income", None) or [1]) > MOST_CELLS:
+    if cells * len(config.mortality_by_income or [1]) > MOST_CELLS:
         reason = "too many years, groups and classes"
     if reason:
         return Projection(not_covered=dict.fromkeys(_names(config), reason))
@@ -68,12 +70,11 @@ def project(config: Config, tables: Tables, paths: Paths, age_moved: bool = Fals
 
 
 def _names(config: Config) -> list[str]:
-    people = config.population
     return [
         "population",
-        *["births"] * bool(getattr(people, "fertility", None)),
+        *["births"] * bool(config.fertility),
         "deaths",
-        *["migrants"] * bool(getattr(people, "migration", None)),
+        *["migrants"] * bool(config.migration),
         *["partnered", "widowed"] * bool(config.couples),
         *WORK,
         *(
@@ -104,8 +105,8 @@ def _has_chance(config: Config, demography: Demography) -> bool:
         or config.couples
         or config.alignment.employment_rates
         or config.alignment.death_counts
-        or (accruals and getattr(config.markets, "paths", None) == "individual")
-        or any(getattr(accrual, "own_share", None) for accrual in accruals)
+        or (accruals and config.has_own_market_paths)
+        or any(isinstance(accrual, FundedKeys) and accrual.own_share for accrual in accruals)
     )
 
 
@@ -144,11 +145,11 @@ class Twin:
             no_pensions = no_contributions or coverage.of_pensions(keys, config, alike) or refused.get(name)
             no_pensions = no_pensions or (self.not_covered.get("widowed") if keys.survivor else None)
             if not no_pensions:
-                kind = Scheme if getattr(keys.steering, "payout", "annuity") == "annuity" else Drawdown
+                kind = Drawdown if keys.is_drawn_down else Scheme
                 self.schemes[name] = kind(keys, config, strata, self.economy, mortality, alike)
                 continue
             self.not_covered |= {f"{name}.{benefit}": no_pensions for benefit in BENEFITS}
-            lever = getattr(keys.steering, "adjust", None)
+            lever = keys.steering.adjust if isinstance(keys.steering, PayAsYouGoKeys) else None
             if lever == "retirement_age" or (no_contributions and age_moved):
                 no_work = no_work or f"scheme {name} moves the retirement age, and has {no_pensions}"
             if no_contributions or lever == "contribution_rate":

@@ -15,7 +15,7 @@ from viager.checks.twin.steering import Adjustment, Balancing, Books, discount_f
 from viager.checks.twin.strata import Strata, by_age, total
 from viager.checks.twin.survivors import Survivors
 from viager.checks.twin.year import Year
-from viager.config.accruals import AnnuitiesKeys, FlatKeys, FundedKeys, PointsKeys
+from viager.config.accruals import AnnuitiesKeys, FlatKeys, FundedKeys, NotionalKeys, PointsKeys
 from viager.config.economy import Index
 from viager.config.schema import Config
 from viager.config.schemes import Scheme as SchemeKeys
@@ -39,9 +39,8 @@ class Scheme(Collector):
             assumed = Index.model_validate({"on": "prices", "plus": steering.discount})
         self.interest = Follower(assumed.changed_by(keys.interest), economy)
         self.rights = _rights(Ground(keys, strata, economy, self.contributions, self.revaluation, alike), config)
-        self.inherits = (
-            getattr(accrual, "at_death", None) == "survivors" or getattr(steering, "accounts", 0) == "pooled"
-        )
+        self.inherits = keys.pools_accounts or (isinstance(accrual, NotionalKeys) and accrual.at_death == "survivors")
+        self.front_loading = steering.front_loading if isinstance(steering, NotionalContributionKeys) else 0.0
         self.adjustment = Adjustment(steering, economy) if isinstance(steering, PayAsYouGoKeys) else None
         self.awards = Awards(keys, self.rights, self._divisors(mortality), self.lost)
         self.balancing = None
@@ -75,7 +74,7 @@ class Scheme(Collector):
             of_the_point = rights.value / (rights.value if self.last_value is None else self.last_value)
             growth, self.last_value = self.indexation.growth(year.number, of_the_point), rights.value
         if not self.indexation.is_frozen(year.number):
-            growth = growth * slowing / (1 + getattr(self.keys.steering, "front_loading", 0))
+            growth = growth * slowing / (1 + self.front_loading)
         self.growth = growth
         self.pension = self.all_pensions[:, rows]
         self.pension *= self.growth
