@@ -47,6 +47,15 @@ def test_its_total_is_the_prevalence_that_its_onset_implies(result):
     )
 
 
+def test_solve_can_aim_at_its_total(folder):
+    """In the first year people are 20 to 79, and have had from 1 to 60 chances of onset."""
+    keys = {"run.years": 1, "run.agents": 6000, "processes.care.onset": 0.01}
+    config = viager.load(folder / "mine.toml", overrides=keys)
+    target = "care.dependent/population=0.25"
+    found = viager.solve(config, "processes.care.onset", target, between=(0.005, 0.02), tolerance=0.01)
+    assert np.mean(1 - (1 - found.value) ** np.arange(1, 61)) == pytest.approx(0.25, abs=0.01 + 4 * 0.0056)
+
+
 def test_an_accrual_reads_the_column_that_lives_record(result):
     careers = result.lives.filter(pl.col("age") < 60).group_by("id")
     years = careers.agg(counted=(pl.col("worked") + 0.5 * pl.col("dependent")).sum(), held=pl.col("main.rights").last())

@@ -84,7 +84,7 @@ def _list(result: "Result", wanted: dict[str, Any], as_json: bool) -> None:
     shown = people.gather_every(max(-(-len(people) // LISTED), 1))
     say(f"{len(shown)} of the {len(people):,} sampled people who match:")
     rows = ([number(x) if isinstance(x, float) or x is None else str(x) for x in row] for row in shown.rows())
-    print_table([name.replace("_", " ").capitalize() for name in shown.columns], rows, text_columns=4)
+    print_table(list(map(_title, shown.columns)), rows, text_columns=4)
     say("\nExplain one with --person ID, or anyone else with --born, --sex, --group and --rank.")
 
 
@@ -110,7 +110,10 @@ def _print_life(life: "Life", schemes: dict[str, Any], own_columns: Iterable[str
     flows = {"contribution": "Contributions", "pension": "Pension", "survivor_pension": "From partner"}
     flows = {name: title for name, title in flows.items() if any(paid(year, name) for year in years)}
     held = [scheme for scheme in schemes if any(year[f"{scheme}.rights"] for year in years)]
-    own = [name for name in own_columns if name in life.years.columns]
+    recorded = [name for name in own_columns if name in life.years.columns]
+    own = [name for name in recorded if life.years[name].n_unique() > 1]
+    if lifelong := [f"{_title(name)}: {_own(years[0][name]) or 'no'}." for name in recorded if name not in own]:
+        say("The same in every year. " + " ".join(lifelong))
     rows = [
         [
             str(year["year"]),
@@ -128,7 +131,7 @@ def _print_life(life: "Life", schemes: dict[str, Any], own_columns: Iterable[str
     rows.append(["Total", "", "", number(totals["years_worked"]), money(totals["earnings"]), *sums])
     say("\nMoney is nominal. Rights are at the year's end: an account, points or years insured.")
     headers = ["Year", "Age", "Activity", "Worked", "Earnings", *flows.values(), *(f"Rights, {name}" for name in held)]
-    print_table([*headers, *(name.replace("_", " ").capitalize() for name in own)], rows, text_columns=3)
+    print_table([*headers, *map(_title, own)], rows, text_columns=3)
     for (scheme,), steps in life.workings.group_by("scheme", maintain_order=True):
         if not (totals[f"{scheme}.contributions"] or totals[f"{scheme}.pensions"]):
             continue
@@ -155,6 +158,10 @@ def _rights(column: str, before: dict[str, Any], year: dict[str, Any]) -> str:
     """After the claim, only an account that is drawn down still matters."""
     spent = before["retired"] > 0 and year[column] == before[column]
     return "" if spent or not year[column] else _figure(year[column])
+
+
+def _title(column: str) -> str:
+    return column.replace("_", " ").capitalize()
 
 
 def _own(value: float | str | None) -> str:

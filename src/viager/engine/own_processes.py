@@ -51,7 +51,9 @@ def _build(name: str, keys: OwnRule, config: Config) -> Process:
 def _fields(found: type[Process]) -> dict[str, Any]:
     """Each annotated field's type and default."""
     hints = get_type_hints(found, include_extras=True)
-    names = [name for name, hint in hints.items() if get_origin(hint) is not ClassVar and name != "columns"]
+    inherited = get_type_hints(Process)
+    names = [name for name, hint in hints.items() if get_origin(hint) is not ClassVar and hint != inherited.get(name)]
+    names = [name for name in names if name != "columns"]
     for name in names:
         if hasattr(Process, name):
             raise ValueError(

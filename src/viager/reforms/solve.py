@@ -34,16 +34,17 @@ class Target:
         parts = _TARGET.fullmatch(text.strip())
         if parts is None:
             raise InputError(f'--target "{text}" must be NAME=VALUE, such as balance@2050=0 or actuarial_balance=0')
+        processes = config.processes.keys() - config.schemes.keys()
         goal: Figure | float
         try:
             goal = float(parts[2])
         except ValueError:
             if re.match(r"\s*[-+.\d]", parts[2]):
                 raise InputError(f'--target "{text}": write the value as a plain number, 0.02 for 2%') from None
-            goal = Figure.parse(parts[2].strip())
+            goal = Figure.parse(parts[2].strip()).among(processes)
         if isinstance(goal, float) and not math.isfinite(goal):
             raise InputError(f'--target "{text}": give a finite value')
-        target, run = cls(Figure.parse(parts[1].strip()), goal), config.run
+        target, run = cls(Figure.parse(parts[1].strip()).among(processes), goal), config.run
         for figure in target.figures:
             if figure.years and not run.start <= figure.years[0] <= figure.years[1] <= run.end:
                 raise InputError(

@@ -5,8 +5,8 @@ Published figures and the targets of `solve` are written this way. See docs/chec
 
 import difflib
 import re
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, replace
 
 import polars as pl
 
@@ -48,6 +48,10 @@ class Figure:
         years = (int(parts["first"]), int(parts["last"] or parts["first"])) if parts["first"] else None
         where = tuple((name.strip(), value.strip()) for name, _, value in pairs)
         return cls(text, parts["column"], parts["below"], parts["owner"], years, where, reduced[1] if reduced else None)
+
+    def among(self, processes: Collection[str]) -> "Figure":
+        """`care.dependent` is one column of `years` if `care` is one of these processes."""
+        return replace(self, owner="years", column=f"{self.owner}.{self.column}") if self.owner in processes else self
 
     def table(self, tables: Mapping[str, pl.DataFrame]) -> str:
         names = [self.owner] if self.owner and self.owner in tables else ["schemes"] if self.owner else SEARCHED
