@@ -64,6 +64,11 @@ LOGNORMAL = {
     "kind": "lognormal",
     "assets": {"bonds": {"mean": 0.01, "deviation": 0.1}, "equities": {"mean": 0.05, "deviation": 0.2}},
 }
+STATUSES = {"statuses": {"a": {"share": 0.5, "moves": {"b": 0.1}}, "b": {"share": 0.5}}}
+CHILDREN = {"children": {"fertility": {"total": 4, "mean_age": 24, "deviation": 3}, "leave_share": 0.5}}
+DISABILITY = {"disability.onset": 0.05}
+CHOICE = {**EARLY, "retirement": {"kind": "choice", "scheme": "main", "age": 28}}
+R = "retirement.routes.own."
 
 
 def under(prefix, keys):
@@ -340,6 +345,89 @@ CASES = [
         under(T, {"accounts": "pooled", "payout": "interest", "discount": 0.03, "weighting": "own", "divisor": 9}),
     ),
     ({**FUNDED, T + "payout": "drawdown"}, {T + "until_age": 35}),
+    (
+        {**PYRAMID, "population.fertility": {"total": 2, "volatility": 0.1}},
+        {"population.fertility.volatility": 0.2, "population.fertility.persistence": 0.5},
+    ),
+    (
+        {**PYRAMID, "population.migration": {"total": 90, "volatility": 20}},
+        {"population.migration.volatility": 40, "population.migration.persistence": 0.2},
+    ),
+    (
+        {**SHOCKS, "careers.pareto.alpha": 2, "careers.entry_shares": {"0": 0.5, "2": 0.5}},
+        under(
+            "careers.",
+            {
+                "pareto.alpha": 3,
+                "pareto.share": 0.2,
+                "pareto.highest": 2,
+                "entry_shares": {"0": 0.5, "3": 0.5},
+                "entry_correlation": 0.5,
+            },
+        ),
+    ),
+    ({"careers.participation": 0.6}, {"careers.attachment": 0.5}),
+    (
+        STATUSES,
+        {
+            "statuses.a.wage": 2,
+            "statuses.a.moves": {"b": 0.3},
+            S + "statuses": ["a"],
+            S + "share_of_pay": 0.5,
+        },
+    ),
+    (
+        {**CHILDREN, S + "child_bonus.rate": 0.1},
+        under("children.", {"fertility.total": 2, "childless": 0.3, "leave_share": 0.1, "leave_years": 1})
+        | under(S, {"child_bonus.rate": 0.2, "child_bonus.children": 2, "child_bonus.further_rate": 0.1}),
+    ),
+    ({**CHILDREN, **BEST}, {S + "leave_credit": 0.5, A + "child_years": 2}),
+    (
+        {**DISABILITY, S + "disability": {"rate": 3}},
+        under("disability.", {"onset": 0.1, "recovery": 0.2, "relative_mortality": 3})
+        | under(S, {"disability_credit": 1, "disability.rate": 0.5, "disability.qualifying_years": 3})
+        | {S + "disability.lasts": True},
+    ),
+    (
+        {**COUPLES, **PYRAMID, "population.migration.total": 400, S + "survivor.rate": 0.5},
+        {"couples.married": 0.5, "couples.gap_shares": {"-1": 0.5, "1": 0.5}, "couples.immigrants": True},
+    ),
+    (
+        {
+            **CHOICE,
+            "retirement.leave_early": 0.3,
+            "retirement.stay_on": 0.3,
+            "retirement.stay_shares": {"1": 1.0},
+            "schemes.other": {
+                "contribution_rate": 0.1,
+                "accrual": {"kind": "annuities", "full_age": 32, "cuts": [{"rate": 0.05}]},
+                "steering": {"kind": "db"},
+            },
+        },
+        under(
+            "retirement.",
+            {
+                "leave_early": 0.6,
+                "stay_on": 0.6,
+                "stay_shares": {"2": 1.0},
+                "out_of_work": 0.5,
+                "deepest_cut": 0.05,
+                "latest": 29,
+                "scheme": "other",
+            },
+        ),
+    ),
+    (
+        {**CHOICE, **STATUSES, **DISABILITY, A + "required_years": 9, "retirement.leave_early": 0.5, R + "age": 25},
+        under(
+            R,
+            {"age": 26, "years_worked": 5, "years_insured": 5, "statuses": ["a"], "disabled": True, "full_rate": True},
+        ),
+    ),
+    (
+        {**CHOICE, **STATUSES, R[:-1]: {"age": 25, "started_by": 22, "statuses": ["a"], "full_rate": True}},
+        under(R, {"started_by": 21, "early_years": 2, "status_years": 3}),
+    ),
 ]
 ELSEWHERE = {
     ("Run", "name"): "tests/results",
@@ -347,6 +435,7 @@ ELSEWHERE = {
     ("Run", "currency"): "tests/report",
     ("Run", "download"): "tests/test_commands.py",
     ("Retirement", "age_reached_on"): "tests/law",
+    ("Status", "share"): "tests/lives, as the shares must change together",
     ("Scheme", "labels"): "tests/law",
 }
 """Keys that change something other than the engine's tables. Those of measures and of reading have their own tests."""

@@ -39,6 +39,7 @@ class Disability(Process):
         self._prevalence, self.risks = _share_out_the_risks(q, changes, relative)
         """The expected share of the disabled before the year's changes; and each state's risk of death."""
         self._changes = _knowing_who_survived(changes, self.risks, world.config.run.start - lexis.first)
+        self._changes_abroad = _without_deaths(changes, self.risks, q)
 
     def begin(self, people: People) -> None:
         if people.past and not self._has_a_past:
@@ -51,9 +52,10 @@ class Disability(Process):
         block = people.block
         if block.phase == Phase.CHILDHOOD:
             return
-        disabled, chances = people["disabled"], people.rates(self._changes)
-        if chances.any():
-            own = chances[block.segment_of(), people.read("income_class"), disabled.view(np.uint8)]
+        disabled, chances, abroad = people["disabled"], people.rates(self._changes), people.rates(self._changes_abroad)
+        if chances.any() or abroad.any():
+            places = block.segment_of(), people.read("income_class"), disabled.view(np.uint8)
+            own = np.where(block.are_here(), chances[places], abroad[places])
             changing = uniforms(block.ids, people.key("disability")) < own
             people.mark("falls_disabled", np.flatnonzero(changing & ~disabled))
             disabled ^= changing
@@ -90,3 +92,15 @@ def _knowing_who_survived(changes: Floats, risks: Floats, first_year: int) -> Fl
         np.divide(if_changed, either, out=weighted[year], where=either > 0)
         onwards[:-1] = either[1:]
     return weighted
+
+
+def _without_deaths(changes: Floats, risks: Floats, q: Floats) -> Floats:
+    """The chances for immigrants who are still abroad, where nobody dies. They do not depend on the run's first year.
+
+    People first leave the riskier state as often as last year's deaths would have thinned it, so that immigrants are
+    as often disabled as the survivors of their cohort.
+    """
+    kept = np.ones(risks.shape)
+    table = q[:-1, :-1, ..., None]
+    np.divide(1 - risks[:-1, :-1], 1 - table, out=kept[1:, 1:], where=risks[:-1, :-1] > table)
+    return np.asarray(kept * changes + (1 - kept) * (1 - changes[..., ::-1]))
