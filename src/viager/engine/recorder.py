@@ -85,6 +85,9 @@ class Recorder(Process):
         people.show("claims", rows[kept], {"weight": people.block.weights(rows[kept]), **claims})
         abroad = rows[~here & sampled & (origin_of(people.block.ids[rows]) > 0)]
         people.show(given_kind("abroad", "claim_age"), abroad, {"value": people.read("claim_age", abroad)})
+        if self.config.children is not None:
+            children = people.read("children", abroad).astype(float)
+            people.show(given_kind("abroad", "children"), abroad, {"value": children})
 
 
 def sampled_rows(people: People) -> Integers:

@@ -18,7 +18,7 @@ def award(keys: DisabilityPension, accrual: Accrual, held: Holdings) -> None:
     if held.has(WHOSE):
         held.set_pension(np.flatnonzero(~people.read("disabled")), np.zeros(1), WHOSE)
     rows = people.marked("falls_disabled")
-    entitled = (people.read("active", rows) > 0) & law.in_status(people, rows)
+    entitled = (people.read("active", rows) > 0) & law.in_status(people, rows) & held.block.are_here(rows)
     entitled &= people.read("years_worked", rows) >= people.dated(keys.qualifying_years, rows) - SLACK
     if law.collects and len(rows := rows[entitled]):
         claim, rights = at_retirement_age(held, rows), held.rights.take(rows)

@@ -98,8 +98,9 @@ class Scheme(Process):
     def anyone(self, year: int) -> People:
         """One person, to show to an accrual when the question is about the year and not about people."""
         config, lexis = self.design.world.config, self.design.world.lexis
-        ids, job = np.array([first_id(config.run.start, 0, 0, 0)]), {"job": np.ones(1, dtype=np.uint8)}
-        block = Block(ids, np.ones(1), len(config.groups), 0.0, job)
+        ids = np.array([first_id(config.run.start, 0, 0, 0)])
+        in_work = {"job": np.ones(1, np.uint8), "disabled": np.zeros(1, bool), "on_leave": np.zeros(1, bool)}
+        block = Block(ids, np.ones(1), len(config.groups), 0.0, in_work)
         return People(block, Year(year, config.run.seed, lexis.first, False, {}, self.law.indices))
 
     def enter_phase(self, people: People) -> None:

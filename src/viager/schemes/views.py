@@ -246,6 +246,11 @@ class Work(View):
         return read_only(reduce(np.add, times)) if times else 0.0
 
     @property
+    def is_here(self) -> Flags:
+        """False for an immigrant who is still abroad."""
+        return self._block.are_here()
+
+    @property
     def is_credited_a_wage(self) -> Flags | bool:
         """Whether each is on leave or disabled, and earns rights on some wage for it."""
         credits = self._credits[self._law.design.keys.unemployment_credit is not None :]

@@ -22,7 +22,7 @@ FEWEST_LIVES, MOST_LIVES, AGENT_YEARS_A_LIFE = 6, 1000, 1_000_000
 """A run audits the fewest, and one more for each million agent-years. A thorough audit takes the most."""
 MOST_LIVES_FOR_EVENTS = 20_000
 """Deaths and job moves are cheap to count, so a thorough audit counts them over more lives."""
-PAYMENTS = ("pension", "survivor_pension", "withheld")
+PAYMENTS = ("pension", "survivor_pension", "withheld", "disability_pension")
 
 
 @dataclass(frozen=True)
@@ -74,10 +74,13 @@ def _recipients(scheme: Scheme, wanted: int, findings: Findings) -> list[int]:
     lives, found = scheme.setting.result.lives, {}
     in_the_run = lives["year"] >= scheme.setting.start
     for payment in PAYMENTS:
-        paid = in_the_run & (lives[f"{scheme.name}.{payment}"] != 0)
+        if (column := f"{scheme.name}.{payment}") not in lives.columns:
+            continue
+        paid = in_the_run & (lives[column] != 0)
         found[payment] = _spread(lives["id"].filter(paid).unique(maintain_order=True), 1 + wanted // 50)
-    for total, payment in (("survivor_pensions", "survivor_pension"), ("pensions", "pension")):
-        if not found[payment] and any(row[total] for row in scheme.totals.values()):
+    for payment in ("survivor_pension", "disability_pension", "pension"):
+        total = f"{payment}s"
+        if not found.get(payment) and any(row.get(total) for row in scheme.totals.values()):
             findings.not_covered[f"{scheme.name}.{total}"] = "nobody in the sample draws one: raise run.sample"
     return [person for ids in found.values() for person in ids]
 

@@ -13,40 +13,61 @@ class Work:
 
     worked: float = 0.0
     credited: float = 0.0
-    """The time unemployed, if the scheme counts it as insured."""
+    """The time unemployed, disabled or on leave that the scheme counts as insured."""
     counted: float = 0.0
-    """The time on which rights are earned: that worked, and the credited share of unemployment."""
+    """The time on which rights are earned: that worked, and the credited share of the rest."""
     earnings: float = 0.0
     """Up to the ceiling, for the time counted."""
     contribution: float = 0.0
     """What buys rights: for the time counted, and without the call rate."""
+    pay: float = 0.0
+    """For a whole year, up to the ceiling."""
+    has_credited_wage: bool = False
+    """For disability or leave."""
 
 
 NO_WORK = Work()
 
 
-def yearly_contribution(scheme: Scheme, life: Life, year: Year) -> float:
+def yearly_contribution(scheme: Scheme, life: Life, year: int, wage: float) -> float:
     """On a whole year's pay, before the call rate."""
-    ceiling, date = scheme.ceiling(year.year), year.year
-    due = scheme.keys.contribution_rate.at(date) * min(year.wage, ceiling)
+    ceiling = scheme.ceiling(year)
+    due = scheme.keys.contribution_rate.at(year) * min(wage, ceiling)
     for band in scheme.keys.bands:
         if band.groups is None or life.group in band.groups:
-            lower = band.lower.at(date)
+            lower = band.lower.at(year)
             bottom = lower * ceiling if lower else 0.0
-            top = year.wage if band.upper is None else min(year.wage, band.upper.at(date) * ceiling)
-            due += band.rate.at(date) * max(top - bottom, 0.0)
+            top = wage if band.upper is None else min(wage, band.upper.at(year) * ceiling)
+            due += band.rate.at(year) * max(top - bottom, 0.0)
     return due
+
+
+def credited_time(scheme: Scheme, time: Time) -> float:
+    """The time out of work that the scheme's rules count as insured, whether or not it covers the person."""
+    keys = scheme.keys
+    unemployed = time.unemployed if keys.unemployment_credit is not None else 0.0
+    disabled = time.disabled if keys.disability_credit is not None else 0.0
+    on_leave = time.on_leave if keys.leave_credit is not None else 0.0
+    return unemployed + disabled + on_leave
 
 
 def contribute(scheme: Scheme, life: Life, year: Year, time: Time) -> tuple[float, Work]:
     """What they pay, and what earns rights. Work after the claim pays, and earns none."""
-    if not (time.worked or time.unemployed or time.worked_after_claim) or not scheme.collects(life, year.year):
+    keys, date, credited = scheme.keys, year.year, credited_time(scheme, time)
+    if not (time.worked or credited or time.worked_after_claim) or not scheme.collects(life, year):
         return 0.0, NO_WORK
-    due, credit = yearly_contribution(scheme, life, year), scheme.keys.unemployment_credit
-    paid = due * (time.worked + time.worked_after_claim) * scheme.terms[year.year]["call_rate"]
-    credited, counted = 0.0, time.worked
-    if credit is not None:
-        credited = time.unemployed
-        counted += credit.at(year.year, life.born) * credited
-    earnings = min(year.wage, scheme.ceiling(year.year)) * counted
-    return paid, Work(time.worked, credited, counted, earnings, due * counted)
+    wage, counted, has_credited_wage = year.wage * keys.share_of_pay.at(date), time.worked, False
+    if keys.unemployment_credit is not None:
+        counted += keys.unemployment_credit.at(date, life.born) * time.unemployed
+    if keys.disability_credit is not None and time.disabled:
+        counted += keys.disability_credit.at(date, life.born) * time.disabled
+        has_credited_wage = True
+    due, pay = yearly_contribution(scheme, life, date, wage), min(wage, scheme.ceiling(date))
+    paid = due * (time.worked + time.worked_after_claim) * scheme.terms[date]["call_rate"]
+    earnings, contribution = pay * counted, due * counted
+    if keys.leave_credit is not None and time.on_leave:
+        deemed = scheme.amount(keys.leave_credit, date)
+        earnings += min(deemed, scheme.ceiling(date)) * time.on_leave
+        contribution += yearly_contribution(scheme, life, date, deemed) * time.on_leave
+        counted, has_credited_wage = counted + time.on_leave, True
+    return paid, Work(time.worked, credited, counted, earnings, contribution, pay, has_credited_wage)

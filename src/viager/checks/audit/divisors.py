@@ -1,7 +1,7 @@
 """The price of a pension of 1 a year, under each steering rule."""
 
 import math
-from functools import cache
+from functools import cache, cached_property
 from statistics import NormalDist
 
 from viager.arrays import SEXES
@@ -16,7 +16,8 @@ Member = tuple[int, Kind]
 
 
 class Divisors:
-    def __init__(self, scheme: Scheme) -> None:
+    def __init__(self, scheme: Scheme, after_the_year: bool = False) -> None:
+        self._after_the_year = after_the_year
         self.scheme, self.setting, self.mortality = scheme, scheme.setting, scheme.setting.mortality
         steering = scheme.keys.steering
         self.risks, self.weighting, self.discount, self.timing = "cohort", "heads", 1.0, 1.0
@@ -32,12 +33,17 @@ class Divisors:
         self.payments, self._weights = cache(self._payments), cache(self._weights_in_cohort)
         self._reversion, self._last_observed = cache(self._value_of_reversion), cache(self._youngest_extinct_cohort)
 
+    @cached_property
+    def at_year_end(self) -> "Divisors":
+        """Weighted by the accounts that the year leaves, as for the stand-ins on the eve of the run."""
+        return Divisors(self.scheme, after_the_year=True)
+
     def of(self, life: Life, year: int, age: float, in_a_couple: bool) -> float:
         """For a claim in `year` at this exact age: their own, or the retirement age if their rights are valued."""
         steering, survivor = self.scheme.keys.steering, self.scheme.keys.survivor
         if isinstance(steering, PayAsYouGoKeys | CapitalisationKeys) and steering.divisor is not None:
             return steering.divisor.at(year)
-        birthday, own = self.setting.config.birthday, (life.sex, (life.group, life.income_class))
+        birthday, own = life.born - life.birth_year, (life.sex, (life.group, life.income_class))
         birth_year = math.ceil(year - age - birthday - 1e-9)
         left = year + 1 - (birth_year + birthday + age)
         weights = {own: 1.0} if self.weighting == "own" else self._weights(life.birth_year, year) or {own: 1.0}
@@ -52,8 +58,10 @@ class Divisors:
     def _weights_in_cohort(self, birth_year: int, year: int) -> dict[Member, float]:
         """Shares of its people on 1 January, or of their accounts if that is the weighting and they have any."""
         cells = [(year, birth_year, sex, group) for sex in SEXES for group in self.setting.config.groups]
-        by_pension = self.weighting == "pension" and any(cell in self.scheme.opening_accounts for cell in cells)
-        sizes = self.scheme.opening_accounts if by_pension else self.setting.heads
+        held, date = self.scheme.opening_accounts, year + self._after_the_year
+        accounts = {cell: held.get((date, *cell[1:]), 0.0) for cell in cells}
+        by_pension = self.weighting == "pension" and any(accounts.values())
+        sizes = accounts if by_pension else self.setting.heads
         total = sum(sizes.get(cell, 0.0) for cell in cells)
         weights: dict[Member, float] = {}
         for cell in filter(sizes.get, cells):

@@ -65,6 +65,16 @@ class Life:
     given: dict[str, dict[str, float]] = field(default_factory=dict)
     """By source and name."""
 
+    def in_year(self, year: int) -> Year:
+        """Their first, for a year before it."""
+        return self.years[max(year - self.years[0].year, 0)]
+
+    def children_in(self, year: int) -> int:
+        """Before their first year, those that they had when they claimed abroad."""
+        if year < self.years[0].year:
+            return int(self.given_by("abroad").get("children", 0))
+        return self.in_year(year).children
+
     def given_by(self, source: str) -> dict[str, float]:
         return self.given.get(source, {})
 
@@ -112,6 +122,6 @@ def read_lives(result: Result, ids: Iterable[int]) -> dict[int, Life]:
     for person, source, name, value in result.given.filter(known).iter_rows():
         life = lives[person]
         life.given.setdefault(source, {})[name] = value
-        if source == "abroad" and life.claim is None:
+        if (source, name) == ("abroad", "claim_age") and life.claim is None:
             life.claim = RecordedClaim(int((life.born + value + 1e-9) // 1), value)
     return lives

@@ -1,6 +1,6 @@
 """One person's own years in one scheme: what they pay, earn, claim and draw."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -11,6 +11,8 @@ from viager.checks.audit.accruals.funded import Funded
 from viager.checks.audit.accruals.notional import Notional
 from viager.checks.audit.accruals.points import Points
 from viager.checks.audit.accruals.rights import Claim, Rights
+from viager.checks.audit.benefits.child_bonus import child_bonus
+from viager.checks.audit.benefits.disability import is_awarded, shortened_career
 from viager.checks.audit.benefits.drawdown import yearly_share
 from viager.checks.audit.benefits.earnings_test import withheld
 from viager.checks.audit.benefits.minimum import at_least_the_minimum
@@ -43,6 +45,8 @@ class Statement:
     pension: float
     """What is paid: for the time retired, after the earnings test and steering."""
     withheld: float
+    disability_pension: float = 0.0
+    """The part of `pension` that is paid before the claim."""
 
 
 class Membership:
@@ -58,6 +62,11 @@ class Membership:
         """Their pension before any cut or bonus, in the money of the year of the claim."""
         self.full_rate_ages: dict[int, float] = {}
         """By year, if people wait for this scheme's full rate: the age at which they count on having it."""
+        self.insured_years: dict[int, float] = {}
+        """By year, under annuities: the years insured on its 1 January."""
+        self.years_in_a_job = 0.0
+        self.disability_pension = 0.0
+        """For a whole year."""
         self.statements: dict[int, Statement] = {}
         if life.claim is not None and life.claim.year < life.years[0].year:
             self._claim_abroad(life.claim)
@@ -74,19 +83,37 @@ class Membership:
         if scheme.draws_down:
             return self._draw_down(year, time, contribution, work)
         self.yearly_pension *= scheme.indexation.growth(year.year)
-        rights = None
+        rights, for_disability = None, 0.0
+        scale = scheme.terms[year.year]["pension_scale"]
         if not self.has_claimed:
+            self._follow_disability(year, time)
+            for_disability = self.disability_pension * time.before_claim * time.lived * scale
+            self.years_in_a_job += time.worked
+            if isinstance(self.rights, Annuities):
+                self.insured_years[year.year] = self.rights.insured_years
             if scheme.is_waited_for and isinstance(self.rights, Annuities):
                 self.full_rate_ages[year.year] = self.rights.full_rate_age(year)
             self.rights.accrue(year, time, work)
             if life.claim is not None and life.claim.year == year.year:
-                self._claim(life.claim, in_a_couple=year.couple == "partnered")
+                self._claim(life.claim, in_a_couple=year.couple == "partnered" and year.married)
             rights = self.rights.shown
         if not (self.yearly_pension and scheme.covers(life, year.year)):
-            return Statement(contribution, rights, 0.0, 0.0, 0.0)
+            return Statement(contribution, rights, 0.0, for_disability, 0.0, for_disability)
         kept_back = withheld(scheme, life, year, time, self.yearly_pension)
-        paid, scale = self.yearly_pension * time.retired - kept_back, scheme.terms[year.year]["pension_scale"]
-        return Statement(contribution, rights, self.yearly_pension, paid * scale, kept_back * scale)
+        paid = (self.yearly_pension * time.retired - kept_back) * scale + for_disability
+        return Statement(contribution, rights, self.yearly_pension, paid, kept_back * scale, for_disability)
+
+    def _follow_disability(self, year: Year, time: Time) -> None:
+        """On 1 January the pension is awarded, indexed, or ended by a recovery."""
+        scheme, life, keys = self.scheme, self.life, self.scheme.keys.disability
+        if keys is None or not year.disabled:
+            self.disability_pension = 0.0
+        elif is_awarded(scheme, life, year, time, self.years_in_a_job):
+            claim = self._as_if_of_age(year, self.divisors)
+            claim = replace(claim, shortened=shortened_career(scheme, life, year, claim.age))
+            self.disability_pension = keys.rate.at(year.year) * self._award(claim)
+        else:
+            self.disability_pension *= scheme.indexation.growth(year.year)
 
     def _draw_down(self, year: Year, time: Time, contribution: float, work: Work) -> Statement:
         """The withdrawal leaves the account on 1 January, and the rest stays invested for the whole year."""
@@ -101,35 +128,45 @@ class Membership:
 
     def _claim(self, made: RecordedClaim, in_a_couple: bool) -> None:
         scheme, life, year = self.scheme, self.life, made.year
-        last_wage = min(made.last_wage, scheme.ceiling(year - 1))
+        last_wage = scheme.last_wage(made.last_wage, year)
         divisor = partial(self.divisors.of, life, year, made.age, in_a_couple)
-        claim = Claim(year, made.age, last_wage, divisor)
+        claim = Claim(year, made.age, last_wage, divisor, cut_waived=life.in_year(year).cut_waived)
         self.has_claimed, self.yearly_pension = True, self._award(claim)
+        if scheme.keys.disability is not None and scheme.keys.disability.lasts:
+            claim.steps["disability_pension"] = self.disability_pension
+            self.yearly_pension = max(self.yearly_pension, self.disability_pension)
         payable = scheme.terms[year]["pension_scale"] if scheme.covers(life, year) else 0.0
         self.steps = claim.steps | {"first_pension": self.yearly_pension * payable}
-        if in_a_couple and scheme.keys.spouse and scheme.includes(life.group, life.born, year):
+        if in_a_couple and scheme.keys.spouse and scheme.includes(life.group, life.cohort, year):
             self.spouse_base = self._award(Claim(year, made.age, last_wage, divisor, unreduced=True))
         if isinstance(self.rights, Account):
             self.rights.account = 0.0
 
     def _award(self, claim: Claim) -> float:
-        """The accrual's pension, as the steering rule scales it, and at least the minimum."""
+        """The accrual's pension, as the steering rule scales it, at least the minimum, and raised for children."""
         scheme, steering = self.scheme, self.scheme.keys.steering
         pension = self.rights.pension(claim) * scheme.terms[claim.year]["award"]
         if pension and isinstance(steering, NotionalContributionKeys) and steering.reference_divisor is not None:
             pension *= steering.reference_divisor / claim.divisor()
-        return at_least_the_minimum(scheme, claim.year, pension)
+        children = self.life.children_in(claim.year)
+        rise = claim.steps["child_bonus"] = child_bonus(scheme, self.life, claim.year, children)
+        return at_least_the_minimum(scheme, claim.year, pension) * (1 + rise)
 
-    def survivor_base(self, year: Year) -> float:
+    def survivor_base(self, year: Year, divisors: Divisors) -> float:
         """At the end of the last year lived: their pension, or what they had earned, as if of retirement age."""
         scheme, life, date = self.scheme, self.life, year.year
-        if scheme.keys.survivor is None or not scheme.includes(life.group, life.born, date):
+        if scheme.keys.survivor is None or not scheme.includes(life.group, life.cohort, date):
             return 0.0
         if self.has_claimed or scheme.invested:
             return self.yearly_pension
-        age = max(self.setting.retirement_age(life.group, life.born, date) + self.setting.delay(date), year.age)
-        divisor = partial(self.divisors.of, life, date, age, in_a_couple=False)
-        return self._award(Claim(date, age, min(year.wage, scheme.ceiling(date - 1)), divisor, unreduced=True))
+        return self._award(self._as_if_of_age(year, divisors))
+
+    def _as_if_of_age(self, year: Year, divisors: Divisors) -> Claim:
+        """A claim in this year, with no cut or bonus, by someone who has at least the retirement age."""
+        setting, life, date = self.setting, self.life, year.year
+        age = max(setting.retirement_age(life.group, life.born, date, life.female) + setting.delay(date), year.age)
+        divisor = partial(divisors.of, life, date, age, in_a_couple=False)
+        return Claim(date, age, self.scheme.last_wage(year.wage, date), divisor, unreduced=True)
 
     def _claim_abroad(self, made: RecordedClaim) -> None:
         """Someone who immigrates after their claim brings any flat or minimum pension, indexed since."""
@@ -143,6 +180,8 @@ class Membership:
         if self.setting.mortality.age(self.life.birth_year, self.setting.start - 1) < self.setting.adult_age:
             given = {name: value for name, value in given.items() if name not in SET_WHEN_WORK_BEGINS}
         self.rights.take(given)
+        self.years_in_a_job = microdata.get("years_worked", self.years_in_a_job)
+        self.disability_pension = given.get("disability_pension", self.disability_pension)
         self.has_claimed |= microdata.get("retired") == 1
         if self.has_claimed:
             self.yearly_pension = given.get("pension", self.yearly_pension)

@@ -15,8 +15,8 @@ from viager.checks.audit.setting import Setting
 from viager.checks.audit.time import Time, audit_time, time_of
 from viager.config.lives import FullRate
 
-STEPS = ("contribution", "rights", "withheld", "pension", "survivor_pension")
-"""The columns that `lives` has for each scheme."""
+STEPS = ("contribution", "rights", "withheld", "disability_pension", "pension", "survivor_pension")
+"""The columns that `lives` has for each scheme, that for disability only if it pays any."""
 TRACE = 1e-3
 """Of the wage level. Smaller amounts are held to the same precision as this one, since they may be rounding alone."""
 
@@ -68,17 +68,19 @@ class Auditor:
             if year.year == self.setting.start and given_base is not None:
                 base = Base(year.year - 1, given_base)
             statement, from_partner = member.statements[year.year], 0.0
-            if year.couple != "single" and (scheme.keys.survivor or scheme.keys.spouse):
+            if year.couple != "single" and year.married and (scheme.keys.survivor or scheme.keys.spouse):
                 if year.year != self.setting.start or given_base is None:
                     base = self._new_base(year, member.divisors) or base
                 from_partner = _from_partner(scheme, life, year, time, base, statement.yearly_pension)
-            amounts = statement.contribution, statement.rights, statement.withheld, statement.pension, from_partner
+            own = statement.withheld, statement.disability_pension, statement.pension
+            amounts = statement.contribution, statement.rights, *own, from_partner
             for step, name, expected in zip(STEPS, names, amounts, strict=True):
                 if step == "withheld" and life.claim is not None and life.claim.year == year.year:
                     self._audit_workings(member, year.year)
-                if expected is not None and (expected or year.recorded[name]):
+                recorded = year.recorded.get(name, 0.0)
+                if expected is not None and (expected or recorded):
                     scale = TRACE * economy.amount(economy.config.economy.wage, year.year)
-                    self.findings.hold(name, year.year, year.recorded[name], expected, life.id, step, scale)
+                    self.findings.hold(name, year.year, recorded, expected, life.id, step, scale)
 
     def _audit_workings(self, member: Membership, year: int) -> None:
         name, life = member.scheme.name, member.life
@@ -93,7 +95,7 @@ class Auditor:
         if partner is None:
             return None
         if year.couple == "widowed" and partner.years[-1].dies and partner.years[-1].year == last_year:
-            return Base(last_year, self._membership(partner, divisors).survivor_base(partner.years[-1]))
+            return Base(last_year, self._membership(partner, divisors).survivor_base(partner.years[-1], divisors))
         has_just_claimed = partner.claim is not None and partner.claim.year == last_year
         if year.couple == "partnered" and has_just_claimed and divisors.scheme.keys.spouse:
             return Base(last_year, self._membership(partner, divisors).spouse_base)
@@ -107,12 +109,8 @@ class Auditor:
         years = 0 if other is None else self.setting.start - other.years[0].year
         if other is not None and years > 0 and scheme.has_its_past:
             theirs = Membership(member.divisors, other, self._times_of(other)[:years])
-            if theirs.has_claimed or member.divisors.weighting != "pension":
-                expected = theirs.survivor_base(other.years[years - 1])
-                self.findings.hold(name, eve, stand_in[name], expected, life.id, "partner_pension")
-            else:
-                reason = "a stand-in's unclaimed account is converted with the weights of another cohort"
-                self.findings.not_covered[name] = reason
+            expected = theirs.survivor_base(other.years[years - 1], member.divisors.at_year_end)
+            self.findings.hold(name, eve, stand_in[name], expected, life.id, "partner_pension")
         return Base(eve, stand_in.get(name, 0.0))
 
 

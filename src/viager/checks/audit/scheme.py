@@ -6,7 +6,7 @@ from typing import Any
 import polars as pl
 
 from viager.checks.audit.economy import Chain
-from viager.checks.audit.life import Life
+from viager.checks.audit.life import Life, Year
 from viager.checks.audit.setting import Setting
 from viager.config.accruals import FundedKeys, NotionalKeys, PointsKeys
 from viager.config.economy import Index
@@ -71,18 +71,25 @@ class Scheme:
 
     def covers(self, life: Life, year: int) -> bool:
         """Whether they can draw a pension."""
-        return self.has_opened(year) and self.includes(life.group, life.born, year)
+        return self.has_opened(year) and self.includes(life.group, life.cohort, year)
 
-    def includes(self, group: str, born: float, year: int) -> bool:
+    def includes(self, group: str, cohort: float, year: int) -> bool:
         keys = self.keys
         if keys.groups is not None and group not in keys.groups:
             return False
         universal = keys.universal_from is not None and year >= keys.universal_from
-        return keys.cohorts is None or universal or keys.cohorts[0] <= born < keys.cohorts[1]
+        return keys.cohorts is None or universal or keys.cohorts[0] <= cohort < keys.cohorts[1]
 
-    def collects(self, life: Life, year: int) -> bool:
+    def collects(self, life: Life, year: Year) -> bool:
         """Whether they contribute and earn rights."""
-        return self.covers(life, year) and (self.keys.closes is None or year < self.keys.closes)
+        keys = self.keys
+        if keys.statuses is not None and year.status not in keys.statuses:
+            return False
+        return self.covers(life, year.year) and (keys.closes is None or year.year < keys.closes)
+
+    def last_wage(self, wage: float, year: int) -> float:
+        """What it counts of the last wage of a claim in `year`."""
+        return min(wage * self.keys.share_of_pay.at(year), self.ceiling(year - 1))
 
     def interest(self, year: int) -> float:
         return self.setting.economy.growth(self.interest_index, year)
@@ -131,7 +138,7 @@ class Scheme:
             totals = cohorts.setdefault((year, birth_year), [0.0, 0.0])
             totals[0] += accounts - left
             totals[1] += left
-        return {cohort: 1 + left / kept for cohort, (kept, left) in cohorts.items() if kept > 1e-12 * abs(left)}
+        return {cohort: 1 + left / kept for cohort, (kept, left) in cohorts.items() if kept > 1e-12 * left > 0}
 
     def inheritance(self, birth_year: int, year: int) -> float:
         """What the accounts of a cohort's survivors are multiplied by at the end of the year."""

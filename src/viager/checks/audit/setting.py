@@ -7,7 +7,6 @@ from viager.checks.audit.economy import Economy
 from viager.checks.audit.life import Life
 from viager.checks.audit.mortality import Mortality
 from viager.config.keys import for_each_sex
-from viager.config.shares import offsets_of
 from viager.config.tables import read_tables
 from viager.results.result import Result
 
@@ -24,7 +23,7 @@ class Setting:
         usual = self.config.population.entry_age
         self.entry_ages = {name: group.entry_age or usual for name, group in self.config.groups.items()}
         youngest = min(min(age.values()) for age in self.entry_ages.values())
-        youngest += min(delay for delay, _ in offsets_of(self.config.careers.entry_shares or {"0": 1}))
+        youngest += self.config.careers.entry_delays[0]
         since_birthday = SINCE_MID_JANUARY if self.config.has_own_birthdays else self.config.birthday
         self.adult_age = max(math.floor(youngest - since_birthday), 0)
         """The first age, in completed years on 1 January, at which anyone can work during the year."""

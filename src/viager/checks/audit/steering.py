@@ -102,6 +102,10 @@ def _audit_replacement_rate(scheme: Scheme, steering: DefinedBenefitKeys, findin
     if scheme.keys.minimum_pension is not None:
         findings.not_covered[name] = "the minimum pension is applied after first pensions are scaled"
         return
+    if scheme.keys.statuses is not None or (scheme.keys.disability is not None and scheme.keys.disability.lasts):
+        reason = "a promised replacement rate cannot be followed with statuses, or a disability pension that lasts"
+        findings.not_covered[f"{scheme.name}.pensions"] = reason
+        return
     cells = setting.result.cells.with_columns(scheme.flows["first_pensions"]).filter(pl.col("claims") > 0)
     years: dict[int, list[float]] = {}
     for year, birth_year, group, wages, first in cells[

@@ -1,4 +1,4 @@
-"""How a person's year is shared between work, unemployment and retirement."""
+"""How a person's year is shared between work, unemployment, disability, leave and retirement."""
 
 from dataclasses import dataclass
 
@@ -18,6 +18,9 @@ class Time:
     unemployed: float
     worked_after_claim: float
     retired: float
+    disabled: float
+    """After their entry and before the claim, as is `on_leave`."""
+    on_leave: float
 
 
 def _within_a_year(years: float) -> float:
@@ -34,14 +37,16 @@ def time_of(setting: Setting, life: Life, year: Year) -> Time:
     else:
         before_claim = _within_a_year(life.claim.age - year.age)
     before_entry = _within_a_year(setting.entry_age(life, year.year) - year.age)
-    available = max(before_claim - before_entry, 0.0) * lived * recorded["participates"]
+    career = max(before_claim - before_entry, 0.0) * lived
+    disabled, on_leave = career * year.disabled, career * (year.on_leave and not year.disabled)
+    available = 0.0 if year.disabled or year.on_leave else career * recorded["participates"]
     worked, unemployed = (available, 0.0) if recorded["has_job"] else (0.0, available)
     if (earnings := microdata.get(f"earnings_{year.year}")) is not None and year.year < setting.start:
         worked, unemployed = before_claim * (earnings > 0), 0.0
     retired = (1 - before_claim) * lived
     # Whether they stay at work after the claim is their own draw. If they do, it is for all the time that is left.
-    stays = recorded["worked"] > worked + retired / 2
-    return Time(lived, before_claim, worked, unemployed, retired * stays, retired)
+    stays = recorded["worked"] > worked + retired / 2 and not year.disabled
+    return Time(lived, before_claim, worked, unemployed, retired * stays, retired, disabled, on_leave)
 
 
 def audit_time(life: Life, year: Year, time: Time, findings: Findings) -> None:

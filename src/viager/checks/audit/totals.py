@@ -12,10 +12,10 @@ from viager.arrays import Floats
 from viager.checks.audit.findings import EXACT, Finding, Findings, margin
 from viager.checks.audit.scheme import Scheme
 from viager.checks.audit.setting import Setting
+from viager.config.choice import Choice
 
 FEWEST = 30
 """With fewer sampled people who pay or draw an amount, its sampling error is not known."""
-COUNTS = ("population", "deaths", "workers", "retirees")
 
 
 def audit_totals(setting: Setting, schemes: list[Scheme], findings: Findings) -> None:
@@ -29,12 +29,16 @@ def audit_totals(setting: Setting, schemes: list[Scheme], findings: Findings) ->
         "retirees": (cells["retirees"], lives["retired"]),
         "wage_bill": (cells["wage_bill"], lives["earnings"]),
     }
-    reported = {name: result.years[name] for name in ("workers", "retirees", "wage_bill")}
+    events = _of_life_events(setting, lives)
+    amounts |= {name: (cells[name], own) for name, own in events.items()}
+    reported = {name: result.years[name] for name in ("workers", "retirees", "wage_bill", *events)}
     for scheme in schemes:
         flows, totals = scheme.flows.filter(in_the_run), result.schemes.filter(scheme=scheme.name)
         for column, own in _of_scheme(scheme, lives).items():
             amounts[f"{scheme.name}.{column}"] = flows[column], own
-        reported |= {f"{scheme.name}.{column}": totals[column] for column in ("contributions", "pensions")}
+        columns = ["contributions", "pensions"] + (["disability_pensions"] if scheme.keys.disability else [])
+        reported |= {f"{scheme.name}.{column}": totals[column] for column in columns}
+    amounts |= _of_claims_from_work(setting, schemes, cells, lives)
     for name, total in reported.items():
         of_cells = _by_year(setting, cells["year"], amounts[name][0])
         _hold_each_year(setting, f"cells({name})", total.to_numpy(), of_cells, findings)
@@ -52,11 +56,51 @@ def audit_totals(setting: Setting, schemes: list[Scheme], findings: Findings) ->
         _hold_each_year(setting, f"sample({name})", of_cells, of_sample, findings)
 
 
+def _of_life_events(setting: Setting, lives: pl.DataFrame) -> dict[str, pl.Series]:
+    config = setting.config
+    amounts = {f"workers_{status}": lives["worked"] * (lives["status"] == status) for status in config.statuses}
+    if config.disability is not None:
+        amounts["disabled"] = lives["disabled"]
+    if config.children is not None:
+        amounts["births_to_mothers"] = lives["gives_birth"]
+    if isinstance(config.retirement, Choice):
+        claims = _claims_beside(setting, lives)["claim_age"].is_not_null()
+        for route in ("legal", *config.retirement.routes):
+            amounts[f"claims_{route}"] = (claims & (lives["route"] == route)).fill_null(False)
+    return amounts
+
+
+def _claims_beside(setting: Setting, lives: pl.DataFrame) -> pl.DataFrame:
+    """A row for each row of `lives`, null in a year without a claim."""
+    return lives.select("id", "year").join(setting.result.claims, on=("id", "year"), how="left", maintain_order="left")
+
+
+def _of_claims_from_work(
+    setting: Setting, schemes: list[Scheme], cells: pl.DataFrame, lives: pl.DataFrame
+) -> dict[str, tuple[pl.Series, pl.Series]]:
+    """What the replacement rate rests on. Cells are left out where a claimant's year before is not recorded."""
+    in_a_job = (pl.col("has_job") & pl.col("participates")).shift()
+    last_year = setting.result.lives.select("year", in_a_job=pl.when(pl.col("id").diff() == 0).then(in_a_job))
+    was_in_a_job = last_year.filter(pl.col("year") >= setting.start)["in_a_job"]
+    claims, cell = _claims_beside(setting, lives), _cell_of(setting, lives)["cell"]
+    is_replaced = (lives["year"] == setting.start) & (setting.inputs.microdata is not None)
+    unknown = cell.filter(claims["claim_age"].is_not_null() & (was_in_a_job.is_null() | is_replaced)).implode()
+    known = ~_cell_of(setting, cells)["cell"].is_in(unknown)
+    counts = (was_in_a_job & (claims["last_wage"] > 0) & ~cell.is_in(unknown)).fill_null(False)
+    amounts = {"last_earnings": (cells["last_earnings"], claims["last_wage"])}
+    for scheme in schemes:
+        awarded = scheme.flows.filter(pl.col("year") >= setting.start)["first_pensions_from_work"]
+        amounts[f"{scheme.name}.first_pensions_from_work"] = awarded, claims[f"{scheme.name}.first_pension"]
+    return {name: (total * known, own.fill_null(0.0) * counts) for name, (total, own) in amounts.items()}
+
+
 def _of_scheme(scheme: Scheme, lives: pl.DataFrame) -> dict[str, pl.Series]:
     paid, pension, from_partner, rights = (
         lives[f"{scheme.name}.{column}"] for column in ("contribution", "pension", "survivor_pension", "rights")
     )
     amounts = {"contributions": paid, "pensions": pension + from_partner, "survivor_pensions": from_partner}
+    if scheme.keys.disability is not None:
+        amounts["disability_pensions"] = lives[f"{scheme.name}.disability_pension"]
     if scheme.has_accounts:
         amounts |= {"accounts": rights, "accounts_left": rights * (lives["dies"] | lives["emigrates"])}
     return amounts
@@ -105,7 +149,8 @@ class _Sample:
     def hold(self, name: str, of_cells: Floats, own: Floats, findings: Findings) -> None:
         if np.count_nonzero(np.add.reduceat(own, self.first_rows)) < FEWEST:
             return
-        unit = np.ones_like(of_cells) if name in COUNTS else self.wage_level
+        is_money = name in ("wage_bill", "last_earnings") or "." in name
+        unit = self.wage_level if is_money else np.ones_like(of_cells)
         total = float((of_cells / unit).sum())
         means = np.divide(of_cells, self.heads, out=np.zeros_like(of_cells), where=self.heads > 0)
         known = 0.0 if name == "population" else 1.0  # heads have no mean to be set against

@@ -54,8 +54,10 @@ class Annuities(AnnuitiesKeys, Accrual):
         if not isinstance(work.credited, float):
             insured = np.minimum(paid + work.credited, 1)
         if self.child_years is not None:
-            new_children = (work["children"] - rights["children"]) * (work.sex == FEMALE)
-            insured, rights["children"] = insured + work.value(self.child_years) * new_children, work["children"]
+            # Children born abroad count once their mother has arrived, so that she brings no rights with her.
+            new_children = (work["children"] - rights["children"]) * work.is_here
+            rights["children"] += new_children
+            insured = insured + work.value(self.child_years) * new_children * (work.sex == FEMALE)
         if self.required_years is not None:
             rights["years"] += insured
         if work.covers_nobody:  # a closed scheme has nothing else to count

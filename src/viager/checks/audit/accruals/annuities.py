@@ -4,7 +4,7 @@ import math
 
 from viager.checks.audit.accruals.reference_wage import ReferenceWage
 from viager.checks.audit.accruals.rights import Claim, Rights
-from viager.checks.audit.contributions import Work
+from viager.checks.audit.contributions import Work, credited_time
 from viager.checks.audit.life import Life, Year
 from viager.checks.audit.scheme import Scheme
 from viager.checks.audit.time import Time
@@ -35,16 +35,29 @@ class Annuities(Rights):
         """Insured in any scheme, which is what counts against `required_years`."""
         self.paid_years = 0.0
         """The covered years that were worked, and not credited."""
+        self.children = 0.0
+        """Those for whom years have been granted."""
         self.was_insured = False
 
     def accrue(self, year: Year, time: Time, work: Work) -> None:
         paid = self._years_paid(year, time, work.worked)
         self.paid_years += paid
         self.covered_years += paid + work.credited
-        credited = time.unemployed if self.scheme.keys.unemployment_credit is not None else 0.0
+        credited = credited_time(self.scheme, time)
         self.insured_years += self._years_paid(year, time, time.worked) + credited
         self.was_insured = bool(time.worked or credited)
         self.wages.add(year, work, earns_a_quarter=paid > 0)
+        for_children = self._years_for_children(year)
+        self.insured_years += for_children
+        if for_children and self.scheme.collects(self.life, year):
+            self.covered_years += for_children
+
+    def _years_for_children(self, year: Year) -> float:
+        """Those born before a mother's first adult year in the country count in that year."""
+        if self.keys.child_years is None or not self.life.female:
+            return 0.0
+        new, self.children = year.children - self.children, year.children
+        return new * self.keys.child_years.at(year.year, self.life.born)
 
     def _years_paid(self, year: Year, time: Time, worked: float) -> float:
         if self.keys.quarter_wage is None or not worked:
@@ -60,17 +73,17 @@ class Annuities(Rights):
         keys, steps = self.keys, claim.steps
         steps["reference_wage"] = round_down(self.wages.mean(claim) / self.periods, keys.rounding.reference_wage)
         steps["full_pension"] = self._full_pension(steps["reference_wage"], claim)
-        steps["covered_years"] = self.covered_years
-        steps["pro_rata"] = self._pro_rata(self.covered_years, claim)
+        covered_years = steps["covered_years"] = self.covered_years * claim.carried_on
+        steps["pro_rata"] = self._pro_rata(covered_years, claim)
         steps["insured_years"] = self.insured_years
-        steps["cut"] = 0.0 if claim.unreduced else self._cut(claim)
+        steps["cut"] = 0.0 if claim.unreduced or claim.cut_waived else self._cut(claim)
         steps["bonus"] = 0.0 if claim.unreduced else self._bonus(claim)
         pension = steps["full_pension"] * steps["pro_rata"] * max(1 - steps["cut"], 0.0)
         if keys.minimum is not None:
             steps["minimum"] = 0.0 if steps["cut"] else self._minimum(claim)
             pension = max(pension, steps["minimum"] / self.periods)
         pension += steps["full_pension"] * steps["pro_rata"] * steps["bonus"]
-        if self.covered_years + SLACK < self._at(keys.qualifying_years, claim):
+        if covered_years + SLACK < self._at(keys.qualifying_years, claim):
             return 0.0
         return round_down(pension, keys.rounding.pension) * self.periods
 
@@ -161,16 +174,18 @@ class Annuities(Rights):
         keys = self.keys.minimum
         assert keys is not None
         amount = self.scheme.amount(keys.amount, claim.year)
-        minimum = amount * self._pro_rata(self.covered_years, claim)
-        if keys.raised is not None and self.paid_years + SLACK >= self._at(keys.raised_after, claim):
+        covered_years, paid_years = self.covered_years * claim.carried_on, self.paid_years * claim.carried_on
+        minimum = amount * self._pro_rata(covered_years, claim)
+        if keys.raised is not None and paid_years + SLACK >= self._at(keys.raised_after, claim):
             rise = max(self.scheme.amount(keys.raised, claim.year) - amount, 0.0)
-            minimum += rise * self._pro_rata(self.paid_years, claim)
+            minimum += rise * self._pro_rata(paid_years, claim)
         return minimum
 
     def take(self, given: dict[str, float]) -> None:
         self.covered_years = given.get("covered_years", self.covered_years)
         self.insured_years = given.get("years", self.insured_years)
         self.paid_years = given.get("paid_years", self.paid_years)
+        self.children = given.get("children", self.children)
         self.wages.take(given)
 
     @property

@@ -21,7 +21,7 @@ class Flat(Rights):
         amount = claim.steps["amount"] = self.scheme.amount(self.keys.amount, claim.year)
         if self.keys.full_years is None:
             return amount
-        return amount * min(self.years / self.keys.full_years.at(claim.year, self.life.born), 1.0)
+        return amount * min(self.years * claim.carried_on / self.keys.full_years.at(claim.year, self.life.born), 1.0)
 
     def take(self, given: dict[str, float]) -> None:
         self.years = given.get("years", self.years)

@@ -1,6 +1,7 @@
 """Contributions go to an account that grows with the scheme's revaluation."""
 
 from viager.checks.audit.accruals.account import Account
+from viager.checks.audit.accruals.rights import Claim
 from viager.checks.audit.contributions import Work
 from viager.checks.audit.life import Life, Year
 from viager.checks.audit.scheme import Scheme
@@ -14,3 +15,8 @@ class Notional(Account):
 
     def accrue(self, year: Year, time: Time, work: Work) -> None:
         self.account = self.account * self.scheme.revaluation.growth(year.year) + work.contribution
+
+    def pension(self, claim: Claim) -> float:
+        if claim.shortened is None:
+            return super().pension(claim)
+        return super().pension(claim) * self.scheme.revaluation.growth(claim.year) * claim.carried_on

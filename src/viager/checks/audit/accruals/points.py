@@ -21,7 +21,7 @@ class Points(Rights):
     def pension(self, claim: Claim) -> float:
         value = self.scheme.amount(self.keys.value, claim.year)
         claim.steps.update(points=self.points, point_value=value)
-        return self.points * value
+        return self.points * claim.carried_on * value
 
     def take(self, given: dict[str, float]) -> None:
         self.points = given.get("points", self.points)

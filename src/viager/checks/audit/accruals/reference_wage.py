@@ -19,12 +19,16 @@ class ReferenceWage:
 
     def add(self, year: Year, work: Work, earns_a_quarter: bool) -> None:
         keys = self.keys
+        if keys.reference == "last_earned":
+            if work.worked:
+                self.earnings = [(year.year, work.pay)]
+            return
         if not work.earnings or (keys.first_wage_year is not None and year.year < keys.first_wage_year):
             return
         if keys.reference == "average":
             self.earnings.append((year.year, work.earnings))
             self.years += work.counted
-        elif earns_a_quarter or keys.quarter_wage is None or keys.count_empty_years:
+        elif earns_a_quarter or work.has_credited_wage or keys.quarter_wage is None or keys.count_empty_years:
             self.earnings.append((year.year, work.earnings))
 
     def _last_revalued(self, year: int) -> int:
@@ -41,9 +45,13 @@ class ReferenceWage:
         if keys.reference == "last":
             return claim.last_wage
         earnings = self._revalued(claim.year)
+        if keys.reference == "last_earned":
+            return earnings[0] if earnings else 0.0
         if keys.reference == "average":
             return sum(earnings) / self.years if self.years else 0.0
         count = math.ceil(keys.best_years.at(claim.year, self.life.born))
+        if claim.shortened is not None:
+            count = min(count, math.ceil(claim.shortened.elapsed - 1e-9))
         best = sorted(earnings, reverse=True)[:count]
         return sum(best) / (count if keys.count_empty_years else max(len(best), 1))
 
@@ -56,6 +64,9 @@ class ReferenceWage:
             self.years = given.get("wage_years", self.years)
             if "wages" in given:
                 self.earnings = [(year, given["wages"] * back)]
+        elif self.keys.reference == "last_earned":
+            if "last_wage" in given:
+                self.earnings = [(year, given["last_wage"] * back)]
         elif best := {name: amount * back for name, amount in given.items() if name.startswith("best_")}:
             made_up = sorted(self._revalued(eve), reverse=True)[: int(max(self.keys.best_years.values()))]
             places = {f"best_{place + 1}": amount for place, amount in enumerate(made_up)} | best

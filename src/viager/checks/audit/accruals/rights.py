@@ -11,6 +11,16 @@ from viager.checks.audit.time import Time
 
 
 @dataclass(frozen=True, slots=True)
+class Shortened:
+    """A career that disability cut short."""
+
+    elapsed: float
+    """The years from entry to onset."""
+    carried_on: float
+    """What multiplies the rights, for them to be those of a whole career."""
+
+
+@dataclass(frozen=True, slots=True)
 class Claim:
     year: int
     age: float
@@ -19,8 +29,15 @@ class Claim:
     divisor: Callable[[], float]
     unreduced: bool = False
     """The rights are only valued, for a survivor or a spouse: there is no cut or bonus."""
+    cut_waived: bool = False
+    shortened: Shortened | None = None
+    """For a disability pension, which is awarded before the year's accrual."""
     steps: dict[str, float] = field(default_factory=dict)
     """The accrual's workings, in order, under the names that `viager explain` prints."""
+
+    @property
+    def carried_on(self) -> float:
+        return 1.0 if self.shortened is None else self.shortened.carried_on
 
 
 class Rights(ABC):
