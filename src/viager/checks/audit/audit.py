@@ -5,9 +5,8 @@ from dataclasses import dataclass
 import polars as pl
 
 from viager.checks.audit.divisors import Divisors
-from viager.checks.audit.events.deaths import audit_deaths
+from viager.checks.audit.events.counts import audit_counts
 from viager.checks.audit.events.experience import Experience
-from viager.checks.audit.events.jobs import audit_jobs
 from viager.checks.audit.findings import Findings
 from viager.checks.audit.life import read_lives
 from viager.checks.audit.people import Auditor
@@ -53,8 +52,7 @@ def audit(result: Result, thorough: bool = False) -> Audit:
     _audit_people(setting, schemes, chosen, set(at_random), findings)
     audit_totals(setting, [own.scheme for own in schemes], findings)
     lives = result.lives.filter(pl.col("id").is_in(_spread(sampled, MOST_LIVES_FOR_EVENTS if thorough else wanted)))
-    audit_deaths(setting, lives, findings)
-    audit_jobs(setting, lives, findings)
+    audit_counts(setting, lives, findings)
     return Audit(findings, len(chosen))
 
 

@@ -64,6 +64,8 @@ class Membership:
         """By year, if people wait for this scheme's full rate: the age at which they count on having it."""
         self.insured_years: dict[int, float] = {}
         """By year, under annuities: the years insured on its 1 January."""
+        self.stays_insured: dict[int, bool] = {}
+        """Likewise: whether they count on being insured in it."""
         self.years_in_a_job = 0.0
         self.disability_pension = 0.0
         """For a whole year."""
@@ -91,6 +93,7 @@ class Membership:
             self.years_in_a_job += time.worked
             if isinstance(self.rights, Annuities):
                 self.insured_years[year.year] = self.rights.insured_years
+                self.stays_insured[year.year] = self.rights.stays_insured(year)
             if scheme.is_waited_for and isinstance(self.rights, Annuities):
                 self.full_rate_ages[year.year] = self.rights.full_rate_age(year)
             self.rights.accrue(year, time, work)

@@ -5,15 +5,18 @@ from typing import NamedTuple
 from viager.checks.audit.benefits.spouse import spouse_top_up
 from viager.checks.audit.benefits.survivor import survivor_pension
 from viager.checks.audit.divisors import Divisors
+from viager.checks.audit.events.choice import audit_choice
 from viager.checks.audit.events.claims import audit_claim, audit_last_wage
 from viager.checks.audit.events.experience import Experience
+from viager.checks.audit.events.participation import audit_participation
+from viager.checks.audit.events.routes import Insured
 from viager.checks.audit.findings import Findings
 from viager.checks.audit.life import Life, Year
 from viager.checks.audit.membership import Membership
 from viager.checks.audit.scheme import Scheme
 from viager.checks.audit.setting import Setting
 from viager.checks.audit.time import Time, audit_time, time_of
-from viager.config.lives import FullRate
+from viager.config.choice import Choice
 
 STEPS = ("contribution", "rights", "withheld", "disability_pension", "pension", "survivor_pension")
 """The columns that `lives` has for each scheme, that for disability only if it pays any."""
@@ -36,18 +39,25 @@ class Auditor:
 
     def audit(self, life: Life, claims: Experience) -> None:
         members = {own.scheme.name: self._membership(life, own) for own in self.schemes}
-        retirement = self.setting.config.retirement
-        if not isinstance(retirement, FullRate):
-            audit_claim(self.setting, life, {}, claims, self.findings)
-        elif retirement.scheme in members:
-            audit_claim(self.setting, life, members[retirement.scheme].full_rate_ages, claims, self.findings)
-        else:
-            self.findings.not_covered["claim_age"] = "people wait for the full rate of a rule of your own"
+        self._audit_claim(life, members, claims)
+        audit_participation(self.setting, life, claims, self.findings)
         audit_last_wage(self.setting, life, self.findings)
         for year, time in zip(life.years, self._times_of(life), strict=True):
             audit_time(life, year, time, self.findings)
         for member in members.values():
             self._audit_scheme(member)
+
+    def _audit_claim(self, life: Life, members: dict[str, Membership], claims: Experience) -> None:
+        retirement, awaited = self.setting.config.retirement, self.setting.config.awaited_scheme
+        if awaited is None:
+            audit_claim(self.setting, life, {}, claims, self.findings)
+        elif (member := members.get(awaited)) is None:
+            self.findings.not_covered["claim_age"] = "people wait for the full rate of a rule of your own"
+        elif isinstance(retirement, Choice):
+            insured = {year: Insured(years, member.stays_insured[year]) for year, years in member.insured_years.items()}
+            audit_choice(self.setting, retirement, life, insured, claims, self.findings)
+        else:
+            audit_claim(self.setting, life, member.full_rate_ages, claims, self.findings)
 
     def _times_of(self, life: Life) -> list[Time]:
         if life.id not in self._times:

@@ -1,5 +1,7 @@
 """The steering rule that moves the retirement age."""
 
+from statistics import fmean
+
 import polars as pl
 
 from viager.checks.audit.scheme import Scheme
@@ -20,18 +22,20 @@ def next_delay(scheme: Scheme, year: int, deficit: float) -> float:
     if not (cost := float(cohort) * (mean_contribution + mean_pension)):
         return delay
     delay += min(max(deficit / cost, -1.0), 1.0)
-    ages = [
-        setting.retirement_age(group, year - age - setting.config.birthday, year) for group in setting.config.groups
-    ]
+    ages = _retirement_ages(setting, age, year)
     last_entry = max(max(entry.values()) for entry in setting.entry_ages.values())
     return min(max(delay, last_entry + 1 - min(ages)), OLDEST - max(ages))
 
 
 def _age_of_the_cohort_due(setting: Setting, year: int) -> int:
     """The youngest that reaches the groups' mean retirement age by the end of the year."""
-    groups, birthday = setting.config.groups, setting.config.birthday
     for age in range(MAX_AGE):
-        mean = sum(setting.retirement_age(group, year - age - birthday, year) for group in groups) / len(groups)
-        if mean + setting.delay(year) < age + birthday + 1:
+        if fmean(_retirement_ages(setting, age, year)) + setting.delay(year) < age + setting.config.birthday + 1:
             return age
     return MAX_AGE
+
+
+def _retirement_ages(setting: Setting, age: int, year: int) -> list[float]:
+    """Of each group and sex, for the cohort of this age."""
+    born, groups = year - age - setting.config.birthday, setting.config.groups
+    return [setting.retirement_age(group, born, year, female) for group in groups for female in (True, False)]

@@ -38,6 +38,7 @@ class Annuities(Rights):
         self.children = 0.0
         """Those for whom years have been granted."""
         self.was_insured = False
+        """Last year, by a job or by unemployment."""
 
     def accrue(self, year: Year, time: Time, work: Work) -> None:
         paid = self._years_paid(year, time, work.worked)
@@ -45,7 +46,7 @@ class Annuities(Rights):
         self.covered_years += paid + work.credited
         credited = credited_time(self.scheme, time)
         self.insured_years += self._years_paid(year, time, time.worked) + credited
-        self.was_insured = bool(time.worked or credited)
+        self.was_insured = bool(time.worked or (time.unemployed and self.scheme.keys.unemployment_credit is not None))
         self.wages.add(year, work, earns_a_quarter=paid > 0)
         for_children = self._years_for_children(year)
         self.insured_years += for_children
@@ -87,8 +88,14 @@ class Annuities(Rights):
             return 0.0
         return round_down(pension, keys.rounding.pension) * self.periods
 
+    def stays_insured(self, year: Year) -> bool:
+        """Whether they count on it on 1 January, when this year's disability and leave are already known."""
+        keys = self.scheme.keys
+        for_disability = year.disabled and keys.disability_credit is not None
+        return self.was_insured or for_disability or (year.on_leave and keys.leave_credit is not None)
+
     def full_rate_age(self, year: Year) -> float:
-        """As seen on 1 January. Someone who was insured last year counts on staying so."""
+        """As seen on 1 January."""
         keys, born = self.keys, self.life.born
         if keys.full_age is None or not keys.cuts:
             return 0.0
@@ -98,7 +105,7 @@ class Annuities(Rights):
         missing = keys.required_years.at(year.year, born) - self.insured_years
         if missing <= SLACK:
             return 0.0
-        return min(full_age, year.age + missing) if self.was_insured else full_age
+        return min(full_age, year.age + missing) if self.stays_insured(year) else full_age
 
     def _at(self, value: Schedule, claim: Claim) -> float:
         return value.at(claim.year, self.life.born)

@@ -39,7 +39,7 @@ def audit_claim(
 
 
 def _claim_age(setting: Setting, life: Life, year: Year, offset: float, full_rate_ages: dict[int, float]) -> float:
-    keys, age = setting.config.retirement, setting.retirement_age(life.group, life.born, year.year)
+    keys, age = setting.config.retirement, setting.retirement_age(life.group, life.born, year.year, life.female)
     if isinstance(keys, AgeDistribution):
         age = min(age + offset, max(keys.latest.at(year.year, life.born), age))
     age = max(age + setting.delay(year.year), full_rate_ages.get(year.year, 0.0))

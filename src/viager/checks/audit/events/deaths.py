@@ -3,29 +3,40 @@
 import polars as pl
 
 from viager.arrays import SEXES
+from viager.checks.audit.events.disability import Cohorts
 from viager.checks.audit.events.experience import Experience
+from viager.checks.audit.events.exposure import is_given, tally, with_income_class
 from viager.checks.audit.findings import Findings
 from viager.checks.audit.setting import Setting
 
 AGES = ((65, "..64"), (85, "65..84"), (999, "85.."))
 
 
-def audit_deaths(setting: Setting, lives: pl.DataFrame, findings: Findings) -> None:
+def audit_deaths(setting: Setting, cohorts: Cohorts | None, lives: pl.DataFrame, findings: Findings) -> None:
+    """`cohorts` is for a run with disability."""
     if setting.config.alignment.death_counts is not None:
         findings.not_covered["deaths"] = "they are aligned on a file's numbers"
         return
-    mortality, experience, keys = setting.mortality, Experience(), ["year", "birth_year", "age", "sex", "group", "rank"]
-    classes = setting.result.given.filter(source="entry", name="income_class").select("id", rank="value")
-    exposed = lives.filter(pl.col("year") >= setting.start).select("id", *keys[:-1], "dies")
-    exposed = exposed.join(classes, on="id", how="left").with_columns(pl.col("rank").fill_null(0).cast(pl.Int64))
-    counts = exposed.group_by(keys).agg(pl.len(), pl.col("dies").sum()).sort(keys)
-    for year, birth_year, age, sex, group, rank, people, deaths in counts.iter_rows():
-        risk = mortality.risk(birth_year, SEXES.index(sex), (group, rank), year)
+    if setting.config.alignment.deaths and (setting.config.migration or is_given(setting, "weight")):
+        # A target that is met to within one agent takes light agents more often than their risk says.
+        findings.not_covered["deaths"] = "they are aligned among agents of unequal weights"
+        return
+    mortality, experience = setting.mortality, Experience()
+    keys = ["year", "birth_year", "age", "group", "rank", "disabled"]
+    state = pl.lit(False) if cohorts is None else pl.col("disabled")
+    exposed = lives.filter(pl.col("year") >= setting.start).select("id", "sex", "dies", *keys[:4], disabled=state)
+    counts = tally(with_income_class(setting, exposed), keys, pl.col("dies"))
+    for sex, year, birth_year, age, group, rank, disabled, people, deaths in counts:
         ages = next(label for below, label in AGES if age < below)
-        parts = [f"sex={sex}", f"age={ages}"]
+        parts = [f"sex={SEXES[sex]}", f"age={ages}"]
         if mortality.differs:
             parts += [f"group={group}"] * (len(setting.config.groups) > 1)
-            parts += [f"income_class={rank}"] * (len(classes) > 0)
+            parts += [f"income_class={rank}"] * (len(mortality.kinds) > len(setting.config.groups))
+        if cohorts is None:
+            risk = mortality.risk(birth_year, sex, (group, rank), year)
+        else:
+            risk = cohorts.of(birth_year, sex, (group, rank)).risks[year][disabled]
+            parts.append("disabled" if disabled else "not disabled")
         for name in ("deaths", *(f"deaths[{part}]" for part in parts)):
             experience.add(name, people, deaths, risk)
     experience.report(findings)

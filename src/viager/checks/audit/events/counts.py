@@ -1,0 +1,34 @@
+"""The events that can be counted over many lives at once."""
+
+import polars as pl
+
+from viager.checks.audit.events.births import audit_births
+from viager.checks.audit.events.children import audit_children
+from viager.checks.audit.events.deaths import audit_deaths
+from viager.checks.audit.events.disability import Cohorts, audit_disability
+from viager.checks.audit.events.jobs import audit_jobs
+from viager.checks.audit.events.statuses import audit_statuses
+from viager.checks.audit.events.traits import audit_traits
+from viager.checks.audit.findings import Findings
+from viager.checks.audit.setting import Setting
+
+
+def audit_counts(setting: Setting, lives: pl.DataFrame, findings: Findings) -> None:
+    config = setting.config
+    cohorts = None if config.disability is None else Cohorts(setting, config.disability)
+    audit_deaths(setting, cohorts, lives, findings)
+    if cohorts is not None:
+        audit_disability(setting, cohorts, lives, findings)
+    audit_jobs(setting, lives, findings)
+    audit_statuses(setting, lives, findings)
+    audit_births(setting, findings)
+    audit_children(setting, lives, findings)
+    audit_traits(setting, lives, findings)
+    careers, couples = config.careers, config.couples
+    unchecked = {
+        "careers.pareto": careers.pareto,
+        "careers.entry_correlation": careers.entry_correlation,
+        "couples.gap_shares": couples and couples.gap_shares,
+        "couples.immigrants": couples and couples.immigrants,
+    }
+    findings.not_covered |= {name: "wages and partners are taken as recorded" for name, on in unchecked.items() if on}

@@ -1,0 +1,96 @@
+"""Onsets and recoveries against their chances, and how the disabled and the others share a risk of death."""
+
+from functools import cache
+from typing import NamedTuple
+
+import polars as pl
+
+from viager.checks.audit.events.experience import Experience
+from viager.checks.audit.events.exposure import follows, is_drawn, tally, with_income_class, with_parts
+from viager.checks.audit.findings import Findings
+from viager.checks.audit.mortality import Kind
+from viager.checks.audit.setting import Setting
+from viager.config.events import Disability
+
+
+class ByState(NamedTuple):
+    """It can be indexed by whether someone is disabled."""
+
+    able: float
+    disabled: float
+
+
+class Cohort:
+    """Those of one year of birth, sex, group and income class."""
+
+    def __init__(self, setting: Setting, keys: Disability, birth_year: int, sex: int, kind: Kind) -> None:
+        self.setting, self.keys, self.birth_year, self.sex = setting, keys, birth_year, sex
+        self.born = birth_year + setting.config.birthday
+        first = setting.start - setting.mortality.age(birth_year, setting.start) + setting.adult_age
+        self.shares: dict[int, float] = {}
+        """By year: the expected share of the disabled, once the onsets and recoveries of 1 January are known."""
+        self.risks: dict[int, ByState] = {}
+        share = 0.0
+        for year in range(first, setting.end + 1):
+            chances = self.chances(year)
+            share = self.shares[year] = (1 - share) * chances.able + share * chances.disabled
+            risk = setting.mortality.risk(birth_year, sex, kind, year)
+            risks = self.risks[year] = _shared(risk, share, keys.relative_mortality[sex].at(*self._when(year)))
+            if risk < 1:
+                share *= (1 - risks.disabled) / (1 - risk)
+        self._survival = {setting.start: ByState(1.0, 1.0)}
+        """By year up to the first, and by that year's state: the chance of reaching the first year."""
+        for year in range(setting.start - 1, first - 1, -1):
+            later, risks = self._survival[year + 1], self.risks[year]
+            able, disabled = (later.able * (1 - x) + later.disabled * x for x in self.chances(year + 1))
+            self._survival[year] = ByState((1 - risks.able) * able, (1 - risks.disabled) * disabled)
+
+    def _when(self, year: int) -> tuple[int, float, int]:
+        return year, self.born, self.setting.mortality.age(self.birth_year, year)
+
+    def chances(self, year: int) -> ByState:
+        """Of being disabled in the year, by last year's state."""
+        when = self._when(year)
+        return ByState(self.keys.onset[self.sex].at(*when), 1 - self.keys.recovery[self.sex].at(*when))
+
+    def chance_of_a_survivor(self, year: int, was_disabled: bool) -> float | None:
+        """Past years are lived only by those who reach the first. None if the life table lets nobody reach it."""
+        chance, survival = self.chances(year)[was_disabled], self._survival[min(year, self.setting.start)]
+        either = chance * survival.disabled + (1 - chance) * survival.able
+        return chance * survival.disabled / either if either else None
+
+
+def _shared(risk: float, share: float, relative: float) -> ByState:
+    """Their mean is `risk`. Where one would be above 1, the other bears the rest."""
+    if risk >= 1:
+        return ByState(1.0, 1.0)
+    able = risk / (1 - share + share * relative)
+    if able * relative > 1:
+        return ByState((risk - share) / (1 - share), 1.0)
+    if able > 1:
+        return ByState(1.0, (risk - (1 - share)) / share)
+    return ByState(able, able * relative)
+
+
+class Cohorts:
+    def __init__(self, setting: Setting, keys: Disability) -> None:
+        self.of = cache(lambda birth_year, sex, kind: Cohort(setting, keys, birth_year, sex, kind))
+
+
+def audit_disability(setting: Setting, cohorts: Cohorts, lives: pl.DataFrame, findings: Findings) -> None:
+    experience, keys = Experience(), ["year", "birth_year", "age", "group", "rank", "before"]
+    # Nobody is disabled before adulthood. Last year's state is unknown for those who are first seen later.
+    unseen = pl.when(pl.col("age") == setting.adult_age).then(False)
+    before = pl.when(follows()).then(pl.col("disabled").shift()).otherwise(unseen)
+    rows = lives.select("id", "sex", "disabled", "migrant", *keys[:4], before=before)
+    rows = rows.filter(is_drawn(setting, "disabled"), ~pl.col("migrant") | follows())
+    counts = tally(with_income_class(setting, rows), keys, pl.col("disabled"))
+    for sex, year, birth_year, age, group, rank, was_disabled, people, disabled in counts:
+        cohort = cohorts.of(birth_year, sex, (group, rank))
+        if was_disabled is None:
+            experience.add("disabled_at_the_start", people, disabled, cohort.shares[year])
+        elif (chance := cohort.chance_of_a_survivor(year, was_disabled)) is not None:
+            events, chance = (people - disabled, 1 - chance) if was_disabled else (disabled, chance)
+            for name in with_parts("recoveries" if was_disabled else "onsets", sex, age):
+                experience.add(name, people, events, chance)
+    experience.report(findings)

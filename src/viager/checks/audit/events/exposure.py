@@ -1,0 +1,55 @@
+"""Rows of `lives`, made ready for counting events. They are in order of person, then of year."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import polars as pl
+
+from viager.arrays import SEXES
+from viager.checks.audit.findings import Findings
+from viager.checks.audit.setting import Setting
+
+AGES = ((35, "..34"), (50, "35..49"), (999, "50.."))
+
+
+def follows(years: int = 1) -> pl.Expr:
+    """Whether the row that many years earlier is the same person's."""
+    return (pl.col("id").shift(years) == pl.col("id")).fill_null(False)
+
+
+def is_drawn(setting: Setting, column: str) -> pl.Expr:
+    """Micro-data may give the column, which is then not drawn until after the first year."""
+    return pl.col("year") > setting.start if is_given(setting, column) else pl.lit(True)
+
+
+def is_given(setting: Setting, column: str) -> bool:
+    return setting.inputs.microdata is not None and column in setting.inputs.microdata.columns
+
+
+def with_income_class(setting: Setting, lives: pl.DataFrame) -> pl.DataFrame:
+    classes = setting.result.given.filter(source="entry", name="income_class").select("id", rank="value")
+    joined = lives.join(classes, on="id", how="left", maintain_order="left")
+    return joined.with_columns(pl.col("rank").fill_null(0).cast(pl.Int64))
+
+
+def tally(rows: pl.DataFrame, keys: list[str], *events: pl.Expr) -> Iterator[tuple[Any, ...]]:
+    """For each sex, as a number, and each value of the keys: these, the people, and the count of each event."""
+    counted = [event.sum().alias(f"event {place}") for place, event in enumerate(events)]
+    for sex, *rest in rows.group_by("sex", *keys).agg(pl.len(), *counted).sort("sex", *keys).iter_rows():
+        yield SEXES.index(sex), *rest
+
+
+def with_parts(name: str, sex: int, age: int) -> tuple[str, ...]:
+    """A count is also held for each sex and for wide ages, where errors would cancel in the total."""
+    ages = next(label for below, label in AGES if age < below)
+    return name, f"{name}[sex={SEXES[sex]}]", f"{name}[age={ages}]"
+
+
+def hold_rows(name: str, rows: pl.DataFrame, recorded: pl.Expr, expected: pl.Expr, findings: Findings) -> None:
+    """For a rule that leaves nothing to chance. It shows the first row that breaks it, or else the first above 0."""
+    pairs = rows.select("id", "year", recorded=recorded.cast(pl.Float64), expected=expected.cast(pl.Float64))
+    pairs = pairs.drop_nulls().filter((pl.col("recorded") != 0) | (pl.col("expected") != 0))
+    wrong = pairs.filter(pl.col("recorded") != pl.col("expected"))
+    for person, year, *values in (pairs if wrong.is_empty() else wrong).head(1).iter_rows():
+        findings.hold(name, year, values[0], values[1], person, name)
+        findings.by_name[name].compared = len(pairs)

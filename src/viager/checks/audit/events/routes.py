@@ -1,0 +1,122 @@
+"""What someone who chooses when to claim sees on 1 January: when each route opens, and what cut a claim would take."""
+
+import math
+from collections import defaultdict
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from viager.checks.audit.life import Life, Year
+from viager.checks.audit.setting import Setting
+from viager.config.accruals import AnnuitiesKeys
+from viager.config.choice import Choice, Route
+from viager.config.keys import for_each_sex
+
+SLACK = 1e-9
+QUARTER = 0.25
+
+
+class Insured(NamedTuple):
+    """In `retirement.scheme`, up to last year."""
+
+    years: float = 0.0
+    goes_on: bool = False
+    """Whether they count on being insured this year."""
+
+
+@dataclass(slots=True)
+class Career:
+    """Time in a job, up to last year."""
+
+    by_year: dict[int, float] = field(default_factory=dict)
+    by_status: dict[str | None, float] = field(default_factory=lambda: defaultdict(float))
+
+    def add(self, year: Year) -> None:
+        self.by_year[year.year] = year.recorded["worked"]
+        self.by_status[year.status] += year.recorded["worked"]
+
+
+class Prospect:
+    def __init__(
+        self, setting: Setting, keys: Choice, life: Life, year: Year, career: Career, insured: Insured
+    ) -> None:
+        self.keys, self.life, self.year, self.career, self.insured = keys, life, year, career, insured
+        self.accrual, self.delay = setting.config.schemes[keys.scheme].accrual, setting.delay(year.year)
+        self.had_a_job = career.by_year.get(year.year - 1, 0.0) > 0
+        self.legal_age = setting.retirement_age(life.group, life.born, year.year, life.female) + self.delay
+        self.opens = {name: self._opening(route) for name, route in keys.routes.items()}
+        """The age at which each route opens. It is infinite for one that is out of sight."""
+        self.earliest_age = min([self.legal_age, *self.opens.values()])
+        self.waived_from = self._first([name for name, route in keys.routes.items() if route.full_rate])
+        self.as_disabled = self._first([name for name, route in keys.routes.items() if route.disabled])
+        self.full_rate_age = max(self.earliest_age, min(self._end_of_the_cut(), self.waived_from))
+        self.latest = max(keys.latest.at(year.year, life.born) + self.delay, self.earliest_age)
+
+    def _first(self, routes: list[str]) -> float:
+        return min((self.opens[name] for name in routes), default=math.inf)
+
+    def _age_of(self, route: Route) -> float:
+        return for_each_sex(route.age)[self.life.sex].at(self.year.year, self.life.born) + self.delay
+
+    @property
+    def is_of_an_age_to_claim(self) -> bool:
+        """By some route, this year, whatever its other conditions."""
+        return min([self.legal_age, *map(self._age_of, self.keys.routes.values())]) < self.year.age + 1
+
+    def _opening(self, route: Route) -> float:
+        year, born, career = self.year, self.life.born, self.career
+        if route.disabled and not year.disabled:
+            return math.inf
+        if route.started_by is not None:
+            last = self.life.birth_year + route.started_by
+            if sum(worked for date, worked in career.by_year.items() if date <= last) < route.early_years - SLACK:
+                return math.inf
+        ages = [self._age_of(route)]
+        if route.years_worked is not None:
+            missing = route.years_worked.at(year.year, born) - sum(career.by_status.values())
+            ages.append(self._made_up_at(missing, self.had_a_job))
+        if route.years_insured is not None:
+            ages.append(self._made_up_at(route.years_insured.at(year.year, born) - self.insured.years, self.had_a_job))
+        if route.statuses is not None:
+            holds_one = year.status in route.statuses
+            if route.status_years is not None:
+                served = sum(career.by_status[name] for name in route.statuses)
+                missing = route.status_years.at(year.year, born) - served
+                ages.append(self._made_up_at(missing, self.had_a_job and holds_one))
+            elif not holds_one:
+                return math.inf
+        return max(ages)
+
+    def _made_up_at(self, missing: float, goes_on: bool) -> float:
+        if missing <= SLACK:
+            return 0.0
+        return self.year.age + missing if goes_on else math.inf
+
+    def _end_of_the_cut(self) -> float:
+        keys, when = self.accrual, (self.year.year, self.life.born)
+        if not isinstance(keys, AnnuitiesKeys) or keys.full_age is None or not keys.cuts:
+            return 0.0
+        missing = math.inf if keys.required_years is None else keys.required_years.at(*when) - self.insured.years
+        return min(keys.full_age.at(*when), self._made_up_at(missing, self.insured.goes_on))
+
+    def cut(self, age: float) -> float:
+        """For a claim at this age, in this year."""
+        keys, when = self.accrual, (self.year.year, self.life.born)
+        if age >= self.full_rate_age or not isinstance(keys, AnnuitiesKeys) or keys.full_age is None:
+            return 0.0
+        early = keys.full_age.at(*when) - (math.floor(age * 12 + SLACK) / 12 if keys.counted_in == "months" else age)
+        if keys.required_years is not None:
+            insured = self.insured.years + (age - self.year.age) * self.insured.goes_on
+            early = min(early, keys.required_years.at(*when) - insured)
+        if keys.counted_in == "quarters":
+            early = math.ceil(early / QUARTER - SLACK) * QUARTER
+        cut = 0.0
+        for band in keys.cuts:
+            years = max(early if band.years is None else min(early, band.years), 0.0)
+            cut, early = cut + band.rate.at(*when) * years, early - years
+        return min(cut, 1.0)
+
+    def route_at(self, age: float) -> str:
+        for name, route in self.keys.routes.items():
+            if self.opens[name] <= age + SLACK and (route.full_rate or age < self.legal_age - SLACK):
+                return name
+        return "legal"

@@ -1,0 +1,45 @@
+"""What people draw once, against its shares: the month of birth, the years of a later entry, and marriage."""
+
+import polars as pl
+
+from viager.checks.audit.events.experience import Experience
+from viager.checks.audit.events.exposure import is_given, tally
+from viager.checks.audit.findings import Findings
+from viager.checks.audit.setting import Setting
+from viager.config.shares import offsets_of
+
+MONTHS = range(1, 13)
+
+
+def audit_traits(setting: Setting, lives: pl.DataFrame, findings: Findings) -> None:
+    config, experience = setting.config, Experience()
+    if config.has_own_birthdays:
+        months = _first_rows(setting, lives, "birth_month")["birth_month"]
+        for month in MONTHS:
+            experience.add(f"birth_month[{month:02}]", len(months), int((months == month).sum()), 1 / len(MONTHS))
+    if config.careers.entry_shares is not None:
+        delays = _entry_delays(setting, lives)
+        for years, share in offsets_of(config.careers.entry_shares):
+            experience.add(f"entry_delay[{years:g}]", len(delays), int(((delays - years).abs() < 1e-6).sum()), share)
+    if config.couples is not None and config.couples.married is not None:
+        wives = _first_rows(setting, lives.filter(sex="female", couple="partnered"), "married")
+        for _, birth_year, couples, married in tally(wives, ["birth_year"], pl.col("married")):
+            experience.add("married", couples, married, config.couples.married.at(cohort=birth_year + config.birthday))
+    experience.report(findings)
+
+
+def _first_rows(setting: Setting, lives: pl.DataFrame, column: str) -> pl.DataFrame:
+    """One for each person who drew the column. Micro-data may give it to those born before the first year."""
+    people = lives.filter(pl.col("id").is_first_distinct())
+    return people.filter(pl.col("birth_year") >= setting.start) if is_given(setting, column) else people
+
+
+def _entry_delays(setting: Setting, lives: pl.DataFrame) -> pl.Series:
+    """A delay that goes with the wage also goes with survival and with the partner's, which would bias the count."""
+    config, people = setting.config, _first_rows(setting, lives, "entry_delay")
+    if config.careers.entry_correlation:
+        if len(setting.mortality.kinds) > len(config.groups) or setting.inputs.microdata is not None:
+            people = people.filter(pl.col("year") > setting.start, ~pl.col("migrant"))
+        if config.couples is not None and config.couples.correlation:
+            people = people.filter(sex="female")
+    return people["entry_delay"]
