@@ -19,7 +19,9 @@ def award(keys: DisabilityPension, accrual: Accrual, held: Holdings) -> None:
         held.set_pension(np.flatnonzero(~people.read("disabled")), np.zeros(1), WHOSE)
     rows = people.marked("falls_disabled")
     entitled = (people.read("active", rows) > 0) & law.in_status(people, rows) & held.block.are_here(rows)
-    entitled &= people.read("years_worked", rows) >= people.dated(keys.qualifying_years, rows) - SLACK
+    # Micro-data may give earnings for the year of onset, which are already counted.
+    years_worked = people.read("years_worked", rows) - people.read("worked", rows)
+    entitled &= years_worked >= people.dated(keys.qualifying_years, rows) - SLACK
     if law.collects and len(rows := rows[entitled]):
         claim, rights = at_retirement_age(held, rows), held.rights.take(rows)
         claim.years_so_far = np.maximum(claim.career - (claim.age - people.exact_age(rows)), 1)

@@ -231,8 +231,9 @@ class Work(View):
 
     @lazy
     def _on_leave(self) -> Flags:
-        """Disability comes first, for a mother who has both."""
-        return np.asarray(self._people.read("on_leave") & ~self._block.columns.get("disabled", np.False_))
+        """Disability comes first, for a mother who has both. So do earnings that micro-data give for the year."""
+        on_leave = self._people.read("on_leave") & (self._people.read("kept_from_work") > 0)
+        return np.asarray(on_leave & ~self._block.columns.get("disabled", np.False_))
 
     @lazy
     def _counted_wage(self) -> Floats:

@@ -42,7 +42,8 @@ def time_of(setting: Setting, life: Life, year: Year) -> Time:
     available = 0.0 if year.disabled or year.on_leave else career * recorded["participates"]
     worked, unemployed = (available, 0.0) if recorded["has_job"] else (0.0, available)
     if (earnings := microdata.get(f"earnings_{year.year}")) is not None and year.year < setting.start:
-        worked, unemployed = before_claim * (earnings > 0), 0.0
+        worked = before_claim * (earnings > 0)
+        unemployed = disabled = on_leave = 0.0
     retired = (1 - before_claim) * lived
     # Whether they stay at work after the claim is their own draw. If they do, it is for all the time that is left.
     stays = recorded["worked"] > worked + retired / 2 and not year.disabled
