@@ -80,6 +80,16 @@ def test_births_to_mothers_sum_to_the_table_and_start_a_leave():
     assert lives.filter("on_leave")["worked"].sum() == 0
 
 
+def test_a_man_has_no_more_children_once_his_partner_has_died_or_left():
+    keys = country("26..29", 4000, years=5, fertility={"total": 4}, migration={"total": -600, "mean_age": 30})
+    mortality = {"kind": "makeham", "a": 0.02, "max_age": 60}
+    lives = run(small(keys, mortality=mortality, children={}, couples={"age_gap": 0})).lives
+    men = lives.with_columns(gained=pl.col("children").cast(int).diff().over("id"))
+    men = men.filter((pl.col("sex") == "male") & (pl.col("year") > 2025) & pl.col("partner").is_not_null())
+    gained = dict(men.group_by("couple").agg(pl.col("gained").sum()).iter_rows())
+    assert (gained["single"], gained["widowed"]) == (0, 0) and gained["partnered"] > 0
+
+
 @pytest.mark.parametrize(("relative", "past_careers"), [(1, True), (4, True), (4, False)])
 def test_the_prevalence_of_disability_and_the_life_table(relative, past_careers):
     """With equal mortality, the prevalence tends to onset / (onset + recovery). Otherwise deaths thin it each year."""

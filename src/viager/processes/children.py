@@ -77,5 +77,6 @@ class Children(Process):
         is_new = (people.ages == self.lexis.adult_age) | (people.year == self._config.run.start)
         news = np.concatenate([births, people.marked("willing"), np.flatnonzero(people.block.spread_cohorts(is_new))])
         rows = in_a_couple(people, np.unique(news))
-        rows = rows[people.sex[rows] == FEMALE]
+        # Those who died or left may keep their rows, and their draws, for some years.
+        rows = rows[(people.sex[rows] == FEMALE) & people.block.are_here(rows)]
         people.send("children", people.read("partner", rows), people.read("children", rows))
