@@ -71,6 +71,7 @@ OF_RATES = {
 }
 OF_RULES = {
     "births_to_mothers": {"population.fertility.total": 2.8},
+    "births": {},  # by the same change
     "claim_age": {"retirement.routes.active.age": 25.1},
     "cut_waived": {"retirement.routes.disability.full_rate": False},
 }
@@ -97,6 +98,15 @@ def test_a_wrong_record_is_found(result):
     )
     wrong = {"route", "children", "out_of_the_labour_force", "birth_month[01]"}
     assert wrong <= set(findings(result, lives=lives).failed)
+
+
+def test_what_microdata_leaves_unknown_is_named_and_does_not_fail(tmp_path):
+    rows = (f"female,{age},{children}\n" for age in range(20, 28) for children in (0, 1))
+    (file := tmp_path / "people.csv").write_text("sex,age,children\n" + "".join(rows))
+    people = {"population": {"kind": "microdata", "file": str(file)}, "run.agents": 320, "run.years": 3}
+    found = audit(viager.run(varied(people), progress=False), True).findings
+    assert not found.failed
+    assert {"births_to_mothers", "claim_age", "participation"} <= set(found.not_covered)
 
 
 def test_people_wait_for_a_full_rate_that_credits_disability_and_leave():

@@ -6,7 +6,7 @@ import polars as pl
 
 from viager.checks.audit.events.births import FertilityTable
 from viager.checks.audit.events.experience import Experience
-from viager.checks.audit.events.exposure import follows, hold_rows, is_drawn, tally
+from viager.checks.audit.events.exposure import follows, hold_rows, is_drawn, is_given, tally
 from viager.checks.audit.findings import Findings
 from viager.checks.audit.setting import Setting
 from viager.config.events import Children
@@ -49,7 +49,11 @@ def audit_children(setting: Setting, lives: pl.DataFrame, findings: Findings) ->
     columns = "id", "year", "birth_year", "age", "sex", "couple", "partner", "children", "gives_birth", "on_leave"
     people, experience = lives.select(columns), Experience()
     women = people.filter(is_drawn(setting, "children"), sex="female")
-    _count_births(Mothers(setting, keys), women, experience)
+    counted = women
+    if is_given(setting, "children") and setting.inputs.carried is None and keys.childless.constant != 0:
+        findings.not_covered["births_to_mothers"] = "micro-data's children do not tell which of its women can have any"
+        counted = women.filter(pl.col("birth_year") >= setting.start)
+    _count_births(Mothers(setting, keys), counted, experience)
     _audit_leave(setting, keys, women, experience, findings)
     experience.report(findings)
     children = pl.col("children").cast(pl.Int64)
