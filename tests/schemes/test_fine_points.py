@@ -1,0 +1,179 @@
+"""Thresholds, limits and rare combinations of keys. Lives are short: four years of work at a wage of 1, from 20."""
+
+from statistics import NormalDist
+
+import polars as pl
+import pytest
+from helpers import small
+
+import viager
+from viager.rules import Accrual
+
+SHORT = {
+    "run": {"years": 1, "agents": 40, "sample": 999},
+    "mortality": {"kind": "fixed", "age_at_death": 30},
+    "retirement.age": 24,
+}
+DB = {"kind": "db"}
+FUNDED = {"accrual": {"kind": "funded"}, "steering": {"kind": "capitalisation"}}
+DRAWDOWN = {"kind": "capitalisation", "payout": "drawdown", "until_age": 30}
+
+
+def run(scheme, *keys):
+    return viager.run(small(SHORT, {"schemes.main": scheme}, *keys), progress=False)
+
+
+def step(result, name):
+    return result.workings.filter(step=name)["value"].to_numpy()
+
+
+def risk_of_death(risk):
+    return {"kind": "makeham", "form": "probability", "a": risk, "b": 0.0, "max_age": 30}
+
+
+@pytest.mark.parametrize(("raised_after", "minimum"), [(4, 0.9), (4.25, 0.7)])
+def test_the_raised_minimum_is_due_with_exactly_the_years_that_it_asks(raised_after, minimum):
+    accrual = {"kind": "annuities", "minimum": {"amount": 0.7, "raised": 0.9, "raised_after": raised_after}}
+    assert step(run({"accrual": accrual, "steering": DB}), "first_pension") == pytest.approx(minimum)
+
+
+def test_a_notional_divisor_compounds_the_discount_and_the_front_loading():
+    result = run({"steering": {"discount": 0.03, "front_loading": 0.016}})
+    assert step(result, "divisor") == pytest.approx(sum((1.03 * 1.016) ** -year for year in range(6)))
+
+
+@pytest.mark.parametrize("ages", ["20..29", "24"], ids=["several cohorts", "one cohort"])
+def test_a_group_has_its_own_mix_at_each_age(ages):
+    accrual = {"kind": "funded", "mix_by_group": {"bold": {"equities": {"by": "age", "default": 1, "23..": 0.5}}}}
+    keys = {
+        "population": {"kind": "pyramid", "birthday": "1 January", "ages": {ages: [2, 2]}},
+        "groups": {"bold": {"share": 0.5}, "careful": {"share": 0.5}},
+        "markets.returns": {"bonds": 0.0, "equities": 0.1},
+    }
+    claims = run(FUNDED | {"accrual": accrual}, keys).claims
+    bold = 0.25 * ((1.1**2 + 1.1 + 1) * 1.05 + 1)
+    assert claims["main.capital"].to_list() == pytest.approx([bold if g == "bold" else 1 for g in claims["group"]])
+
+
+def test_a_pool_that_is_drawn_down_inherits_what_the_dead_of_past_years_left():
+    """A tenth die each year. They pay half of that year's contribution, or draw half of its pension."""
+    steering = DRAWDOWN | {"accounts": "pooled", "discount": 0.0}
+    keys = {"mortality": risk_of_death(0.1), "markets.returns": {"bonds": 0.05}, "run.agents": 200}
+    lives = run(FUNDED | {"steering": steering}, keys).lives.filter(pl.col("retired") == 1)
+    account = 0.0
+    for _ in range(4):
+        account = (account * 1.05 + 0.25 * 0.95) / 0.9
+    for age in range(24, 29):
+        pension = account / (30 - age)
+        assert lives.filter(age=age)["main.pension"].mean() == pytest.approx(pension)
+        account = (account - pension * 0.95) * 1.05 / 0.9
+
+
+@pytest.mark.parametrize("timing", ["start", "end"])
+def test_a_fund_opens_with_the_price_of_its_joint_annuities(timing):
+    """Each man dies two years before his wife. Once she has died too, nothing is left."""
+    keys = {
+        "population": {"kind": "pyramid", "birthday": "1 January", "ages": {"25": [1, 0], "27": [0, 1]}},
+        "couples": {"share": 1, "age": 20, "age_gap": 2},
+        "run.years": 5,
+    }
+    books = run(FUNDED | {"timing": timing, "survivor": {"rate": 0.5}}, keys).schemes
+    assert books["survivor_pensions"].sum() > 0
+    assert books["reserves"][-1] == pytest.approx(0, abs=1e-9)
+
+
+def test_weighting_by_pension_counts_each_income_class_by_its_share_of_wages():
+    """Nobody dies before the claim. The upper half of a lognormal with deviation s holds the share N(s) of its sum."""
+    mortality = risk_of_death(0.1) | {"scale": {"by": "age", "default": 0, "24..": 1}, "by_income": [1.5, 0.5]}
+    keys = {"mortality": mortality, "careers.permanent_deviation": 0.6, "run.agents": 200}
+    own, shared = (step(run({"steering": {"weighting": by}}, keys), "divisor") for by in ("own", "pension"))
+    upper_share = NormalDist().cdf(0.6)
+    assert own.max() > own.min() + 1
+    assert shared == pytest.approx((1 - upper_share) * own.min() + upper_share * own.max())
+
+
+def test_a_valuation_counts_the_pensions_earned_so_far():
+    """There are four people of each age. Those from 20 to 23 have 0 to 3 years, of the 4 that give a pension of 0.3."""
+    result = run({"accrual": {"kind": "flat", "full_years": 4}, "steering": DB}, {"valuation.years": [2025]})
+    assert result.years["workers"][0] == pytest.approx(4 * 4)
+    assert result.flows["valued_accrued"].sum() == pytest.approx(4 * 0.3 * (0 + 1 + 2 + 3) / 4)
+
+
+@pytest.mark.parametrize(("years", "delay", "is_held"), [(2, 1, False), (4, 2.5, True)])
+def test_steering_takes_the_retirement_age_up_to_100_and_then_warns(years, delay, is_held):
+    scheme = {"accrual": {"kind": "flat", "amount": 50}, "steering": {"kind": "dc", "adjust": "retirement_age"}}
+    keys = {"mortality.age_at_death": 108, "population.entry_age": 95, "retirement.age": 97.5, "run.years": years}
+    result = run(scheme, keys)
+    assert result.years["retirement_delay"].max() == delay
+    assert any("retirement age reached its limit" in warning for warning in result.manifest["warnings"]) == is_held
+
+
+def test_the_scale_that_balances_pensions_is_reported():
+    books = run({"accrual": {"kind": "flat", "amount": 0.5}, "steering": {"kind": "dc", "adjust": "pensions"}}).schemes
+    assert books["pension_scale"][0] == pytest.approx(4 * 0.25 / (6 * 0.5))
+
+
+def test_lives_show_an_account_in_money_and_not_in_units_of_its_index():
+    columns = run({}).lives.columns
+    assert "main.rights" in columns
+    assert not [name for name in columns if name.startswith(("main.rights.", "main.yearly."))]
+
+
+class Draws(Accrual):
+    """Its pension is the distance between the draw of the first year and that of the claim."""
+
+    yearly: bool = True
+    columns = ("first",)
+
+    def begin(self, rights, people):
+        rights["first"] = people.uniform("luck", yearly=self.yearly)
+
+    def claim(self, rights, claim):
+        return abs(claim.uniform("luck", yearly=self.yearly) - rights["first"])
+
+
+@pytest.mark.parametrize("yearly", [True, False])
+def test_a_rule_can_draw_each_year_or_once_for_life(yearly):
+    result = run({"accrual": {"kind": f"{__name__}:Draws", "yearly": yearly}, "steering": DB})
+    assert set(step(result, "first_pension") > 0) == {yearly}
+
+
+def test_accrued_rights_follow_an_indexation_that_leaves_its_forecast():
+    """The pension is worked out at 21 and then follows the wage bill, which chance moves. The scheme is closed."""
+    accrual = {"kind": "annuities", "reference": "average", "formula_age": 21}
+    scheme = {"accrual": accrual, "steering": DB, "revaluation": "prices", "indexation": "wage_bill", "closes": 2025}
+    keys = {"careers.shock_deviation": 0.3, "economy.wage_growth": 0.02, "run.years": 11, "valuation.years": [2025]}
+    owed = run(scheme, keys).scheme_liabilities.row(0, named=True)
+    assert owed["accrued"] > 0
+    assert owed["accrued_to_date"] == pytest.approx(owed["closed_group"], rel=1e-9)
+
+
+FLAT = {"accrual": {"kind": "flat"}, "steering": DB}
+LAST_WAGE = {"accrual": {"kind": "annuities", "reference": "last"}, "steering": DB}
+REFUSED = [
+    (FLAT | {"revaluation": "prices"}, "revaluation has no effect on a flat pension"),
+    (FLAT | {"unemployment_credit": 1}, "unemployment_credit has no effect on a flat pension"),
+    (FLAT | {"closes": 2025}, "closes keeps what was earned.*give accrual.full_years"),
+    (FLAT | {"steering": DB | {"divisor": 20}}, "steering.divisor has no effect on an accrual without an account"),
+    (LAST_WAGE | {"revaluation": "prices"}, "revaluation has no effect on the last wage"),
+    (
+        LAST_WAGE | {"accrual": {"kind": "annuities", "reference": "last", "pro_rata": False}, "closes": 2025},
+        "closes keeps what was earned.*set accrual.pro_rata",
+    ),
+    (FUNDED | {"revaluation": "prices"}, "revaluation has no effect on a funded account"),
+    (
+        FUNDED | {"accrual": {"kind": "funded", "own_share": {"lowest": 0.6, "highest": 0.4}}},
+        "accrual.own_share has lowest above highest",
+    ),
+    (FUNDED | {"steering": DRAWDOWN, "survivor": {"rate": 0.5}}, "survivor needs an annuity"),
+    (FUNDED | {"steering": DRAWDOWN, "spouse": {"rate": 0.5}}, "spouse needs an annuity"),
+    (FUNDED | {"steering": DRAWDOWN, "minimum_pension": 0.1}, "minimum_pension needs an annuity"),
+    (FUNDED | {"steering": DRAWDOWN, "indexation": "prices"}, "indexation needs an annuity"),
+    ({"steering": {"reference_divisor": 20}}, "steering.reference_divisor has no effect on an account"),
+]
+
+
+@pytest.mark.parametrize(("scheme", "reason"), REFUSED)
+def test_a_key_that_the_rules_cannot_honour_is_refused(scheme, reason):
+    with pytest.raises(viager.InputError, match=f"schemes.main.*: {reason}"):
+        run(scheme, {"couples.age": 20})
