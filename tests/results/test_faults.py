@@ -230,3 +230,14 @@ def test_a_checkpoint_made_with_other_draws_goes_on_and_says_so(tmp_path):
     assert result.years.row(0) == stored.years.row(0)
     for name in ("population", "workers", "retirees", "deaths"):  # these follow from uniform draws, which are the same
         assert result.years[name].to_list() == pytest.approx(stored.years[name].to_list(), rel=1e-9)
+
+
+def test_a_folder_and_a_checkpoint_of_format_2_open_and_agree(tmp_path):
+    fixture = FIXTURES.with_name("format-2")
+    stored = viager.read(fixture / "run")
+    assert list(stored.tables) == stored.manifest["tables"]
+    model = unpopulated(stored.config)
+    checkpoint.restore(model, shutil.copytree(fixture / "checkpoint-0001", tmp_path / "checkpoint-0001"))
+    assert model.year == 2026
+    pensions = run_to_the_end(model).schemes["pensions"].to_list()
+    assert pensions == pytest.approx(stored.schemes["pensions"].to_list(), rel=1e-9)
