@@ -6,7 +6,7 @@ from helpers import SMALL, small
 
 import viager
 
-QUICK = {"run.agents": 300, "run.years": 5, "run.sample": 0, "economy.inflation": 0.02, "economy.wage_growth": 0.01}
+QUICK = {"run.agents": 300, "run.years": 5, "run.sample": 60, "economy.inflation": 0.02, "economy.wage_growth": 0.01}
 SHORT_LIVES = {"mortality.max_age": 40, "mortality.a": 0.02, "retirement.age": 30}
 SCHEMES = {
     "annuities": {"accrual": {"kind": "annuities"}, "steering": {"kind": "db"}},
