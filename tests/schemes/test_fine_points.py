@@ -119,6 +119,41 @@ def test_lives_show_an_account_in_money_and_not_in_units_of_its_index():
     assert not [name for name in columns if name.startswith(("main.rights.", "main.yearly."))]
 
 
+def test_steering_keeps_the_retirement_age_a_year_above_the_age_of_entry():
+    scheme = {"accrual": {"kind": "flat", "amount": 0.001}, "steering": {"kind": "dc", "adjust": "retirement_age"}}
+    assert run(scheme, {"run.years": 7}).years["retirement_delay"].min() == 20 + 1 - 24
+
+
+def test_the_indices_are_reported_as_rates_of_growth():
+    books = run({"revaluation": 0.02, "indexation": 0.01}).schemes
+    assert (books["revaluation"][0], books["indexation"][0]) == pytest.approx((0.02, 0.01))
+
+
+def test_steering_scales_what_the_earnings_test_withholds():
+    """Half of the pay above 0.6 is withheld from a pension of 0.5, and both are then scaled."""
+    scheme = {"accrual": {"kind": "flat", "amount": 0.5}, "steering": {"kind": "dc", "adjust": "pensions"}}
+    result = run(scheme | {"earnings_test": {"exempt": 0.6}}, {"careers.after_claim": 1})
+    scale = 10 * 0.25 / (6 * (0.5 - 0.2))
+    assert result.lives.filter(year=2025, age=25)["main.withheld"].to_numpy() == pytest.approx(0.2 * scale)
+
+
+def test_weighting_by_pension_follows_each_sex_from_year_to_year():
+    """Men earn twice as much as women, and nobody dies before the claim."""
+    mortality = risk_of_death({"female": 0.02, "male": 0.1}) | {"scale": {"by": "age", "default": 0, "24..": 1}}
+    keys = {"mortality": mortality, "careers.profile": {"female": 1, "male": 2}, "run.years": 3}
+    own, shared = (step(run({"steering": {"weighting": by}}, keys), "divisor") for by in ("own", "pension"))
+    assert shared == pytest.approx((own.max() + 2 * own.min()) / 3)
+
+
+def test_reserves_stay_when_an_agent_is_removed():
+    model = viager.PensionModel(small(SHORT, {"schemes.main.reserves": 100, "run.years": 2}))
+    model.step()
+    next(iter(model.agents)).remove()
+    model.step()
+    first, second = model.result().schemes.rows(named=True)
+    assert second["reserves"] == pytest.approx(first["reserves"] + second["interest"] + second["balance"])
+
+
 class Draws(Accrual):
     """Its pension is the distance between the draw of the first year and that of the claim."""
 
@@ -138,12 +173,13 @@ def test_a_rule_can_draw_each_year_or_once_for_life(yearly):
     assert set(step(result, "first_pension") > 0) == {yearly}
 
 
-def test_accrued_rights_follow_an_indexation_that_leaves_its_forecast():
-    """The pension is worked out at 21 and then follows the wage bill, which chance moves. The scheme is closed."""
+@pytest.mark.parametrize("index", ["revaluation", "indexation"])
+def test_accrued_rights_follow_an_index_that_leaves_its_forecast(index):
+    """The scheme is closed, and its formula is applied at 21. One index follows the wage bill, which chance moves."""
     accrual = {"kind": "annuities", "reference": "average", "formula_age": 21}
-    scheme = {"accrual": accrual, "steering": DB, "revaluation": "prices", "indexation": "wage_bill", "closes": 2025}
+    scheme = {"accrual": accrual, "steering": DB, "revaluation": "prices", "indexation": "prices", "closes": 2025}
     keys = {"careers.shock_deviation": 0.3, "economy.wage_growth": 0.02, "run.years": 11, "valuation.years": [2025]}
-    owed = run(scheme, keys).scheme_liabilities.row(0, named=True)
+    owed = run(scheme | {index: "wage_bill"}, keys).scheme_liabilities.row(0, named=True)
     assert owed["accrued"] > 0
     assert owed["accrued_to_date"] == pytest.approx(owed["closed_group"], rel=1e-9)
 
@@ -169,6 +205,11 @@ REFUSED = [
     (FUNDED | {"steering": DRAWDOWN, "spouse": {"rate": 0.5}}, "spouse needs an annuity"),
     (FUNDED | {"steering": DRAWDOWN, "minimum_pension": 0.1}, "minimum_pension needs an annuity"),
     (FUNDED | {"steering": DRAWDOWN, "indexation": "prices"}, "indexation needs an annuity"),
+    (
+        FUNDED | {"accrual": {"kind": "funded", "mix": {"bonds": 0.6, "equities": 0.6}}},
+        "accrual.mix has shares that sum to more than 1",
+    ),
+    ({"contribution_rate": 0, "steering": DB | {"adjust": "contribution_rate"}}, "a contribution_rate of 0 cannot"),
     ({"steering": {"reference_divisor": 20}}, "steering.reference_divisor has no effect on an account"),
 ]
 
