@@ -7,10 +7,11 @@ run: .venv/run.stamp
 	$(BIN)/viager run
 
 test: .venv/dev.stamp
-	$(BIN)/pytest -q -n 2 --dist worksteal
+	$(BIN)/pytest -q -n 2 --dist worksteal -m "not slow"
 
-# Holds the ready scenarios to their published figures, on three seeds each.
-validate: .venv/run.stamp
+# Holds the ready scenarios to their published figures, on three seeds each, after the slow tests.
+validate: .venv/dev.stamp
+	$(BIN)/pytest -q -n 2 --dist worksteal -m slow
 	$(BIN)/python validation/run.py
 	$(BIN)/python validation/faults.py
 

@@ -109,6 +109,7 @@ PRINTED_RATES = (33.81, 32.13, 29.38, 25.83, 21.91, 18.02, 14.49, 11.45, 8.96, 7
 PRINTED_FUNDS = (2.2, 8.9, 19.9, 34.1, 49.8, 65.3, 79.5, 91.6, 101.6, 108.3, 112.1, 113.7, 114.5, 115.0, 114.8, 115.0)
 
 
+@pytest.mark.slow
 def test_agents_give_bourgeois_pichats_sixteen_rows():
     """A fund at rate k holds k J - H, so two schemes over the same people give J and H for every year of switching."""
     interest, seeds = math.expm1(0.05), range(1, 9)

@@ -28,6 +28,7 @@ def printed_expectancy(path, age):
 
 
 @pytest.mark.parametrize(("country", "year", "e65"), [("FRATNP", 2019, [23.42, 19.56]), ("USA", 1990, [19.04, 15.13])])
+@pytest.mark.slow
 def test_hmd_life_tables(data, country, year, e65):
     women, men = (str(data / f"hmd/{country}.{sex}ltper_1x1.txt") for sex in "fm")
     table = read_mortality({"female": women, "male": men}, PLAIN)
@@ -71,6 +72,7 @@ def test_hmd_population_and_hfd_fertility(data):
         read_population(str(data / "hmd/USAasfrRR.txt"), PLAIN)
 
 
+@pytest.mark.slow
 def test_ssa(data):
     files = {
         sex: [str(data / f"ssa/PerLifeTables_{sex[0].upper()}_{part}_TR2020.csv") for part in ("Hist", "Alt2")]
@@ -86,6 +88,7 @@ def test_ssa(data):
     assert at(people, 2020)[:, 65].sum() == 3_971_374
 
 
+@pytest.mark.slow
 def test_insee_projections(data):
     path = str(data / "insee/00_central.xlsx")
     people, mortality = read_population(path, PLAIN), read_mortality(path, PLAIN)

@@ -77,6 +77,7 @@ def test_kernels_take_nothing_from_outside_the_files_that_name_their_cache():
     assert outside == []
 
 
+@pytest.mark.slow
 def test_a_kernel_is_compiled_again_when_its_cache_is_damaged_or_one_that_it_calls_changes(tmp_path):
     shutil.copytree(PACKAGE, tmp_path / "viager", ignore=shutil.ignore_patterns("__pycache__"))
     script = "import numpy; from viager.kernels.normal import normals; print(normals(numpy.arange(3), 1))"

@@ -76,6 +76,7 @@ def test_from_aime_to_pia(usa, aime, eligible, year, pia, monthly):
     assert monthly is None or steps["first_pension"] == pytest.approx(12 * monthly)
 
 
+@pytest.mark.slow
 def test_every_published_career(usa, data):
     paths = sorted((data.parent / "law" / "cases").glob("us_*.json"))
     cases = [case for path in paths for case in json.loads(path.read_text())["cases"] if "earnings" in case["inputs"]]

@@ -52,6 +52,7 @@ def printed_years_lived(path, year):
         ("ssa/PerLifeTables_F_Hist_TR2020.csv", "ssa/PerLifeTables_M_Hist_TR2020.csv", 2017),
     ],
 )
+@pytest.mark.slow
 def test_retirees_over_workers_is_the_tables_own(data, tmp_path, female, male, year):
     (tmp_path / "example.toml").write_text(EXAMPLE.format(female=data / female, male=data / male, year=year))
     years = simulate(viager.load(tmp_path / "example.toml", overrides={"population.growth": 0, "run.sample": 0})).years

@@ -36,6 +36,7 @@ def flat(*tables):
         ("retirement.age", 100, None, 60 + 13.2, 1),
     ],
 )
+@pytest.mark.slow
 def test_the_three_levers_that_balance_the_longevity_shock(lever, start, figure, published, digits):
     config = viager.load("steering/db", "shocks/longevity")
     solution = solve(config, lever, "balance@200=0", start=start)

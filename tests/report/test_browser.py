@@ -78,6 +78,7 @@ def test_a_run_is_drawn_and_its_names_stay_text(tmp_path, opened):
     assert download(page, "Save as PNG").read_bytes().startswith(b"\x89PNG")
 
 
+@pytest.mark.slow
 def test_a_comparison_is_drawn_on_a_phone(tmp_path, opened):
     later = {"retirement.age": {"default": 60, "2030..": 61}}
     result = viager.compare(small(SHORT_LIVES), small(SHORT_LIVES, later), replications=2, out=tmp_path / "both")
@@ -90,6 +91,7 @@ def test_a_comparison_is_drawn_on_a_phone(tmp_path, opened):
     assert max(traces(chart(page, "Each cohort's gain"))["Cohort"]["x"]) == whole.max()
 
 
+@pytest.mark.slow
 def test_a_sweep_has_a_fan_for_each_point(tmp_path, opened):
     config = small({"economy.wage_volatility": 0.02, "run.agents": 300, "run.years": 5})
     result = sweep(make_plan(config, {"schemes.main.contribution_rate": [0.2, 0.3]}, 3), tmp_path / "sweep")
@@ -103,6 +105,7 @@ def test_a_sweep_has_a_fan_for_each_point(tmp_path, opened):
     assert band[:-1] == pytest.approx([*100 * rows["percentile_95"], *100 * rows["percentile_5"].reverse()], abs=1e-5)
 
 
+@pytest.mark.slow
 def test_a_study_of_risk_has_no_totals_over_its_alternatives(tmp_path, opened):
     config = viager.load("market-risk", overrides={"run.agents": 400, "run.sample": 8})
     page = opened(viager.run(config, out=tmp_path / "risk").folder, width=390)

@@ -1,6 +1,7 @@
 import re
 import shlex
 
+import pytest
 from helpers import ROOT
 from typer.testing import CliRunner
 
@@ -14,6 +15,7 @@ def blocks(language):
     return re.findall(rf"```{language}\n(.*?)```", TUTORIAL, re.DOTALL)
 
 
+@pytest.mark.slow
 def test_the_commands_run_and_give_what_the_tutorial_says(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "higher-rate.toml").write_text(*blocks("toml"))

@@ -145,6 +145,7 @@ def wait_until(condition):
         time.sleep(0.002)
 
 
+@pytest.mark.slow
 def test_a_run_killed_at_twenty_moments_ends_bit_identical(tmp_path):
     out, chance, years = tmp_path / "run", random.Random(1), 40
     arguments = [sys.executable, "-c", FORKER, *map(str, command(out, years))]

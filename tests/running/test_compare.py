@@ -33,6 +33,7 @@ def test_a_configuration_differs_from_itself_by_exactly_zero():
     assert result.manifest["warnings"] == ["The two sides are the same model, so every difference is 0."]
 
 
+@pytest.mark.slow
 def test_pairing_cuts_the_error_of_a_later_age_fivefold():
     keys = CAREERS | {"run.agents": 20_000, "run.sample": 0, "schemes.main.steering": {"kind": "db"}}
     keys["mortality.max_age"] = 85

@@ -74,6 +74,7 @@ def test_it_never_mixes_configurations(tmp_path, monkeypatch):
     assert sweep(other, first.folder, force=True).schemes["contribution_rate"][-1] == 0.3
 
 
+@pytest.mark.slow
 def test_local_processes_go_on_after_a_kill(tmp_path):
     out, settings = tmp_path / "out", [f"--set={key}={str(value).lower()}" for key, value in QUICK.items()]
     command = ["sweep", SMALL, "--vary", "retirement.age=64,66", "--replications", 4, "--out", out, *settings]
@@ -87,6 +88,7 @@ def test_local_processes_go_on_after_a_kill(tmp_path):
     assert_same_tables(result, sweep(make_plan(small(QUICK), AGES, 4), tmp_path / "whole"))
 
 
+@pytest.mark.slow
 def test_a_cluster_gives_the_same_tables_though_a_worker_is_killed(tmp_path):
     distributed = pytest.importorskip("distributed")
     config, path = with_a_file(tmp_path)
@@ -110,6 +112,7 @@ def test_a_cluster_gives_the_same_tables_though_a_worker_is_killed(tmp_path):
     assert data(out).equals(data(local.folder))
 
 
+@pytest.mark.slow
 def test_a_scheduler_that_takes_no_connection_for_a_while_is_waited_for():
     distributed = pytest.importorskip("distributed")
     options = {"host": "127.0.0.1", "dashboard_address": None, "protocol": "tcp://", "silence_logs": 50}
