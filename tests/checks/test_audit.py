@@ -101,6 +101,7 @@ def test_every_built_in_rule_agrees(every_rule):
     assert every_rule.summary["checked_share"].to_list() == [1.0]
 
 
+@pytest.mark.slow
 def test_a_run_that_carries_another_on_agrees(every_rule, tmp_path):
     saved = every_rule.write(tmp_path / "first") / "population.parquet"
     later = {

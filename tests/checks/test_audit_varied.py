@@ -152,6 +152,7 @@ def test_routes_that_waive_the_cut_agree():
     assert {"best.cut", "sample(claims_legal)"} <= passed(result)
 
 
+@pytest.mark.slow
 def test_a_run_that_carries_varied_lives_on_agrees(varied, tmp_path):
     saved = varied.write(tmp_path / "first") / "population.parquet"
     later = {

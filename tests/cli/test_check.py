@@ -1,3 +1,4 @@
+import pytest
 from helpers import SMALL, cli
 
 import viager
@@ -13,6 +14,7 @@ def test_a_failed_figure_is_printed_saved_and_exits_1(tmp_path):
     assert viager.read(tmp_path / "run").checks.filter(status="fail")["name"].to_list() == ["population@2025"]
 
 
+@pytest.mark.slow
 def test_convergence_is_printed_and_saved(tmp_path):
     people = 'population={kind="pyramid", ages={"70..72"=[500, 500]}, entry_age=60}'
     done = cli("check", SMALL, "--convergence", "--set", "run.years=4", "--set", people, "--out", tmp_path / "run")

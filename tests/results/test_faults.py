@@ -166,6 +166,7 @@ def test_a_run_killed_at_twenty_moments_ends_bit_identical(tmp_path):
     assert cli(*command(out, years)).returncode == 0
 
 
+@pytest.mark.slow
 def test_ctrl_c_saves_and_says_how_to_go_on(tmp_path):
     out = tmp_path / "run"
     arguments = [sys.executable, "-m", "viager", *map(str, command(out, 300))]
@@ -177,6 +178,7 @@ def test_ctrl_c_saves_and_says_how_to_go_on(tmp_path):
         viager.run(small(), out=out)
 
 
+@pytest.mark.slow
 def test_a_full_disk_leaves_a_message_and_no_folder(tmp_path):
     def no_room():
         resource.setrlimit(resource.RLIMIT_FSIZE, (200_000, 200_000))

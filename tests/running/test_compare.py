@@ -46,6 +46,7 @@ def test_pairing_cuts_the_error_of_a_later_age_fivefold():
         assert independent.mean() > 5 * rows["difference_error"].mean() > 0
 
 
+@pytest.mark.slow
 def test_errors_scaled_from_smaller_runs_are_those_of_the_whole_run():
     """A job for 9 in 10 or for 8 in 10: the difference is a binomial count with a chance of 1 in 10."""
     keys = QUICK | {"mortality": {"kind": "fixed", "age_at_death": 80}, "run.years": 1, "run.sample": 0}
