@@ -84,7 +84,6 @@ def of_pensions(keys: Scheme, config: Config, alike: bool) -> str | None:
                 return reason
         if accrual.reference == "average" and not alike and (not accrual.pro_rata or keys.unemployment_credit):
             return "an average over careers that differ"
-    own_paths = config.has_own_market_paths
     weighting = steering.weighting if isinstance(steering, NotionalContributionKeys | CapitalisationKeys) else None
     reasons = {
         "a minimum": keys.minimum_pension,
@@ -94,7 +93,7 @@ def of_pensions(keys: Scheme, config: Config, alike: bool) -> str | None:
         "guaranteed points": isinstance(accrual, PointsKeys) and accrual.guaranteed_points.constant != 0,
         "joint annuities": isinstance(accrual, FundedKeys) and keys.survivor,
         "each person's own run of history": isinstance(accrual, FundedKeys)
-        and own_paths
+        and config.has_own_market_paths
         and markets.kind != "lognormal",
         "divisors weighted by capped accounts": weighting == "pension" and config.mortality_by_income and keys.ceiling,
     }
