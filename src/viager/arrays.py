@@ -16,3 +16,8 @@ ALL = slice(None)
 NOBODY: Integers = np.empty(0, dtype=np.int64)
 SEXES = ("female", "male")
 FEMALE, MALE = 0, 1
+
+
+def at_rows(values: Any, rows: Rows) -> Any:
+    """Some rows of an array, or the one number that stands for every row."""
+    return values[rows] if isinstance(values, np.ndarray) and values.ndim else values

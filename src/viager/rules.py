@@ -12,7 +12,8 @@ from viager.schemes.holdings import Rights
 from viager.schemes.rules import Accrual, Steering
 from viager.schemes.terms import Terms
 from viager.schemes.totals import Totals
-from viager.schemes.views import Claim, View, Work
+from viager.schemes.views import Claim, View
+from viager.schemes.work_view import Work
 
 Rate = Annotated[Schedule, Varies(0, 1, ANY_AXIS)]
 """A key from 0 to 1, which may change by year, by cohort or by age."""

@@ -10,7 +10,7 @@ from viager.actuarial import mortality
 from viager.checks.check import add_checks
 from viager.checks.verdict import passed, verdict
 from viager.engine.simulate import simulate
-from viager.schemes import scheme, views
+from viager.schemes import scheme, work_view
 from viager.schemes.settlement import Settlement
 
 PLAIN = {
@@ -53,12 +53,12 @@ def pension_paid_after_death(patch):
 
 def contribution_dropped(patch):
     """That of one person in 200."""
-    contributions = views.Contributions
+    contributions = work_view.Contributions
 
     def forgetful(block, wage, time, bands):
         return contributions(block, wage, block.unpacked(time) * (np.arange(block.size) % 200 > 0), bands)
 
-    patch.setattr(views, "Contributions", forgetful)
+    patch.setattr(work_view, "Contributions", forgetful)
 
 
 def failures(keys):

@@ -125,12 +125,13 @@ class OnePerson:
 
     def ages(self) -> Ages:
         """As they look on 1 January, to someone who counts on staying in work if they were last year."""
+        self.block.passing["chooses"] = Marked(ONLY_ROW)
         take_turns(self.block, self.year, "start_year")
         people, biography = self.people, self.biography
         legal = self._own_age[SEXES.index(biography.sex)].at(self.year.number, biography.birth)
         earliest, waived = legal + self.year.plans[Claiming.name], math.inf
         if self._choice is not None:
-            _, first, spared = self._choice.openings(people, np.array([earliest]))
+            first, spared = self._choice.first_ages(people, np.array([earliest]))
             earliest, waived = first.item(), spared.item()
         covering = [scheme for scheme in self.members() if scheme.law.collects and np.all(scheme.law.in_status(people))]
         full_rates = [ages.item() for scheme in covering if (ages := scheme.full_rate_ages(people)) is not None]

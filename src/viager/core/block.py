@@ -11,20 +11,33 @@ from viager.arrays import ALL, Array, Flags, Floats, Integers, Rows
 from viager.core.columns import Declared
 from viager.core.ids import birth_year_of, first_id, first_ids, origin_at, origin_of
 from viager.kernels.packed import Amounts, packed_if_even, scale_at, stored_rows, unpack
-from viager.kernels.search import find_sorted, walk_to
+from viager.kernels.rows import look_up_by_segment
+from viager.kernels.search import find_sorted
 from viager.kernels.sums import count_above_zero, sum_column, sum_rows
 
-MANY_IDS = 10_000
-"""To find more than this, one pass over a block is quicker than a search for each."""
 BIRTH_MONTH = "birth_month"
 """Where a block has this column, people are born in the middle of their month, and not all on its `birthday`."""
+_MIDDLES_OF_MONTHS = (np.arange(13) - 0.5) / 12
 
 
 @dataclass(frozen=True, slots=True)
 class Marked:
-    """A flag that is true for few people, stored as their rows."""
+    """A column that few people have a value in, stored as their rows. For a flag, those for whom it is true."""
 
     rows: Integers
+    values: Array | None = None
+
+    def read(self, column: Array, rows: Rows) -> Array:
+        """Writes the values into `column`, which has an item for each of `rows`."""
+        if isinstance(rows, slice) or rows is self.rows:
+            column[self.rows if isinstance(rows, slice) else ALL] = True if self.values is None else self.values
+        elif len(rows) > len(self.rows):  # the fewer are sought among the more
+            found, places = find_sorted(rows, self.rows)
+            column[places] = True if self.values is None else self.values[found]
+        else:
+            found, places = find_sorted(self.rows, rows)
+            column[found] = True if self.values is None else self.values[places]
+        return column
 
 
 class Block:
@@ -46,7 +59,8 @@ class Block:
 
     def _index(self, ids: Integers) -> None:
         self.ids, self.size = ids, len(ids)
-        years = np.arange(birth_year_of(ids[0]), birth_year_of(ids[-1]) + 2) if len(ids) else ids
+        self.id_range = first, stop = (int(ids[0]), int(ids[-1]) + 1) if len(ids) else (0, 0)
+        years = np.arange(birth_year_of(first), birth_year_of(stop - 1) + 2) if len(ids) else ids
         self.birth_years: Integers = years[:-1][np.diff(ids.searchsorted(first_id(years, 0, 0, 0))) > 0]
         self.bounds: Integers = np.append(ids.searchsorted(first_ids(self.birth_years, self.groups)), len(ids))
         """Segment s is rows bounds[s] to bounds[s + 1]."""
@@ -63,12 +77,7 @@ class Block:
         if stored is None:
             return declared[name].filled(size)
         if isinstance(stored, Marked):
-            are_few = 50 * size < self.size  # and so quicker to look up
-            if are_few and not isinstance(rows, slice):
-                return find_sorted(stored.rows, rows)[0]
-            flags = np.zeros(self.size, dtype=bool)
-            flags[stored.rows] = True
-            return flags[rows]
+            return stored.read(declared[name].filled(size), rows)
         if callable(stored):
             values: Array = stored(rows)
             if isinstance(rows, slice):
@@ -87,9 +96,7 @@ class Block:
     def unpacked(self, values: Amounts, rows: Rows = ALL) -> Floats:
         if not isinstance(values, tuple):
             return values[rows]
-        return unpack(
-            self.bounds if isinstance(rows, slice) else rows.searchsorted(self.bounds), values[0][rows], values[1]
-        )
+        return unpack(_within(self.bounds, rows), values[0][rows], values[1])
 
     def quickest(self, rows: Integers) -> Rows:
         """An event that strikes a whole block needs no index."""
@@ -106,18 +113,23 @@ class Block:
     def spread_cohorts(self, by_cohort: Array, rows: Rows = ALL) -> Array:
         return _repeat(by_cohort, self.cohort_bounds, rows)
 
+    def look_up(self, table: Floats, codes: Array, rows: Rows = ALL) -> Floats:
+        """Each person's value from a table by [segment, code]. `codes` has an item for each of `rows`."""
+        return look_up_by_segment(_within(self.bounds, rows), np.ascontiguousarray(table), codes)
+
     def born(self, rows: Rows = ALL) -> Floats:
         """Dates of birth, as years with a fraction."""
         if BIRTH_MONTH in self.columns:
-            return self.spread_cohorts(self.birth_years, rows) + (self.columns[BIRTH_MONTH][rows] - 0.5) / 12
+            dates = self.birth_years[:, None] + _MIDDLES_OF_MONTHS
+            return look_up_by_segment(_within(self.cohort_bounds, rows), dates, self.columns[BIRTH_MONTH][rows])
         return self.spread_cohorts(self.birth_years + self.birthday, rows)
 
     def segment_of(self, rows: Rows = ALL) -> Integers:
         return self.spread(np.arange(len(self.bounds) - 1), rows)
 
     def find(self, ids: Integers) -> tuple[Flags, Integers]:
-        """Which of `ids`, which are in order, have a row, and those rows."""
-        return find_sorted(self.ids, ids, walk_to if len(ids) > MANY_IDS else np.searchsorted)
+        """Which of `ids` have a row, and those rows."""
+        return find_sorted(self.ids, ids)
 
     def weights(self, rows: Rows = ALL) -> Floats:
         return self.unpacked(self.weight, rows)
@@ -139,10 +151,10 @@ class Block:
     def weight_times(self, factors: Floats, classes: Array | None = None) -> Amounts:
         """`factors` is by [segment, class], and `classes` gives each person's if there are several."""
         if classes is not None:
-            return self.weights() * factors[self.segment_of(), classes]
+            return self.weights() * self.look_up(factors, classes)
         if isinstance(self.weight, tuple):
             return self.weight[0], self.weight[1] * factors[:, 0]
-        return self.weight * self.spread(factors[:, 0])
+        return unpack(self.bounds, self.weight, factors[:, 0].copy())
 
     def join(self, rows: Integers, weights: Floats) -> None:
         self.weight = self.weights()
@@ -197,8 +209,13 @@ class Block:
         self.weight = packed_if_even(self.bounds, self.weights())
 
 
+def _within(bounds: Integers, rows: Rows) -> Integers:
+    """The same bounds, as places in `rows`."""
+    return bounds if isinstance(rows, slice) else rows.searchsorted(bounds)
+
+
 def _repeat(values: Array, bounds: Integers, rows: Rows) -> Array:
-    places = bounds if isinstance(rows, slice) else rows.searchsorted(bounds)
+    places = _within(bounds, rows)
     return values.repeat(places[1:] - places[:-1])
 
 

@@ -10,8 +10,6 @@ from viager.arrays import Array, Floats, Integers
 from viager.core.block import Block
 from viager.core.columns import Declared
 
-BATCH = 200_000
-"""About how many people are delivered to at once."""
 Page = dict[str, Array]
 """Named arrays of one length, with an item for each of some people."""
 
@@ -102,7 +100,7 @@ def locate(blocks: Sequence[Block], ids: Integers) -> Iterator[tuple[Block, Inte
     """For each block that holds some of `ids`: their places in `ids`, and their rows, which are in order."""
     order = np.argsort(ids, kind="stable")
     ordered = ids[order]
-    limits = ordered.searchsorted([(block.ids[0], block.ids[-1] + 1) for block in blocks]).reshape(-1, 2)
+    limits = ordered.searchsorted([block.id_range for block in blocks]).reshape(-1, 2)
     for block, (first, stop) in zip(blocks, limits.tolist(), strict=True):
         if first < stop:
             found, rows = block.find(ordered[first:stop])
@@ -112,24 +110,10 @@ def locate(blocks: Sequence[Block], ids: Integers) -> Iterator[tuple[Block, Inte
 
 def deliver(outboxes: Sequence[Outbox], blocks: Sequence[Block], declared: Declared) -> None:
     """Where two messages set the same person's column, the later has the last word."""
-    by_column = defaultdict(list)
+    last_ids, addresses = None, []
     for outbox in outboxes:
         for message in outbox.messages:
-            by_column[message.column].append(message)
-    for name, messages in by_column.items():
-        for batch in _batches(messages):
-            values = np.concatenate([message.values for message in batch])
-            for block, places, rows in locate(blocks, np.concatenate([message.ids for message in batch])):
-                block.writable(name, declared)[rows] = values[places]
-
-
-def _batches(messages: list[Message]) -> Iterator[list[Message]]:
-    """Sorting takes several copies of the ids, which would be many when every partner is written to."""
-    batch, size = [], 0
-    for message in messages:
-        batch.append(message)
-        if (size := size + len(message.ids)) >= BATCH:
-            yield batch
-            batch, size = [], 0
-    if batch:
-        yield batch
+            if last_ids is None or not np.array_equal(message.ids, last_ids):  # several often go to the same people
+                last_ids, addresses = message.ids, list(locate(blocks, message.ids))
+            for block, places, rows in addresses:
+                block.writable(message.column, declared)[rows] = message.values[places]

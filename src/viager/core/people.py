@@ -1,6 +1,7 @@
 """A block as a process sees it: any column to read, its own to write, its draws, and what it hands over."""
 
-from typing import Any, NoReturn
+from collections.abc import Callable, Hashable
+from typing import Any, NoReturn, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,6 +13,9 @@ from viager.core.exchange import Message, Outbox, Page
 from viager.core.ids import group_of, sex_of
 from viager.core.year import Dated, Year
 from viager.errors import SimulationError
+from viager.kernels.uniform import draw_rows
+
+Value = TypeVar("Value")
 
 
 def read_only(values: Any) -> Any:
@@ -46,8 +50,10 @@ class People:
         """These two are by cohort: completed years on 1 January, and that plus one."""
         self.outbox = Outbox(np.add.outer(self.slots * block.cells, np.arange(block.cells)).ravel())
         self.acting, self.settled = "", False
-        self._last_birth_months: tuple[Rows, Integers, Integers] | None = None
         """The process whose turn it is, and whether the year is settled by then."""
+        self.known: dict[Hashable, Any] = {}
+        """What `once` has worked out in this turn."""
+        self._last_birth_months: tuple[Rows, Integers, Integers] | None = None
         self.borrowed: list[str] = []
         """The columns of others that it has been handed."""
 
@@ -140,6 +146,13 @@ class People:
     def plan(self) -> Any:
         return self.this_year.plans.get(self.acting)
 
+    def once(self, key: Hashable, work_out: Callable[[], Value]) -> Value:
+        """For what several processes need in one turn. `key` names all that it depends on. Nobody may change it."""
+        if key not in self.known:
+            self.known[key] = work_out()
+        value: Value = self.known[key]
+        return value
+
     def key(self, purpose: str, yearly: bool = True) -> int:
         return stream(self.this_year.seed, self.year if yearly else FOR_LIFE, purpose)
 
@@ -173,9 +186,13 @@ class People:
             return self.dated(women, rows)
         return np.where(sex_of(self.block.ids[rows]), self.dated(men, rows), self.dated(women, rows))
 
-    def cohort_and_sex(self) -> Integers:
-        """Each person's place in what `rates` gives for a table by sex."""
-        return self.block.segment_of() // self.block.groups
+    def rates_by_sex(self, table: Array) -> Array:
+        """By segment, from a table by [year, slot, sex, ...]."""
+        return self.rates(table).repeat(self.block.groups, axis=0)
+
+    def draw(self, key: int, chances: Floats) -> Integers:
+        """The rows, present or not, whose draw falls below their segment's chance."""
+        return draw_rows(self.block.bounds, self.block.ids, 1.0, chances, key)
 
     def at_age(self, table: Array) -> Array:
         """By segment, from a table by [slot, cell, ...]."""
@@ -217,19 +234,20 @@ class People:
             self.refuse_writing([name])
         (self.block.passing if column.kept == "year" else self.block.columns)[name] = values
 
-    def mark(self, name: str, rows: Integers) -> None:
-        self.store(name, Marked(rows))
+    def mark(self, name: str, rows: Integers, values: Array | None = None) -> None:
+        """Stores a column of this year that is true for these rows, or that has these values there."""
+        self.store(name, Marked(rows, values))
 
     def add(self, name: str, by_segment: Floats) -> None:
         totals = self.outbox.totals
         totals[name] = totals[name] + by_segment if name in totals else by_segment
 
-    def send(self, name: str, ids: Integers, values: ArrayLike) -> None:
+    def send(self, name: str, ids: Integers, values: Any) -> None:
         """Sets one's own column for other people, at the end of the stage."""
         if self._owner(name) != self.acting:
             self.refuse_writing([name])
         if len(ids):
-            self.outbox.messages.append(Message(name, ids, np.broadcast_to(values, len(ids))))
+            self.outbox.messages.append(Message(name, ids, values if np.ndim(values) else np.full(len(ids), values)))
 
     def show(self, kind: str, rows: Integers, values: dict[str, Any]) -> None:
         """Hands the model a page on some people. Each of `values` has an item for each of them, or is one number."""

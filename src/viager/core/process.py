@@ -137,4 +137,5 @@ def take_turns(block: Block, year: Year, *turns: str) -> Outbox:
                 if people.borrowed and "read-only" in str(error):  # NumPy does not say which array it was
                     people.refuse_writing(people.borrowed)
                 raise
+        people.known.clear()
     return people.outbox

@@ -27,7 +27,8 @@ from viager.schemes.closed import DRIFT, UNCERTAIN_INDICES, ClosedScheme, chain_
 from viager.schemes.entitlement import first_pension
 from viager.schemes.holdings import Holdings
 from viager.schemes.scheme import Scheme
-from viager.schemes.views import WORKED, Claim, Work
+from viager.schemes.views import Claim
+from viager.schemes.work_view import Work
 
 _KEYS = ("id", "income_class", "scheme", "claim_year")
 """The id is the first of a cohort and cell."""
@@ -81,7 +82,6 @@ def _project(closed: Sequence[ClosedScheme], careers: Sequence[Process], block: 
 def _without_work(people: People) -> People:
     idle = people.block.draft()
     idle.passing |= {name: np.zeros(people.size) for name in ("worked", "late_work", "unemployed", "kept_from_work")}
-    idle.passing.pop(WORKED, None)
     return People(idle, people.this_year)
 
 

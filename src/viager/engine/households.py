@@ -21,7 +21,6 @@ from viager.households.net_incomes import NetIncomes
 from viager.households.survivors import SurvivorCeilings
 from viager.processes.world import World
 from viager.schemes.ledger import reconcile
-from viager.schemes.views import WORKED
 
 
 class HouseholdProcesses:
@@ -76,7 +75,6 @@ def _round(turns: Sequence[str], for_the_record: frozenset[str], block: Block, y
     outbox = take_turns(block, year, *turns)
     # What the schemes worked out for everyone can be worked out again, if anyone asks.
     block.passing |= unread
-    block.passing.pop(WORKED, None)
     _keep_the_sample_only(People(block, year), for_the_record)
     return outbox
 

@@ -1,11 +1,11 @@
-"""Contributions, deposits, best years and payments.
+"""Contributions, deposits, earnings and payments.
 
 A band is the lower and the upper wage, then each segment's rate.
 """
 
 import numpy as np
 
-from viager.arrays import Floats, Integers
+from viager.arrays import Flags, Floats, Integers
 from viager.kernels.arithmetic import multiply_add, span, tally
 from viager.kernels.compiling import inlined, kernel
 from viager.kernels.packed import Amounts, stored, unit
@@ -77,21 +77,11 @@ def deposit(
 
 
 @kernel
-def keep_higher(best: Floats, offered: Floats) -> None:
-    """One step of an insertion sort: `offered` goes on with the lower of the two."""
-    for row in range(len(best)):
-        best[row], offered[row] = max(best[row], offered[row]), min(best[row], offered[row])
-
-
-@kernel
-def add_best_year(
-    wages: Floats, rank: int, years_kept: Floats | float, count_empty: bool, total: Floats, years: Floats
-) -> None:
-    """Adds everyone's year of this rank to their `total` and `years`, if it is among those kept."""
-    for row in range(len(wages)):
-        counts = (rank < stored(years_kept, row)) & (count_empty | (wages[row] > 0))
-        total[row] += wages[row] * counts
-        years[row] += counts
+def capped_earnings(wage: Floats, ceiling: float, time: Floats, covered: Flags | float) -> Floats:
+    earnings = np.empty(len(wage))
+    for row in range(len(wage)):
+        earnings[row] = min(wage[row], ceiling) * time[row] * stored(covered, row)
+    return earnings
 
 
 @kernel
@@ -106,14 +96,26 @@ def quarters_earned(wage: Floats, worked: Floats, active: Floats | float, price:
 
 
 @kernel
+def age_when_made_up(missing: Floats, growing: Flags, age: Floats | float) -> Floats:
+    """The age at which each will have the `missing` years: 0 if none are, and infinity unless theirs are `growing`."""
+    ages = np.empty(len(missing))
+    for row in range(len(missing)):
+        later = stored(age, row) + missing[row]
+        ages[row] = 0.0 if missing[row] <= SLACK else later if growing[row] else np.inf
+    return ages
+
+
+@kernel
 def sum_pensions(bounds: Integers, weight: Amounts, pension: Floats, retired: Amounts) -> Floats:
-    """The sums of yearly pensions, and of what they pay for the share of the year that is `retired`."""
-    sums = np.empty((2, len(bounds) - 1))
+    """The sums of yearly pensions, of what they pay for the time `retired`, and of that time for those who have one."""
+    sums = np.empty((3, len(bounds) - 1))
     for segment in range(len(bounds) - 1):
-        yearly = paid = 0.0
+        yearly = paid = drawn = 0.0
         for row in span(bounds[segment], bounds[segment + 1]):
             own = stored(weight, row) * pension[row]
             yearly, paid = tally(yearly, own), tally(paid, own, stored(retired, row))
+            drawn = tally(drawn, stored(weight, row) if pension[row] > 0 else 0.0, stored(retired, row))
         sums[0, segment] = yearly * unit(weight, segment)
         sums[1, segment] = paid * unit(weight, segment) * unit(retired, segment)
+        sums[2, segment] = drawn * unit(weight, segment) * unit(retired, segment)
     return sums

@@ -67,3 +67,17 @@ def sum_column_at(bounds: Integers, weight: Amounts, rows: Integers, column: Flo
             total += stored(weight, rows[place]) * column[rows[place]]
         sums[segment] = total * unit(weight, segment)
     return sums
+
+
+@kernel
+def sum_by_code(bounds: Integers, weight: Amounts, values: Floats, codes: Array, count: int) -> Floats:
+    """By [code, segment], for codes below `count`."""
+    sums = np.empty((count, len(bounds) - 1))
+    for segment in range(len(bounds) - 1):
+        for code in range(count):  # a vectorised pass for each is quicker than one pass that scatters
+            total = 0.0
+            for row in span(bounds[segment], bounds[segment + 1]):
+                value = values[row]
+                total = tally(total, stored(weight, row), value if codes[row] == code else 0.0)
+            sums[code, segment] = total * unit(weight, segment)
+    return sums

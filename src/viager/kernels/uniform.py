@@ -50,7 +50,7 @@ def uniforms_by_segment(bounds: Integers, ids: Integers, keys: Integers) -> Floa
 
 
 @kernel
-def draw_rows(bounds: Integers, ids: Integers, weight: Amounts, chance: Floats, key: int) -> Integers:
+def draw_rows(bounds: Integers, ids: Integers, weight: Amounts | float, chance: Floats, key: int) -> Integers:
     """The rows of those present whose draw falls below their segment's chance."""
     rows, count = np.empty(len(ids), dtype=np.int64), 0
     for segment in range(len(chance)):

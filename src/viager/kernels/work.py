@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from viager.arrays import Array, Floats, Integers
+from viager.arrays import Array, Flags, Floats, Integers
 from viager.kernels.arithmetic import exp, span, tally
 from viager.kernels.compiling import inlined, kernel
 from viager.kernels.normal import move_by_normals
@@ -98,3 +98,15 @@ def work_a_year(
         all_workers[segment] = workers * unit(weight, segment) * units[segment]
         all_wages[segment] = wage_bill * unit(weight, segment) * units[segment]
     return (halves, units), all_workers, all_wages
+
+
+@kernel
+def time_of(bounds: Integers, weight: Amounts, who: Flags, time: Floats, before_claim: Floats | float) -> Floats:
+    """Their segment's `time`, as far as it comes before the claim, for those of `who` who are present. Else 0."""
+    shares = np.empty(len(who))
+    for segment in range(len(time)):
+        own = time[segment]
+        for row in span(bounds[segment], bounds[segment + 1]):
+            share = own * stored(before_claim, row)
+            shares[row] = share if who[row] & (stored(weight, row) > 0) else 0.0
+    return shares

@@ -6,6 +6,7 @@ from viager.arrays import FEMALE, Flags, Floats, Integers
 from viager.config.events import Children as ChildrenKeys
 from viager.core.columns import Column
 from viager.core.draws import stream, uniforms
+from viager.core.ids import sex_of
 from viager.core.people import People
 from viager.core.process import Process
 from viager.processes.births import fertility_table
@@ -64,28 +65,28 @@ class Children(Process):
         fertile = self._chances[people.year - self.lexis.first, people.slots].any()
         if fertile or people.read("leave_left").any():
             births, on_leave = self._bear(people, people.year)
-            people.mark("gives_birth", np.flatnonzero(births))
+            people.mark("gives_birth", births)
             people.store("on_leave", on_leave)
 
-    def _bear(self, people: People, year: int) -> tuple[Flags, Flags]:
-        """Who gives birth in that year, and who is on leave."""
-        ids, seed, slots = people.block.ids, people.this_year.seed, people.slots - (people.year - year)
-        can = (people.sex == FEMALE) & (
-            uniforms(ids, people.key("childless", yearly=False)) >= people.dated(self.keys.childless)
-        )
-        chances = people.block.spread_cohorts(self._chances[year - self.lexis.first, slots])
-        births = can & (uniforms(ids, stream(seed, year, "birth")) < chances)
-        people["children"] += births
-        if "birth_ages" in self.columns and len(mothers := np.flatnonzero(births)):
-            people["birth_ages"][mothers] |= people.block.spread_cohorts(_digit(slots - 1, _DIGITS - 1), mothers)
+    def _bear(self, people: People, year: int) -> tuple[Integers, Flags]:
+        """The rows of those who give birth in that year, and who is on leave."""
+        block, seed, slots = people.block, people.this_year.seed, people.slots - (people.year - year)
+        ids, is_female = block.ids, np.arange(block.cells) // block.groups == FEMALE
+        chances = np.outer(self._chances[year - self.lexis.first, slots], is_female).ravel()
+        rows = people.draw(stream(seed, year, "birth"), chances)
+        childless = people.dated(self.keys.childless, rows)
+        rows = rows[uniforms(ids[rows], people.key("childless", yearly=False)) >= childless]
+        people["children"][rows] += 1
+        if "birth_ages" in self.columns and len(rows):
+            people["birth_ages"][rows] |= block.spread_cohorts(_digit(slots - 1, _DIGITS - 1), rows)
         if self.keys.leave_share.constant == 0:
-            return births, np.zeros(people.size, dtype=bool)
-        rows, left = np.flatnonzero(births), people["leave_left"]
+            return rows, np.zeros(people.size, dtype=bool)
+        left = people["leave_left"]
         share = self.keys.leave_share.over(year, people.block.born(rows))
         left[rows[uniforms(ids[rows], stream(seed, year, "leave")) < share]] = self.keys.leave_years
         on_leave = left > 0
         left -= on_leave
-        return births, on_leave
+        return rows, on_leave
 
     def step(self, people: People) -> None:
         """Mothers tell their partners, whenever a man may not know."""
@@ -94,8 +95,9 @@ class Children(Process):
         if self._config.couples is None:
             return
         is_new = (people.ages == self.lexis.adult_age) | (people.year == self._config.run.start)
-        news = np.concatenate([births, people.marked("willing"), np.flatnonzero(people.block.spread_cohorts(is_new))])
-        rows = in_a_couple(people, np.unique(news))
+        has_news = people.block.spread_cohorts(is_new)
+        has_news[births] = has_news[people.marked("willing")] = True
+        rows = in_a_couple(people, np.flatnonzero(has_news))
         # Those who died or left may keep their rows, and their draws, for some years.
-        rows = rows[(people.sex[rows] == FEMALE) & people.block.are_here(rows)]
+        rows = rows[(sex_of(people.block.ids[rows]) == FEMALE) & people.block.are_here(rows)]
         people.send("children", people.read("partner", rows), people.read("children", rows))

@@ -38,9 +38,14 @@ def scheduled_ages(world: World, people: People, rows: Rows = ALL) -> Floats:
     return np.asarray(ages + delay_of(people))
 
 
-def is_due(people: People, ages: Floats) -> Flags:
-    """Whether each age has passed, or comes within the year."""
-    return ages < people.age + 1 - 1e-9
+def is_due(ages: Floats, exact_ages: Floats) -> Flags:
+    """Whether each age has passed, or comes within the year, for people of these ages on 1 January."""
+    return ages < exact_ages + 1 - 1e-9
+
+
+def yet_to_claim(people: People, cohorts: Flags) -> Integers:
+    """The rows of those in these cohorts who have not claimed."""
+    return np.flatnonzero(people.block.spread_cohorts(cohorts) & ~people.read("claimed"))
 
 
 class Claiming(Process):
@@ -79,8 +84,8 @@ class Claiming(Process):
             claiming = self._claim(people) if block.phase == Phase.CAREER else NOBODY
             if not block.has("claimed"):
                 return
-            retired, rows = people["claimed"].astype(float), block.quickest(claiming)
-            retired[rows] = people.exact_age(rows) + 1 - people.read("claim_age", rows)
+            retired = people["claimed"].astype(float)
+            retired[claiming] = people.exact_age(claiming) + 1 - people.read("claim_age", claiming)
             people.store("active", 1 - retired)
             scale_at(retired, dying, death_year_share)
         people.store("retired", retired)
@@ -88,37 +93,53 @@ class Claiming(Process):
 
     def _claim(self, people: People) -> Integers:
         """Those whose age comes within the year claim, on 1 January if it has already passed. Returns their rows."""
-        block, exact_ages = people.block, people.ages + people.block.birthday
-        told_by_microdata = people.past and block.has(GIVEN + "retired")
-        is_near = (exact_ages + 1 > people.rates(self._earliest) + delay_of(people)).any()
-        if not (is_near or told_by_microdata or block.has("chosen_age")):
+        block, rows = people.block, self._who_may_claim(people)
+        if not len(rows):
             return NOBODY
-        ages = self._own_ages(people)
-        if told_by_microdata:
-            retired, on_the_eve = people.read(GIVEN + "retired"), self.world.config.run.start - 1 - people.born
+        quickest = block.quickest(rows)
+        ages, exact_ages = self._own_ages(people, quickest), people.exact_age(quickest)
+        if people.past and block.has(GIVEN + "retired"):
+            retired, on_the_eve = (
+                people.read(GIVEN + "retired", rows),
+                self.world.config.run.start - 1 - block.born(rows),
+            )
             ages = np.where(retired == 0, np.inf, np.where(retired == 1, np.minimum(ages, on_the_eve), ages))
-        due = is_due(people, ages) & ~people.read("claimed")
-        claiming = np.flatnonzero(due)
-        if len(claiming):
-            people["claimed"] |= due
-            people.mark("claims", claiming)
-            people.store("claim_age", claim_age := np.where(due, np.maximum(ages, people.age), 0))
-            people.store("last_wage", last_wage := people.read("wage") * (due & block.are_here()))
-            people.add("claims", block.total(1.0, claiming))
-            people.add("claim_ages", block.total(claim_age))
-            people.add("last_wages", block.total(last_wage))
-            people.store("leaves_work", leaves_work := (people.read("job") == EMPLOYED) & (last_wage > 0))
-            people.add("last_earnings", block.total(last_wage * leaves_work))
+        due = np.flatnonzero(is_due(ages, exact_ages))
+        if len(claiming := rows[due]):
+            self._note_claims(people, claiming, np.maximum(ages, exact_ages)[due])
         return claiming
 
-    def _own_ages(self, people: People) -> Floats:
+    def _who_may_claim(self, people: People) -> Integers:
+        if people.past and people.block.has(GIVEN + "retired"):
+            return np.flatnonzero(~people.read("claimed"))
         if isinstance(self.keys, Choice):
-            return people.read("chosen_age")
-        ages = scheduled_ages(self.world, people)
+            return people.marked("chooses")
+        near = people.ages + people.block.birthday + 1 > people.rates(self._earliest).ravel() + delay_of(people)
+        return yet_to_claim(people, near) if near.any() else NOBODY
+
+    @staticmethod
+    def _note_claims(people: People, rows: Integers, ages: Floats) -> None:
+        block = people.block
+        people["claimed"][rows] = True
+        last_wage = people.read("wage", rows) * block.are_here(rows)
+        leaves_work = (people.read("job", rows) == EMPLOYED) & (last_wage > 0)
+        people.mark("claims", rows)
+        people.mark("claim_age", rows, ages)
+        people.mark("last_wage", rows, last_wage)
+        people.mark("leaves_work", rows, leaves_work)
+        people.add("claims", block.total(1.0, rows))
+        people.add("claim_ages", block.total(ages, rows))
+        people.add("last_wages", block.total(last_wage, rows))
+        people.add("last_earnings", block.total(last_wage * leaves_work, rows))
+
+    def _own_ages(self, people: People, rows: Rows) -> Floats:
+        if isinstance(self.keys, Choice):
+            return people.read("chosen_age", rows)
+        ages = scheduled_ages(self.world, people, rows)
         if isinstance(self.keys, AgeDistribution):
-            return drawn_ages(self.keys, people, ages, delay_of(people), self.world.mortality.classes)
+            return drawn_ages(self.keys, people, rows, ages, delay_of(people), self.world.mortality.classes)
         if isinstance(self.keys, FullRate):
-            return np.maximum(ages, people.read(f"{self.keys.scheme}.full_rate_age"))
+            return np.maximum(ages, people.read(f"{self.keys.scheme}.full_rate_age", rows))
         return ages
 
     @staticmethod

@@ -57,11 +57,15 @@ class Disability(Process):
             return
         disabled, chances, abroad = people["disabled"], people.rates(self._changes), people.rates(self._changes_abroad)
         if chances.any() or abroad.any():
-            places = block.segment_of(), people.read("income_class"), disabled.view(np.uint8)
-            own = np.where(block.are_here(), chances[places], abroad[places])
-            changing = uniforms(block.ids, people.key("disability")) < own
-            people.mark("falls_disabled", np.flatnonzero(changing & ~disabled))
-            disabled ^= changing
+            # The well can fall disabled only if their draw is below the highest such chance in their segment.
+            key, may_change = people.key("disability"), disabled.copy()
+            may_change[people.draw(key, np.maximum(chances, abroad)[..., WELL].max(axis=1))] = True
+            rows = np.flatnonzero(may_change)
+            places = block.segment_of(rows), people.read("income_class", rows), disabled[rows].view(np.uint8)
+            own = np.where(block.are_here(rows), chances[places], abroad[places])
+            changing = rows[uniforms(block.ids[rows], key) < own]
+            people.mark("falls_disabled", changing[~disabled[changing]])
+            disabled[changing] ^= True
 
     def step(self, people: People) -> None:
         people.add("disabled", people.block.total(people.read("disabled")))

@@ -30,7 +30,7 @@ def net_migrants(world: World, demography: Demography) -> Floats | None:
 def leaving(people: People) -> Integers:
     """The rows of those who die or emigrate in the year."""
     dying, emigrating = people.marked("dies"), people.marked("emigrates")
-    return np.union1d(dying, emigrating) if len(emigrating) else dying
+    return people.once("leaving", lambda: np.union1d(dying, emigrating)) if len(emigrating) else dying
 
 
 class Migration(Process):

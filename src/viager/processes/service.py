@@ -7,6 +7,7 @@ from viager.config.schema import Config
 from viager.core.columns import Column
 from viager.core.people import People
 from viager.core.process import Process
+from viager.kernels.rows import add_product, look_up
 from viager.processes.phases import Phase
 
 
@@ -23,7 +24,7 @@ class Service(Process):
         routes: dict[str, Route] = config.retirement.routes if isinstance(config.retirement, Choice) else {}
         self._early = {f"{name}_early_years": route.started_by for name, route in routes.items() if route.started_by}
         self._in_status = {
-            f"{name}_status_years": config.status_flags(route.statuses)
+            f"{name}_status_years": np.array(config.status_flags(route.statuses))
             for name, route in routes.items()
             if route.status_years
         }
@@ -34,9 +35,14 @@ class Service(Process):
     def step(self, people: People) -> None:
         if people.block.phase != Phase.CAREER:
             return
-        worked = people.read("worked") - people.read("late_work")
+        block, worked = people.block, people.read("worked")
+        if block.has("late_work"):
+            worked = worked - people.read("late_work")
         people["years_worked"] += worked
         for name, age in self._early.items():
-            people[name] += worked * people.block.spread_cohorts(people.year <= people.block.birth_years + age)
+            # The youngest come last.
+            too_old = np.count_nonzero(people.year > block.birth_years + age)
+            young = slice(block.cohort_bounds[too_old], None)
+            people[name][young] += worked[young]
         for name, counts in self._in_status.items():
-            people[name] += worked * np.take(counts, people.read("status"))
+            add_product(people[name], worked, look_up(counts, people.read("status")))

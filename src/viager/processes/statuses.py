@@ -9,6 +9,7 @@ from viager.core.columns import Column
 from viager.core.draws import uniforms
 from viager.core.people import People
 from viager.core.process import Process, overwrite
+from viager.kernels.sums import sum_by_code
 from viager.processes.phases import WORKING_LIFE, Phase
 from viager.processes.world import GIVEN, World
 
@@ -44,7 +45,7 @@ class Statuses(Process):
     def enter_phase(self, people: People) -> None:
         if people.block.phase == Phase.CAREER:
             draws = uniforms(people.block.ids, people.key("first status", yearly=False))
-            limits = people.rates(self._first)[people.cohort_and_sex()]
+            limits = people.rates_by_sex(self._first)[people.block.segment_of()]
             people.store("status", (draws[:, None] >= limits[:, :-1]).sum(axis=1, dtype=np.uint8))
             overwrite(people["status"], people.block.columns.get(GIVEN + "status"))
 
@@ -52,23 +53,34 @@ class Statuses(Process):
         block = people.block
         if block.phase == Phase.CHILDHOOD:
             return
-        if (limits := people.rates(self._moves)).any():
-            status, kinds, draws = people["status"], people.cohort_and_sex(), uniforms(block.ids, people.key("status"))
-            moving = (draws < limits[kinds, status, -1]) & block.spread_cohorts(people.ages > self._adult_age)
-            if people.past and block.has(GIVEN + "status"):  # the past leads to the status that micro-data gives
-                moving &= np.isnan(people.read(GIVEN + "status"))
-            rows = np.flatnonzero(moving)
-            status[rows] = (draws[rows, None] >= limits[kinds[rows], status[rows]]).sum(axis=1)
+        if (limits := people.rates_by_sex(self._moves)).any():
+            self._move(people, limits)
         if block.phase in WORKING_LIFE and (people.rates(self._pay) != 1).any():
             people.store("status_pay", self.pay(people))
 
+    def _move(self, people: People, limits: Floats) -> None:
+        """`limits` is by [segment, status, status moved to]. Only those whose draw may move them are looked at."""
+        block, status, key = people.block, people["status"], people.key("status")
+        may_move = (people.ages > self._adult_age).repeat(block.cells)
+        rows = people.draw(key, limits[:, :, -1].max(axis=1) * may_move)
+        if people.past and block.has(GIVEN + "status"):  # the past leads to the status that micro-data gives
+            rows = rows[np.isnan(people.read(GIVEN + "status", rows))]
+        draws = uniforms(block.ids[rows], key)
+        moving = np.flatnonzero(draws < block.look_up(limits[:, :, -1], status[rows], rows))
+        rows, draws = rows[moving], draws[moving]
+        status[rows] = (draws[:, None] >= limits[block.segment_of(rows), status[rows]]).sum(axis=1)
+
     def pay(self, people: People) -> Floats:
-        return people.rates(self._pay)[people.cohort_and_sex(), people.read("status")]
+        return people.block.look_up(people.rates_by_sex(self._pay), people.read("status"))
 
     def close(self, people: People) -> None:
-        worked, status = people.read("worked"), people.read("status")
-        for place, name in enumerate(self.names if people.block.phase in WORKING_LIFE else ()):
-            people.add(f"workers_{name}", people.block.total(worked * (status == place)))
+        block = people.block
+        if block.phase in WORKING_LIFE:
+            totals = sum_by_code(
+                block.bounds, block.weight, people.read("worked"), people.read("status"), len(self.names)
+            )
+            for name, total in zip(self.names, totals, strict=True):
+                people.add(f"workers_{name}", total)
 
     def saved_values(self, people: People) -> dict[str, Floats]:
         return {} if people.block.phase == Phase.CHILDHOOD else {"status": people.read("status")}

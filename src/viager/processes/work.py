@@ -1,7 +1,7 @@
 """Jobs and wages."""
 
 from collections.abc import Mapping
-from functools import partial
+from functools import partial, reduce
 from typing import Any
 
 import numpy as np
@@ -13,8 +13,9 @@ from viager.core.columns import Column
 from viager.core.draws import normals, stream, uniforms
 from viager.core.people import People
 from viager.core.process import Process, overwrite
+from viager.kernels.rows import choose
 from viager.kernels.uniform import uniforms_by_segment
-from viager.kernels.work import EMPLOYED, INACTIVE, RATES, UNEMPLOYED, work_a_year
+from viager.kernels.work import EMPLOYED, INACTIVE, RATES, UNEMPLOYED, time_of, work_a_year
 from viager.processes.phases import WORKING_LIFE, Phase
 from viager.processes.world import GIVEN, World
 
@@ -83,17 +84,20 @@ class Work(Process):
         earnings = block.columns.get(f"{GIVEN}earnings_{people.year}") if people.past else None
         absent, entered = self.absent(people), self._time_since_entry(people)
         if absent is not None:
-            people["job"][absent] |= INACTIVE
+            people["job"] |= INACTIVE * absent.view(np.uint8)
         if block.has("claimed") or any(own is not None for own in (earnings, absent, entered)):
             worked = block.unpacked(worked)
-            worked *= 1.0 if entered is None else entered
-            worked *= 1.0 if absent is None else ~absent
+            if entered is not None:
+                worked *= entered
+            if absent is not None:
+                worked = choose(absent, 0.0, worked)
             if earnings is not None:
                 np.copyto(people["wage"], earnings, where=earnings > 0)
                 np.copyto(worked, earnings > 0, where=earnings >= 0)
-            worked *= people.stored("active")
-            if people.ages.min() <= self.last_late_age:
-                worked += self._work_after_the_claim(people, absent)
+            if block.has("active"):
+                worked *= people.stored("active")
+                if people.ages.min() <= self.last_late_age:
+                    worked += self._work_after_the_claim(people, absent)
             workers, wage_bill = block.total(worked), block.total(worked * people["wage"])
         people.store("worked", worked)
         people.add("workers", workers)
@@ -101,7 +105,7 @@ class Work(Process):
         before_claim = people.stored("active") if entered is None else entered * people.stored("active")
         this_year = (
             block,
-            people.rates(self._table)[:, RATES.index("time")],
+            people.rates(self.table("time")),
             before_claim,
             people.marked("dies"),
             earnings,
@@ -113,7 +117,7 @@ class Work(Process):
     @staticmethod
     def absent(people: People) -> Flags | None:
         flags = [people.read(name) for name in _ABSENCES if people.block.has(name)]
-        return np.any(flags, axis=0) if flags else None
+        return reduce(np.logical_or, flags) if flags else None
 
     def _time_since_entry(self, people: People) -> Floats | None:
         """The share of the year after each person's own entry, unless the table of times says it."""
@@ -166,9 +170,8 @@ class Work(Process):
         rows: Rows,
     ) -> Floats:
         """The share of the year in which they would have worked. `who` is the unemployed, unless it is given."""
-        share = block.spread(time)
-        share *= (block.columns["job"] == UNEMPLOYED if who is None else who) & block.are_here()
-        share *= before_claim
+        who = block.columns["job"] == UNEMPLOYED if who is None else who
+        share = time_of(block.bounds, block.weight, who, time, before_claim)
         share[dying] *= self._death_year_share
         if earnings is not None:  # a year that micro-data gives has no invented time out of work
             share[earnings >= 0] = 0

@@ -18,6 +18,7 @@ from viager.kernels.money import sum_pensions
 from viager.kernels.packed import Amounts
 from viager.kernels.sums import sum_column, sum_column_at
 from viager.processes.phases import Phase
+from viager.schemes.best_years import rank_waiting_years
 from viager.schemes.law import Design, Law
 
 PENSIONS = ("pension", "partner_pension", "disability_pension", "full_pension", "partner_full_pension")
@@ -81,9 +82,11 @@ class Rights(MutableMapping[str, Floats]):
 
     def take(self, rows: Rows) -> "Rights":
         """A copy of some rows, or of `ALL`."""
+        prefix = self._prefix
+        own = {name.removeprefix(prefix): column for name, column in self._held.items() if name.startswith(prefix)}
         if isinstance(rows, slice):
-            return Rights(self.size, self.declared, {name: column.copy() for name, column in self.items()})
-        return Rights(len(rows), self.declared, {name: column[rows] for name, column in self.items()})
+            return Rights(self.size, self.declared, {name: column.copy() for name, column in own.items()})
+        return Rights(len(rows), self.declared, {name: column[rows] for name, column in own.items()})
 
 
 def held_columns(design: Design) -> dict[str, Column]:
@@ -91,7 +94,7 @@ def held_columns(design: Design) -> dict[str, Column]:
     last_phase = Phase.LATE_WORK if design.keys.recomputation else Phase.CAREER
     rights = Column(float, "A right.", kept="life" if design.draws_down else last_phase, recorded=False, saved=False)
     pensions = Column(float, "A yearly pension.", recorded=False, saved=False)
-    columns = {f"{design.name}.rights.{name}": rights for name in design.columns}
+    columns = {f"{design.name}.rights.{name}": rights for name in design.held_rights}
     dates = Column(float, "An age or a time.", "years", recorded=False, saved=False)
     columns |= {f"{design.name}.dates.{name}": dates for name in DATES}
     return columns | {f"{design.name}.yearly.{name}": pensions for name in _YEARLY}
@@ -117,7 +120,7 @@ def held_beside_rights(keys: SchemeKeys) -> list[str]:
 class Holdings:
     def __init__(self, law: Law, people: People) -> None:
         self.law, self.people, self.block, self.design = law, people, people.block, law.design
-        self.rights = Rights(people.size, self.design.columns, people.block.columns, f"{self.design.name}.rights.")
+        self.rights = Rights(people.size, self.design.held_rights, self.block.columns, f"{self.design.name}.rights.")
         self._pensions = Rights(people.size, _YEARLY, people.block.columns, f"{self.design.name}.yearly.")
         self.dates = Rights(people.size, DATES, people.block.columns, f"{self.design.name}.dates.")
 
@@ -154,10 +157,10 @@ class Holdings:
         column = f"{self.design.name}.yearly.{whose}"
         self.people.send(column, self.people.read("partner", rows), pension / self.law.terms.indexation)
 
-    def sum_pensions(self, retired: Amounts) -> tuple[Floats, Floats]:
-        """By segment: the yearly pensions in units, for the books, and the money due for the time `retired`."""
-        yearly, due = sum_pensions(self.block.bounds, self.block.weight, self._pensions["pension"], retired)
-        return yearly, due * self.law.terms.indexation
+    def sum_pensions(self, retired: Amounts) -> tuple[Floats, Floats, Floats]:
+        """By segment: the yearly pensions in units, the money due for the time `retired`, and the time on a pension."""
+        yearly, due, drawn = sum_pensions(self.block.bounds, self.block.weight, self._pensions["pension"], retired)
+        return yearly, due * self.law.terms.indexation, drawn
 
     def units_of_pension(self, rows: Rows) -> Floats:
         """By segment, for the books."""
@@ -198,12 +201,14 @@ class Holdings:
 
     def in_money(self, rows: Rows = ALL) -> dict[str, Floats]:
         """All that is held, by its name."""
+        rank_waiting_years(self.rights, self.design.most_best_years)
         rights = {name: self.right(name, rows) for name in self.rights}
         dates = {name: column[rows] for name, column in self.dates.items()}
         return rights | dates | {name: self.pension(rows, name) for name in PENSIONS if name in self._pensions}
 
     def take_given(self, given: Mapping[str, Floats]) -> None:
         """`given` is money by name, and NaN where what is held stands."""
+        rank_waiting_years(self.rights, self.design.most_best_years)
         for name, values in (*self._implied_by(given).items(), *given.items()):
             if name in PENSIONS:
                 overwrite(self._pensions[name], values / self.law.terms.indexation)

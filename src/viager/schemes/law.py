@@ -16,7 +16,9 @@ from viager.config.schemes import Scheme as SchemeKeys
 from viager.core.block import Block
 from viager.core.people import People
 from viager.economy.indices import Chain, Indices
+from viager.kernels.rows import look_up
 from viager.processes.world import World
+from viager.schemes.best_years import WAITING
 from viager.schemes.divisors import Conversion, Divisors
 from viager.schemes.terms import Terms
 
@@ -36,7 +38,8 @@ class Design:
     account: str | None
     invested: bool
     mixes_cohorts: bool
-    """These five are the accrual's."""
+    most_best_years: int
+    """These six are the accrual's."""
     inherits: bool
     """Whether the accounts of the dead go to their cohort."""
     revaluation: Index
@@ -46,6 +49,15 @@ class Design:
     """The accrual's, by the name of their key."""
     conversion: Conversion
     divisors: Divisors
+
+    @cached_property
+    def held_rights(self) -> tuple[str, ...]:
+        """`columns`, and those in which years wait to be ranked."""
+        return (*self.columns, *WAITING) if self.most_best_years else self.columns
+
+    @cached_property
+    def covered_statuses(self) -> Flags:
+        return np.array(self.world.config.status_flags(self.keys.statuses))
 
     @property
     def draws_down(self) -> bool:
@@ -108,7 +120,10 @@ class Law:
         """Whether each holds a status that the scheme covers, or True if it covers all."""
         if (statuses := self.design.keys.statuses) is None:
             return True
-        return np.take(self.design.world.config.status_flags(statuses), people.read("status", rows))
+        flags = self.design.covered_statuses
+        if isinstance(rows, slice):
+            return people.once(("in status", *statuses), lambda: look_up(flags, people.read("status")))
+        return look_up(flags, people.read("status", rows))
 
     def paying(self, block: Block) -> Floats:
         """By segment: what is paid this year for a pension of 1."""

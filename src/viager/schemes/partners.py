@@ -65,10 +65,16 @@ def _when_survivors_begin(keys: Survivor, held: Holdings, rows: Integers) -> Flo
 def partner_benefits(held: Holdings) -> tuple[Integers, Floats]:
     """The rows of those who may have a survivor's or spouse's benefit, and what it is for a whole year alive."""
     people, law, keys, couple = held.people, held.law, held.design.keys, held.people.read("couple")
-    may_have = (couple == WIDOWED) if keys.survivor else np.zeros(people.size, dtype=bool)
-    if keys.spouse and held.has("pension"):
-        may_have |= (couple == PARTNERED) & people.read("claimed")
-    rows = np.flatnonzero(may_have & are_married(people))
+    for_survivors, for_spouses = keys.survivor is not None, keys.spouse is not None and held.has("pension")
+
+    def who_may_have_one() -> Integers:
+        may_have = (couple == WIDOWED) if for_survivors else np.zeros(people.size, dtype=bool)
+        if for_spouses:
+            may_have |= (couple == PARTNERED) & people.read("claimed")
+        married = are_married(people)
+        return np.flatnonzero(may_have if married is True else may_have & married)
+
+    rows = people.once(("partner benefits", for_survivors, for_spouses), who_may_have_one)
     benefit = _of_survivors(keys.survivor, held, rows) if keys.survivor else np.zeros(len(rows))
     if keys.spouse:
         benefit = np.where(couple[rows] == PARTNERED, _of_spouses(keys.spouse, held, rows), benefit)

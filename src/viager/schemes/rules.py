@@ -10,7 +10,8 @@ from viager.schemes.divisors import Conversion
 from viager.schemes.holdings import Rights
 from viager.schemes.terms import Terms
 from viager.schemes.totals import Totals
-from viager.schemes.views import Claim, View, Work
+from viager.schemes.views import Claim, View
+from viager.schemes.work_view import Work
 
 CANNOT_CLOSE = (
     "closes keeps what was earned, but this pension does not depend on the years covered, so it would go on for ever: "
@@ -96,6 +97,10 @@ class Accrual(Keys):
     def own_columns(self) -> tuple[tuple[str, ...], tuple[str, ...]]:
         """`columns` and `indexed`, for an accrual where they depend on its keys."""
         return self.columns, self.indexed
+
+    def most_best_years(self) -> int:
+        """How many years it keeps in order through `best_years.py`."""
+        return 0
 
 
 class Steering(Keys):

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from viager.actuarial.lexis import AGES
-from viager.arrays import ALL, Floats
+from viager.arrays import ALL, Floats, Integers
 from viager.config.economy import Index
 from viager.config.registry import build_rule
 from viager.config.schedule import Schedule
@@ -19,7 +19,6 @@ from viager.core.process import Process
 from viager.core.year import Year
 from viager.economy.indices import Indices
 from viager.errors import InputError, SimulationError
-from viager.processes.choice import are_near_a_claim
 from viager.processes.phases import Phase
 from viager.processes.world import World
 from viager.schemes.divisors import Divisors
@@ -125,21 +124,23 @@ class Scheme(Process):
     def start_year(self, people: People) -> None:
         if self._tells_its_size:
             people[f"{self.name}.last_pension"] = last_pension(Holdings(self.law, people))
-        world = self.design.world
-        choose_later = world.config.retirement.kind == "choice" and not are_near_a_claim(world, people)
-        if self.design.is_waited_for and people.block.phase == Phase.CAREER and not choose_later:
-            self._tell_when_to_claim(people)
+        if not (self.design.is_waited_for and people.block.phase == Phase.CAREER):
+            return
+        if self.design.world.config.retirement.kind != "choice":
+            if (ages := self.full_rate_ages(people)) is not None:
+                people[f"{self.name}.full_rate_age"] = ages
+        elif len(rows := people.marked("chooses")):
+            self._tell_when_to_claim(people, rows)
 
-    def _tell_when_to_claim(self, people: People) -> None:
-        rights, known = Holdings(self.law, people).rights, {"full_rate_age": self.full_rate_ages(people)}
+    def _tell_when_to_claim(self, people: People, rows: Integers) -> None:
+        rights, view = Holdings(self.law, people).rights.take(rows), View(self.law, people, rows)
+        known = {"full_rate_age": self.accrual.full_rate_age(rights, view)}
         if people.block.has("accepted_cut"):
-            known["accepted_cut_age"] = self.accrual.age_for_cut(
-                rights, View(self.law, people), people.read("accepted_cut")
-            )
+            known["accepted_cut_age"] = self.accrual.age_for_cut(rights, view, people.read("accepted_cut", rows))
         known["years_insured"] = rights.get("years") if "years" in rights else None
         for name, values in known.items():
             if values is not None:
-                people[f"{self.name}.{name}"] = values
+                people.mark(f"{self.name}.{name}", rows, np.zeros(len(rows)) + values)
 
     def settle_money(self, people: People) -> None:
         Settlement(self.accrual, self.law, people).settle()
@@ -198,6 +199,7 @@ def build_scheme(name: str, world: World, indices: Indices) -> Scheme:
         accrual.account,
         invested,
         accrual.mixes_cohorts,
+        accrual.most_best_years(),
         inherits=steering.pools_accounts() if invested else accrual.passes_accounts_on(),
         revaluation=revaluation,
         indexation=indexation,

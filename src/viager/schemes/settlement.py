@@ -1,12 +1,13 @@
 """One scheme's year for one block: contribute, accrue, award, pay."""
 
-from functools import partial
 from typing import Any
 
 import numpy as np
 
 from viager.arrays import ALL, Floats, Integers, Rows
+from viager.core.block import Marked
 from viager.core.people import People
+from viager.kernels.search import find_sorted
 from viager.kernels.sums import sum_column
 from viager.processes.couples import PARTNERED, in_a_couple
 from viager.processes.migration import leaving
@@ -21,7 +22,8 @@ from viager.schemes.partners import begin_benefits, left_to_a_survivor, partner_
 from viager.schemes.payroll import taxable_payroll
 from viager.schemes.rules import Accrual
 from viager.schemes.sizes import index_by_size, is_counted
-from viager.schemes.views import WholeYear, Work, lazy
+from viager.schemes.views import lazy
+from viager.schemes.work_view import WholeYear, Work
 
 
 class Settlement:
@@ -136,7 +138,7 @@ class Settlement:
         if not self.block.has("claimed"):
             return
         people, paying = self.people, self.law.paying(self.block)
-        in_payment, due = self.held.sum_pensions(people.stored("retired"))
+        in_payment, due, time_on_a_pension = self.held.sum_pensions(people.stored("retired"))
         self.add("in_payment", in_payment)
         self.add("ceased", self.held.units_of_pension(leaving(people)))
 
@@ -144,7 +146,7 @@ class Settlement:
             return self.held.pension(rows) * people.read("retired", rows) * self.block.spread(paying, rows)
 
         if self.design.keys.statuses:
-            self.add("retirees", self.block.total(people.read("retired") * (self.held.pension() > 0)))
+            self.add("retirees", time_on_a_pension)
         paid = due * paying
         if (test := self.design.keys.earnings_test) is not None and self.block.has("late_work"):
             self.note(
@@ -178,7 +180,7 @@ class Settlement:
         amounts *= self.disability.paid
         self.add("disability_pensions", paid := self.block.total(amounts, rows))
         self.add("pensions", paid)
-        self.note("disability_pension", each := _scattered(self.people.size, rows, amounts, ALL))
+        self.note("disability_pension", each := _scattered(self.people.size, rows, amounts))
         self.note("pension", self.people.read(f"{self.design.name}.pension") + each)
         self.held.set_pension(self.claiming, np.zeros(1), disability.WHOSE)
 
@@ -187,13 +189,13 @@ class Settlement:
             return
         rows, benefit = partner_benefits(self.held)
         if is_counted(self.design.world.config, self.design.name) and not self.people.this_year.dry_run:
-            scheduled = _scattered(self.people.size, rows, benefit, ALL) / (self.law.terms.pension_scale or np.inf)
+            scheduled = _scattered(self.people.size, rows, benefit) / (self.law.terms.pension_scale or np.inf)
             self.held.set_pension(ALL, scheduled, PARTNER_BENEFIT)
-        benefit[self.people.read("dies", rows)] *= self.design.world.mortality.death_year_share
+        benefit[find_sorted(rows, self.people.marked("dies"))[1]] *= self.design.world.mortality.death_year_share
         paid = self.block.total(benefit, rows)
         self.add("survivor_pensions", paid)
         self.add("pensions", paid)
-        self.note("survivor_pension", partial(_scattered, self.people.size, rows, benefit))
+        self.note("survivor_pension", Marked(rows, benefit))
 
     def keep_full_pensions(self) -> None:
         """A spouse's benefit, among others, rests on the pension before any cut or bonus."""
@@ -226,7 +228,10 @@ class Settlement:
             self.tell_spouses(rows, held.pension(rows, "full_pension"))
 
     def tell_partners_of_deaths(self) -> None:
-        if self.design.keys.survivor and len(rows := in_a_couple(self.people, self.people.marked("dies"))):
+        if not self.design.keys.survivor:
+            return
+        people = self.people
+        if len(rows := people.once("dying partners", lambda: in_a_couple(people, people.marked("dies")))):
             for whose, pension in left_to_a_survivor(self.accrual, self.held, rows).items():
                 self.held.tell_partners(rows, pension, whose)
 
@@ -281,7 +286,7 @@ class Settlement:
         self.people.store(f"{self.design.name}.{name}", values)
 
 
-def _scattered(size: int, places: Integers, values: Floats, rows: Rows) -> Floats:
+def _scattered(size: int, places: Integers, values: Floats) -> Floats:
     column = np.zeros(size)
     column[places] = values
-    return column[rows]
+    return column

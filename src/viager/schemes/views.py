@@ -1,7 +1,6 @@
-"""What an accrual is shown: some people, their work, or their claim."""
+"""What an accrual is shown: some people, or their claim. `work_view.py` has their work."""
 
 from collections.abc import Callable
-from functools import reduce
 from typing import Any, Generic, Literal, TypeVar
 
 import numpy as np
@@ -11,15 +10,11 @@ from viager.config.schedule import Schedule
 from viager.core.block import BIRTH_MONTH
 from viager.core.draws import uniforms
 from viager.core.ids import group_of, sex_of
-from viager.core.people import People, read_only
-from viager.kernels.packed import Amounts
+from viager.core.people import People
 from viager.kernels.work import EMPLOYED, UNEMPLOYED
-from viager.processes.phases import WORKING_LIFE
-from viager.schemes.contributions import Contributions
 from viager.schemes.law import Law
 
 Value = TypeVar("Value")
-WORKED = "worked before the claim"
 
 
 class lazy(Generic[Value]):
@@ -154,201 +149,6 @@ class View:
     def _counted_pay(self, wage: Floats) -> Floats:
         share = self._law.design.keys.share_of_pay.at(self.year)
         return wage if share == 1 else wage * share
-
-
-class Work(View):
-    """A year of working life, up to the claim or to death.
-
-    docs/rules.md lists its members.
-
-    >>> class Mine(Accrual):
-    ...     columns = ("account",)
-    ...     def accrue(self, rights, work):
-    ...         rights["account"] += work.contribution
-    ...     def claim(self, rights, claim):
-    ...         return rights["account"] / 20
-    >>> keys = {"schemes.main.accrual.kind": f"{__name__}:Mine"}
-    >>> still = {"run.years": 2, "economy.wage_growth": 0, "population.growth": 0}
-    >>> result = viager.run(viager.load("steering/db", overrides=keys | still))
-    >>> round(result.schemes["mean_pension"][0], 6)
-    0.5
-    """
-
-    def __init__(self, law: Law, people: People) -> None:
-        super().__init__(law, people)
-        # An account that is drawn down stays invested all year.
-        self._active = 1.0 if law.design.draws_down else people.stored("active")
-        if self._block.phase in WORKING_LIFE:
-            wage, worked, bands = people.read("wage"), people.stored("worked"), law.bands_for(self._block)
-        else:
-            wage, worked, bands = np.zeros(people.size), np.zeros(people.size), law.bands_for(self._block)[:0]
-        self._in_status = law.in_status(people)
-        self.paid = Contributions(self._block, self._counted_pay(wage), self._while_covered(worked), bands)
-        """For the books: the contributions that are paid."""
-        self._worked = people.read("worked") - people.read("late_work") if self._block.has("late_work") else worked
-        self.account_sums: tuple[Floats, Floats]
-        """For the books, once `deposit` has set them: the accounts before and after it, by segment."""
-
-    @lazy
-    def earning(self) -> Contributions:
-        """For the books: the contributions that earn rights."""
-        paid = self.paid
-        if len(paid.bands) and self._credits:
-            return Contributions(self._block, self._counted_wage, self._while_covered(self.counted_time), paid.bands)
-        if self._block.has("late_work"):
-            return Contributions(self._block, paid.wage, self._while_covered(self._worked), paid.bands)
-        return paid
-
-    def _while_covered(self, time: Amounts) -> Amounts:
-        return time if self._in_status is True else self._block.unpacked(time) * self._in_status
-
-    @property
-    def active(self) -> Any:
-        """The share of the year before the claim."""
-        return read_only(self._active)
-
-    @lazy
-    def wage(self) -> Any:
-        """Pay for a whole year, whether or not it was earned, as far as the scheme counts it."""
-        return read_only(self.paid.wage)
-
-    @lazy
-    def worked(self) -> Any:
-        """The share of the year in a job."""
-        passing = self._block.passing  # unpacked once for all schemes
-        if WORKED not in passing:
-            passing[WORKED] = self._block.unpacked(self._worked)
-        return read_only(passing[WORKED])
-
-    @lazy
-    def contribution(self) -> Floats:
-        """What earns rights: the contribution before the call rate, with any credit for time out of work."""
-        return self.earning.each()
-
-    def deposit(
-        self,
-        account: Floats,
-        kept: float = 1.0,
-        growth: Floats | float = 1.0,
-        own_growth: Floats | float = 0.0,
-        own_share: Floats | float = 0.0,
-    ) -> None:
-        """Grows `account`, with `own_share` of it at `own_growth`, and adds the `kept` share of the contribution.
-
-        It is one pass over the rows, which also gives the books their sums.
-        """
-        design, money = self._law.design, self._law.units(self._block)
-        returns, earning_share = (growth, own_growth, own_share, self._active), design.earning_share * design.invested
-        before, after = self.earning.deposit(account, kept / money, *returns, earning_share=earning_share)
-        self.account_sums = before * money, after * money
-
-    @lazy
-    def covered(self) -> Floats | float:
-        """1 for those who earn rights in this scheme this year, else 0."""
-        members = self._law.members(self._block) * self._law.collects
-        if self._in_status is not True and members.any():
-            return np.asarray(self._block.spread(members) * self._in_status)
-        return float(members[0]) if (members == members[0]).all() else self._block.spread(members)
-
-    @property
-    def covers_nobody(self) -> bool:
-        return isinstance(self.covered, float) and not self.covered
-
-    def if_covered(self, values: Floats) -> Floats:
-        return values if isinstance(self.covered, float) and self.covered else values * self.covered
-
-    @lazy
-    def _credits(self) -> list[tuple[Floats, Any]]:
-        """For each kind of credited time out of work: that time, and the share of the wage that it earns on."""
-        keys, people, credits = self._law.design.keys, self._people, []
-        if keys.unemployment_credit is not None:
-            credits.append((people.read("unemployed"), self.credit_share))
-        if keys.disability_credit is not None:
-            credits.append(
-                (people.read("kept_from_work") * people.read("disabled"), self.value(keys.disability_credit))
-            )
-        if keys.leave_credit is not None:
-            credits.append((people.read("kept_from_work") * self._on_leave, 1.0))
-        return credits
-
-    @lazy
-    def _on_leave(self) -> Flags:
-        """Disability comes first, for a mother who has both. So do earnings that micro-data give for the year."""
-        on_leave = self._people.read("on_leave") & (self._people.read("kept_from_work") > 0)
-        return np.asarray(on_leave & ~self._block.columns.get("disabled", np.False_))
-
-    @lazy
-    def _counted_wage(self) -> Floats:
-        credit = self._law.design.keys.leave_credit
-        return self.paid.wage if credit is None else np.where(self._on_leave, self.amount(credit), self.paid.wage)
-
-    @lazy
-    def credited(self) -> Any:
-        """The share of the year out of work that the scheme credits: in unemployment, disability or leave."""
-        times = [time for time, _ in self._credits]
-        return read_only(reduce(np.add, times)) if times else 0.0
-
-    @property
-    def is_here(self) -> Flags:
-        """False for an immigrant who is still abroad."""
-        return self._block.are_here()
-
-    @property
-    def is_credited_a_wage(self) -> Flags | bool:
-        """Whether each is on leave or disabled, and earns rights on some wage for it."""
-        credits = self._credits[self._law.design.keys.unemployment_credit is not None :]
-        return np.any([share * time > 0 for time, share in credits], axis=0) if credits else False
-
-    @lazy
-    def counted_time(self) -> Floats:
-        """The time worked, and credited time as far as it earns rights."""
-        earning = (share * time for time, share in self._credits if np.any(share))
-        return np.asarray(reduce(np.add, earning, self.worked))
-
-    @lazy
-    def credit_share(self) -> Any:
-        """The share of the wage on which unemployment earns rights."""
-        credit = self._law.design.keys.unemployment_credit
-        return 0.0 if credit is None else self.value(credit)
-
-    @lazy
-    def earnings(self) -> Floats:
-        """Earnings that count: up to the ceiling, with any credit for time out of work."""
-        earnings: Floats = np.minimum(self._counted_wage, self._law.ceiling)
-        earnings *= self.counted_time
-        return self.if_covered(earnings)
-
-    @property
-    def assets(self) -> list[str]:
-        """The assets' names, in the order of `returns`."""
-        return self._law.design.world.outlook.markets.names
-
-    def groups(self) -> list[tuple[str, Rows]]:
-        """Rows that belong to one group, with its name."""
-        names, bounds = self._law.design.world.group_names, self._block.bounds.tolist()
-        if len(self._block.birth_years) > 1:
-            return [(name, np.flatnonzero(self.group == place)) for place, name in enumerate(names)]
-        return [(name, slice(*bounds[cell : cell + 2])) for cell, name in enumerate(names * 2)]
-
-    @property
-    def returns(self) -> Any:
-        """Nominal returns by asset, or by [asset, person] where each has their own market path."""
-        passing = self._block.passing  # drawn once for all schemes
-        if "market returns" not in passing:
-            passing["market returns"] = self._law.design.world.outlook.own_returns(self._block.ids, self.year)
-        return read_only(passing["market returns"])
-
-
-class WholeYear(Work):
-    """The same with the work after the claim, for a scheme that recomputes pensions."""
-
-    def __init__(self, law: Law, people: People) -> None:
-        super().__init__(law, people)
-        self._active = 1.0
-
-    @lazy
-    def worked(self) -> Any:
-        return read_only(self._people.read("worked"))
 
 
 class Claim(View):

@@ -6,16 +6,19 @@ from typing import Any
 
 import numpy as np
 
-from viager.arrays import Floats
+from viager.arrays import Floats, at_rows
 from viager.config.accruals import AnnuitiesKeys, Minimum
 from viager.config.schedule import Schedule
 from viager.config.schemes import Scheme
-from viager.kernels.money import SLACK, add_best_year, keep_higher
+from viager.kernels.money import SLACK
+from viager.kernels.rows import add_product, choose
 from viager.schemes.accruals.claim_age import ClaimAge, round_down
 from viager.schemes.accruals.formula import best_years_so_far, price_indexed, qualifying_years_so_far
+from viager.schemes.best_years import best_columns, offer_a_year, sum_best_years
 from viager.schemes.holdings import Rights
 from viager.schemes.rules import CANNOT_CLOSE, Accrual
-from viager.schemes.views import Claim, View, Work
+from viager.schemes.views import Claim, View
+from viager.schemes.work_view import Work
 
 
 class Annuities(AnnuitiesKeys, ClaimAge, Accrual):
@@ -24,14 +27,13 @@ class Annuities(AnnuitiesKeys, ClaimAge, Accrual):
     mixes_cohorts = True
 
     def own_columns(self) -> tuple[tuple[str, ...], tuple[str, ...]]:
-        best = tuple(f"best_{rank + 1}" for rank in range(self._most_years))
+        best = best_columns(self.most_best_years())
         wages = {"last": (), "last_earned": ("last_wage",), "best": best, "average": ("wages",)}[self.reference]
         children = ("children",) if self.child_years else ()
         return ("covered_years", "years", "paid_years", "wage_years", *wages, *children), wages
 
-    @property
-    def _most_years(self) -> int:
-        return math.ceil(max(self.best_years.values()))
+    def most_best_years(self) -> int:
+        return math.ceil(max(self.best_years.values())) if self.reference == "best" else 0
 
     def check(self, scheme: Scheme) -> None:
         if self.reference == "last" and scheme.revaluation:
@@ -45,29 +47,29 @@ class Annuities(AnnuitiesKeys, ClaimAge, Accrual):
         paid, insured, births = self._insure(rights, work)
         if work.covers_nobody:  # a closed scheme has nothing else to count
             return
-        if (for_each_child := self.child_years_covered or self.child_years) is not None:
-            insured = insured + work.value(for_each_child) * births
-        rights["covered_years"] += work.if_covered(insured)
+        add_product(rights["covered_years"], insured, work.is_covered)
+        if len(births.rows) and (for_each_child := self.child_years_covered or self.child_years) is not None:
+            years = births.of(work.value(for_each_child)) * births.children
+            rights["covered_years"][births.rows] += years * births.of(work.is_covered)
         if self.minimum is not None and self.minimum.raised is not None:
-            rights["paid_years"] += work.if_covered(paid)
-        if self.reference == "last" or (self.first_wage_year is not None and work.year < self.first_wage_year):
+            add_product(rights["paid_years"], paid, work.is_covered)
+        if self.reference != "last" and (self.first_wage_year is None or work.year >= self.first_wage_year):
+            self._count_wage(rights, work, paid)
+
+    def _count_wage(self, rights: Rights, work: Work, paid: Floats) -> None:
+        if self.reference == "last_earned":
+            rows = work.workers()
+            rights["last_wage"][rows] = work.yearly_earnings(rows) / at_rows(self._wage_index(work), rows)
             return
         units = work.earnings / self._wage_index(work)
-        if self.reference == "last_earned":
-            np.divide(units, work.counted_time, out=rights["last_wage"], where=work.if_covered(work.worked) > 0)
-            return
         if self.reference == "average":
             rights["wages"] += units
-            rights["wage_years"] += work.if_covered(work.counted_time)
+            add_product(rights["wage_years"], work.counted_time, work.is_covered)
             return
         if self.quarter_wage is not None and not self.count_empty_years:
-            units *= (paid > 0) | work.is_credited_a_wage  # a year that earns no quarter would only lower the mean
-        # One more column each year, up to the number kept: young cohorts need few.
-        for rank in range(1, self._most_years + 1):
-            new = f"best_{rank}" not in rights
-            keep_higher(rights[f"best_{rank}"], units)
-            if new:
-                break
+            # A year that earns no quarter would only lower the mean.
+            units = choose(work.or_is_credited_a_wage(paid > 0), units, 0.0)
+        offer_a_year(rights, self.most_best_years(), units)
 
     def _wage_index(self, people: View, years_back: int = 0) -> Any:
         if (age := self.revalued_until) is None:
@@ -115,14 +117,13 @@ class Annuities(AnnuitiesKeys, ClaimAge, Accrual):
         if self.reference == "average":
             total, years = rights["wages"], rights["wage_years"]
         else:
-            count, total, years = np.rint(claim.value(self.best_years)), np.zeros(rights.size), np.zeros(rights.size)
+            count = np.rint(claim.value(self.best_years))
             if self.elapsed and self.formula_age and claim.cut_short:
                 count = best_years_so_far(self.elapsed, self.formula_age, count, claim)
                 years_back = max(self.formula_age - (self.revalued_until or 0), 0)
             elif claim.years_so_far is not None:
                 count = np.minimum(count, np.ceil(claim.years_so_far - SLACK))
-            for rank in range(int(np.max(count))):
-                add_best_year(rights[f"best_{rank + 1}"], rank, count, self.count_empty_years, total, years)
+            total, years = sum_best_years(rights, self.most_best_years(), count, self.count_empty_years, rights.size)
         mean = np.divide(total, years, out=np.zeros(rights.size), where=years > 0)
         return np.asarray(mean * self._wage_index(claim, years_back))
 

@@ -9,9 +9,12 @@ from viager.arrays import FEMALE, Floats
 from viager.config.claim_age import ClaimAgeKeys, OtherBonus
 from viager.config.keys import MAX_AGE, for_each_sex
 from viager.config.schedule import Schedule
-from viager.kernels.money import SLACK, quarters_earned
+from viager.kernels.bonus import best_rate_each_quarter
+from viager.kernels.money import SLACK, age_when_made_up
+from viager.schemes.accruals.children import NO_BIRTHS, Births, count_new_children
 from viager.schemes.holdings import Rights
-from viager.schemes.views import Claim, View, Work
+from viager.schemes.views import Claim, View
+from viager.schemes.work_view import Work
 
 
 def round_down(amounts: Floats, step: float) -> Floats:
@@ -21,27 +24,20 @@ def round_down(amounts: Floats, step: float) -> Floats:
 class ClaimAge(ClaimAgeKeys):
     """It keeps `years`, which are those insured in any scheme, and the `children` for whom years were granted."""
 
-    def _insure(self, rights: Rights, work: Work) -> tuple[Floats, Floats, Any]:
+    def _insure(self, rights: Rights, work: Work) -> tuple[Floats, Floats, Births]:
         """Counts a year. Returns the time insured by earnings, that with credits, and the new children of mothers."""
-        paid = insured = work.worked
-        if self.quarter_wage is not None:
-            whole_only = self.counted_in == "quarters"  # the quarter of the claim is then left out
-            paid = insured = quarters_earned(
-                work["wage"], paid, work.active, work.amount(self.quarter_wage), whole_only
-            )
-        if not isinstance(work.credited, float):
-            insured = np.minimum(paid + work.credited, 1)
-        anywhere, births = insured, 0.0
-        if self.child_years is not None:
-            # Children born abroad count once their mother has arrived, so that she brings no rights with her.
-            new_children = (work["children"] - rights["children"]) * work.is_here
-            rights["children"] += new_children
-            births, years = new_children * (work.sex == FEMALE), work.value(self.child_years)
-            if self.child_years_elsewhere is not None:
-                years = np.where(work.covered, years, work.value(self.child_years_elsewhere))
-            anywhere = insured + years * births
+        price = None if self.quarter_wage is None else work.amount(self.quarter_wage)
+        paid, insured = work.time_insured(price, whole_only=self.counted_in == "quarters")
+        births = NO_BIRTHS if self.child_years is None else count_new_children(rights["children"], work)
         if self.counts_years_insured:
-            rights["years"] += anywhere
+            rights["years"] += insured
+            if self.child_years is not None and len(births.rows):
+                years = births.of(work.value(self.child_years))
+                if self.child_years_elsewhere is not None:
+                    years = np.where(
+                        births.of(work.is_covered), years, births.of(work.value(self.child_years_elsewhere))
+                    )
+                rights["years"][births.rows] += years * births.children
         return paid, insured, births
 
     def _own(self, name: str, people: View, usual: Schedule) -> Any:
@@ -106,21 +102,18 @@ class ClaimAge(ClaimAgeKeys):
         return claim.value(self.bonus) * np.maximum(np.minimum(late, beyond), 0)
 
     def _bonus_by_quarter(self, rights: Rights, claim: Claim, start: Any, stop: Floats, beyond: Any) -> Floats:
-        """Those beyond the required years are taken to be the last before the claim. Arrays are [quarter, person]."""
+        """The quarters beyond the required years are taken to be the last before the claim."""
         rules = [OtherBonus.model_construct(rate=self.bonus, since=self.bonus_since), *self.other_bonuses]
-        ages = [start if rule.from_age is None else claim.value(rule.from_age) for rule in rules]
-        longest = np.max(np.minimum(beyond, stop - min(np.min(age) for age in ages)), initial=0)
-        years_back = np.arange(math.ceil(4 * longest), 0, -1)[:, None] / 4
-        dates = round_down(claim.born + stop, 0.25) - years_back
-        rates = np.zeros(dates.shape)
-        for rule, age in zip(rules, ages, strict=True):
-            earns = (years_back <= beyond) & (dates >= np.maximum(claim.born + age - SLACK, rule.since or -math.inf))
-            if rule.after_years:
-                earns &= earns.cumsum(axis=0) > 4 * rule.after_years
+        opens, rates = np.empty((2, len(rules), rights.size))
+        for place, rule in enumerate(rules):
+            age = start if rule.from_age is None else claim.value(rule.from_age)
+            opens[place] = np.maximum(claim.born + age - SLACK, rule.since or -math.inf)
+            rates[place] = claim.value(rule.rate)
             if rule.mothers:
-                earns &= (claim.sex == FEMALE) & (rights["children"] > 0)
-            rates = np.maximum(rates, claim.value(rule.rate) * earns)
-        return np.asarray(rates.sum(axis=0) / 4)
+                rates[place] *= (claim.sex == FEMALE) & (rights["children"] > 0)
+        ends, waits = round_down(claim.born + stop, 0.25), np.array([4.0 * (rule.after_years or 0) for rule in rules])
+        years = np.minimum(beyond, ends - opens.min(axis=0) + 0.25)
+        return best_rate_each_quarter(ends, years, opens, waits, rates) / 4
 
     def full_rate_age(self, rights: Rights, work: View) -> Floats | None:
         return self._age_when_early_by(rights, work, 0.0)
@@ -142,5 +135,4 @@ class ClaimAge(ClaimAgeKeys):
         if self.required_years is None:
             return latest
         missing = self._years_missing(rights, people) - years
-        reached = np.where(missing <= SLACK, 0, np.where(people.insured(), people.age + missing, np.inf))
-        return np.minimum(latest, reached)
+        return np.minimum(latest, age_when_made_up(missing, people.insured(), people.age))

@@ -5,9 +5,11 @@ import numpy as np
 from viager.arrays import Floats
 from viager.config.accruals import FlatKeys
 from viager.config.schemes import Scheme
+from viager.kernels.rows import add_product
 from viager.schemes.holdings import Rights
 from viager.schemes.rules import CANNOT_CLOSE, Accrual
-from viager.schemes.views import Claim, Work
+from viager.schemes.views import Claim
+from viager.schemes.work_view import Work
 
 
 class Flat(FlatKeys, Accrual):
@@ -24,7 +26,7 @@ class Flat(FlatKeys, Accrual):
 
     def accrue(self, rights: Rights, work: Work) -> None:
         if self.full_years is not None:
-            rights["years"] += (work.worked + work.credited) * work.covered
+            add_product(rights["years"], work.worked + work.credited, work.is_covered)
 
     def claim(self, rights: Rights, claim: Claim) -> Floats | float:
         claim.workings["amount"] = amount = claim.amount(self.amount)

@@ -11,7 +11,8 @@ from viager.config.schedule import Schedule
 from viager.config.schemes import Scheme
 from viager.schemes.holdings import Rights
 from viager.schemes.rules import Accrual
-from viager.schemes.views import Claim, View, Work
+from viager.schemes.views import Claim, View
+from viager.schemes.work_view import Work
 
 
 class Funded(FundedKeys, Accrual):

@@ -4,7 +4,8 @@ from viager.arrays import Floats
 from viager.config.accruals import NotionalKeys
 from viager.schemes.holdings import Rights
 from viager.schemes.rules import Accrual
-from viager.schemes.views import Claim, Work
+from viager.schemes.views import Claim
+from viager.schemes.work_view import Work
 
 
 class Notional(NotionalKeys, Accrual):

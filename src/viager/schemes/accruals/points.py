@@ -2,16 +2,18 @@
 
 import numpy as np
 
-from viager.arrays import FEMALE, Floats
+from viager.arrays import Floats
 from viager.config.accruals import PointsKeys, TopUp
 from viager.config.economy import Index
 from viager.config.schemes import Scheme
 from viager.kernels.money import SLACK
+from viager.schemes.accruals.children import count_new_children
 from viager.schemes.accruals.claim_age import ClaimAge
 from viager.schemes.holdings import Rights
 from viager.schemes.rules import Accrual
 from viager.schemes.terms import Terms
-from viager.schemes.views import Claim, View, Work
+from viager.schemes.views import Claim, View
+from viager.schemes.work_view import Work
 
 
 class Points(PointsKeys, ClaimAge, Accrual):
@@ -43,10 +45,8 @@ class Points(PointsKeys, ClaimAge, Accrual):
         if self.counts_years_insured:
             self._insure(rights, work)
         if self.child_points is not None:
-            # Children born abroad count once their mother has arrived, so that she brings no rights with her.
-            new_children = (work["children"] - rights["credited_children"]) * work.is_here
-            rights["credited_children"] += new_children
-            rights["points"] += work.value(self.child_points) * new_children * (work.sex == FEMALE) * work.covered
+            births, held = count_new_children(rights["credited_children"], work), rights["points"]
+            held[births.rows] += births.of(work.value(self.child_points)) * births.children * births.of(work.is_covered)
         if work.covers_nobody:
             return
         spent = work.contribution if self.bought_with == "contributions" else work.earnings
@@ -54,7 +54,7 @@ class Points(PointsKeys, ClaimAge, Accrual):
         if self.top_up is not None:
             _count_for_top_up(self.top_up, rights, work, points)
         if guaranteed := work.value(self.guaranteed_points):
-            points = np.maximum(points, guaranteed * work.covered * work.worked, out=points)
+            points = np.maximum(points, guaranteed * work.if_covered(work.worked), out=points)
         rights["points"] += points
 
     def claim(self, rights: Rights, claim: Claim) -> Floats:
