@@ -56,7 +56,7 @@ def sums_at(size, places):
     bounds, band, ids, job = np.array([0, size]), np.array([0.1, 2.0, 0.3]), np.arange(size), np.ones(size, np.uint8)
     rules = np.array([[1.1, 1, 0.1, 0.5, 1, 0]]), (0.9, 0.1, 0.5, 0.5, 0.0), (1, 2, 5, 6), np.array([[3, 4]])
     worked, *sums = work_a_year(bounds, ids, weight, job, shock, np.empty(0), wage, ids[:0], *rules)
-    sums.append(contribute(bounds, weight, wage, worked, band[None], dues))
+    sums.append(contribute(bounds, weight, wage, worked, band[None], dues, 1.0))
     sums.append(deposit(bounds, weight, wage, worked, band, account, np.ones(1), 1.0, 0.0, 0.0, 1.0, 0.0))
     return b"".join(values.tobytes() for values in (*sums, account))
 

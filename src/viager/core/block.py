@@ -3,6 +3,7 @@
 import copy
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -13,7 +14,7 @@ from viager.core.ids import birth_year_of, first_id, first_ids, origin_at, origi
 from viager.kernels.packed import Amounts, packed_if_even, scale_at, stored_rows, unpack
 from viager.kernels.rows import look_up_by_segment
 from viager.kernels.search import find_sorted
-from viager.kernels.sums import count_above_zero, sum_column, sum_rows
+from viager.kernels.sums import count_above_zero, sum_column, sum_product, sum_rows
 
 BIRTH_MONTH = "birth_month"
 """Where a block has this column, people are born in the middle of their month, and not all on its `birthday`."""
@@ -79,11 +80,15 @@ class Block:
         if isinstance(stored, Marked):
             return stored.read(declared[name].filled(size), rows)
         if callable(stored):
-            values: Array = stored(rows)
-            if isinstance(rows, slice):
-                self.passing[name] = values
-            return values
+            return self.unpacked(self.amounts(name, declared) if isinstance(rows, slice) else stored(rows))
         return np.full(size, stored) if isinstance(stored, float) else self.unpacked(stored, rows)
+
+    def amounts(self, name: str, declared: Declared) -> Amounts:
+        """A whole column, which is packed if it was stored so."""
+        stored = self.passing.get(name)
+        if callable(stored):
+            stored = self.passing[name] = stored(ALL)
+        return stored if isinstance(stored, tuple | np.ndarray) else self.read(name, declared)
 
     def writable(self, name: str, declared: Declared) -> Array:
         """The column itself, made if need be."""
@@ -147,6 +152,9 @@ class Block:
             return sum_column(self.bounds, self.weight, values)
         assert not isinstance(values, tuple)
         return sum_rows(self.bounds, self.weight, rows, values)
+
+    def total_of_product(self, values: Array | Amounts, factors: Array) -> Floats:
+        return sum_product(self.bounds, self.weight, values, factors)
 
     def weight_times(self, factors: Floats, classes: Array | None = None) -> Amounts:
         """`factors` is by [segment, class], and `classes` gives each person's if there are several."""
@@ -221,11 +229,17 @@ def _repeat(values: Array, bounds: Integers, rows: Rows) -> Array:
 
 def merged(blocks: Sequence[Block], declared: Declared) -> Block:
     """One block of all their people. They are in the same phase, between two years."""
-    ids = np.concatenate([block.ids for block in blocks])
-    order = ALL if (ids[1:] > ids[:-1]).all() else np.argsort(ids, kind="stable")
+    ids, first = np.concatenate([block.ids for block in blocks]), blocks[0]
+    neighbours = list(pairwise(block.id_range for block in blocks))
+    order = ALL if all(before[1] <= after[0] for before, after in neighbours) else np.argsort(ids, kind="stable")
     names = dict.fromkeys(name for block in blocks for name in block.columns)
     columns = {name: np.concatenate([block.read(name, declared) for block in blocks])[order] for name in names}
-    weight, first = np.concatenate([block.weights() for block in blocks])[order], blocks[0]
+    packed = [block.weight for block in blocks if isinstance(block.weight, tuple)]
+    share_no_cohort = all(birth_year_of(before[1] - 1) < birth_year_of(after[0]) for before, after in neighbours)
+    if len(packed) == len(blocks) and share_no_cohort:
+        multiples, units = map(np.concatenate, zip(*packed, strict=True))
+        return Block(ids, (multiples, units), first.groups, first.birthday, columns, first.phase)
+    weight = np.concatenate([block.weights() for block in blocks])[order]
     block = Block(ids[order], weight, first.groups, first.birthday, columns, first.phase)
     block.pack_weight()
     return block

@@ -13,6 +13,7 @@ from viager.core.exchange import Message, Outbox, Page
 from viager.core.ids import group_of, sex_of
 from viager.core.year import Dated, Year
 from viager.errors import SimulationError
+from viager.kernels.packed import Amounts
 from viager.kernels.uniform import draw_rows
 
 Value = TypeVar("Value")
@@ -221,6 +222,10 @@ class People:
     def stored(self, name: str) -> Any:
         """A column of this year in the form that it was stored in, for a kernel."""
         return self.block.passing.get(name, float(self.this_year.columns[name].first))
+
+    def amounts(self, name: str) -> Amounts:
+        """The same with an item for each person, which may be packed."""
+        return self.block.amounts(name, self.this_year.columns)
 
     def marked(self, name: str) -> Integers:
         """The rows for which a flag of this year is true."""

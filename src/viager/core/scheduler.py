@@ -6,6 +6,8 @@ from collections import defaultdict, deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import contextmanager
+from functools import partial
+from typing import TypeVar
 
 from viager.core.block import Block
 from viager.core.exchange import Outbox
@@ -13,6 +15,7 @@ from viager.core.year import Year
 
 SMALLEST_SHARED = 25_000
 """Below this mean size of block, threads spend more time waiting for the interpreter than they save."""
+Outcome = TypeVar("Outcome")
 Stage = Callable[[Block, Year], Outbox]
 
 
@@ -41,12 +44,18 @@ class Scheduler:
 
     def activate(self, stage: Stage, blocks: Sequence[Block], year: Year) -> list[Outbox]:
         """Returns what the blocks hand over, in their order."""
-        if self._pool is None or sum(block.size for block in blocks) < SMALLEST_SHARED * len(blocks):
-            return [stage(block, year) for block in blocks]
+        jobs = [partial(stage, block, year) for block in blocks]
+        # Threads swap ends each year, because the allocator lends the memory that a thread has freed to that thread
+        # alone, and the young take memory while the old free it.
+        return self.share(jobs, sum(block.size for block in blocks), backwards=year.number % 2 == 0)
+
+    def share(self, jobs: Sequence[Callable[[], Outcome]], rows: int, backwards: bool = False) -> list[Outcome]:
+        """Does jobs that change nothing in common, and that work on so many `rows` in all. Returns in their order."""
+        if self._pool is None or len(jobs) < 2 or rows < SMALLEST_SHARED * len(jobs):
+            return [job() for job in jobs]
         # This thread starts at one end and the others at the other, so that the blocks of the old, which mostly take
-        # the interpreter's time, do not run side by side. They swap ends each year, because the allocator lends the
-        # memory that a thread has freed to that thread alone, and the young take memory while the old free it.
-        queue, outboxes = deque(range(len(blocks))[:: 1 if year.number % 2 else -1]), {}
+        # the interpreter's time, do not run side by side.
+        queue, outcomes = deque(range(len(jobs))[:: -1 if backwards else 1]), {}
 
         def drain(take: Callable[[], int]) -> None:
             try:
@@ -55,7 +64,7 @@ class Scheduler:
                         place = take()
                     except IndexError:
                         return
-                    outboxes[place] = stage(blocks[place], year)
+                    outcomes[place] = jobs[place]()
             finally:
                 queue.clear()  # after an error, the other threads stop too
 
@@ -66,7 +75,7 @@ class Scheduler:
             wait(helpers)
         for helper in helpers:
             helper.result()
-        return [outboxes[place] for place in range(len(blocks))]
+        return [outcomes[place] for place in range(len(jobs))]
 
     def close(self) -> None:
         if self._pool is not None:

@@ -12,7 +12,7 @@ import numpy as np
 import polars as pl
 
 from viager.actuarial.lexis import AGES
-from viager.arrays import ALL, SEXES, Floats, Integers, Rows
+from viager.arrays import ALL, SEXES, Flags, Floats, Integers, Rows
 from viager.core.block import Block
 from viager.core.exchange import Outbox, Page, bind
 from viager.core.ids import birth_year_of, first_ids, group_of, sex_of
@@ -60,15 +60,12 @@ def _project(closed: Sequence[ClosedScheme], careers: Sequence[Process], block: 
     while True:
         people = People(ahead, year)
         pages += [_close_a_year(scheme, place, today, people) for place, scheme in enumerate(closed)]
-        waiting = np.flatnonzero(
-            ~people.read("claimed") & ahead.are_here() & ahead.spread_cohorts(people.ages < AGES[-1])
-        )
-        if not len(waiting):
+        waiting = ~people.read("claimed") & ahead.are_here() & ahead.spread_cohorts(people.ages < AGES[-1])
+        if not waiting.any():
             break
         take_turns(ahead, replace(year, processes=tuple(careers)), "close")
         ahead.passing.clear()
-        if len(waiting) < ahead.size:
-            ahead.keep(waiting)
+        _drop_those_who_have_claimed(ahead, waiting)
         # Each scheme still has last year's terms when the year starts.
         processes = *careers, *(scheme.in_year(year.number) for scheme in closed)
         year = replace(
@@ -77,6 +74,15 @@ def _project(closed: Sequence[ClosedScheme], careers: Sequence[Process], block: 
         take_turns(ahead, year, "start_year", "step")
     today.outbox.pages["accrued"] = bind(pages, {})
     return today.outbox
+
+
+def _drop_those_who_have_claimed(ahead: Block, waiting: Flags) -> None:
+    """The oldest come first, and go for nothing. The others cost a copy of every column, so they wait to be many."""
+    first = int(waiting.argmax())
+    if 2 * np.count_nonzero(waiting) < ahead.size - first:
+        ahead.keep(np.flatnonzero(waiting))
+    elif first:
+        ahead.keep(slice(first, None))
 
 
 def _without_work(people: People) -> People:
@@ -97,21 +103,22 @@ def _close_a_year(closed: ClosedScheme, place: int, today: People, ahead: People
     sums, paying = dict.fromkeys(_SUMS, np.zeros(size)), now.law.paying(block).repeat(classes)
 
     def total(values: Floats, rows: Rows) -> Floats:
+        if classes == 1:
+            return block.total(values, rows)
         kinds = block.segment_of(rows) * classes + ahead.read("income_class", rows)
         return np.asarray(np.bincount(kinds, block.weights(rows) * values, size), dtype=float)
 
     rows = claiming[ahead.read("active", claiming) > 0] if ahead.year == today.year else claiming  # or else in payment
     if len(rows):
-        ages, last_wages, rows_today = (
-            ahead.read("claim_age", rows),
-            ahead.read("last_wage", rows),
-            today.block.find(block.ids[rows])[1],
+        ages, last_wages = ahead.read("claim_age", rows), ahead.read("last_wage", rows)
+        rows_today, rights = (
+            ahead.once("rows today", lambda: today.block.find(block.ids[rows])[1]),
+            held.rights.take(rows),
         )
 
         def pensions(scheme: Scheme, who: People = ahead, own: Integers = rows, wages: Floats = last_wages) -> Floats:
-            return first_pension(
-                scheme.accrual, scheme.law, held.rights.take(rows), Claim(scheme.law, who, own, ages, wages)
-            )
+            own_copy = rights if scheme.accrual.mixes_cohorts else rights.take(ALL)  # a user's accrual may change it
+            return first_pension(scheme.accrual, scheme.law, own_copy, Claim(scheme.law, who, own, ages, wages))
 
         pension = pensions(then)
         sums["pension"] = paying * total(pension, rows)

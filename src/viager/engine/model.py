@@ -25,7 +25,7 @@ from viager.engine.accrued import project_rights
 from viager.engine.close import close
 from viager.engine.initial_state import open_the_run
 from viager.engine.person import Person, find_person
-from viager.engine.population import begin_careers, end_careers, new_cohort
+from viager.engine.population import begin_careers, end_careers, join_small_blocks, new_cohort
 from viager.engine.setup import Setup
 from viager.engine.state import State
 from viager.engine.steer import steer
@@ -127,12 +127,12 @@ class PensionModel(mesa.Model):
         state, start = self.state, self.config.run.start
         state.peers.announce("live_the_past")
         made_in, first = state.describe(start, past=True), state.setup.demography.first
-        ages = reversed(range(AGES[-1] + 1))
-        self.hold([block for age in ages for block in new_cohort(state.setup, made_in, age, first[age + 1])])
+        jobs = [partial(new_cohort, state.setup, made_in, age, first[age + 1]) for age in reversed(range(AGES[-1] + 1))]
+        self.hold([block for cohort in self.scheduler.share(jobs, self.config.run.agents) for block in cohort])
         while self.year < start:
             self._live_a_year()
             each_year()
-        self.hold(open_the_run(state, self.blocks))
+        self.hold(join_small_blocks(state, self.scheduler, open_the_run(state, self.blocks)))
         state.record_kept_pages()
 
     def step(self) -> None:
@@ -186,16 +186,19 @@ class PensionModel(mesa.Model):
         cohorts = {} if year.past else state.setup.life.births.newcomers(year.number, state.population)
         for age, counts in cohorts.items():
             blocks += new_cohort(state.setup, year, age, counts)
-        self.hold(begin_careers(state, blocks, year))
+        self.hold(join_small_blocks(state, self.scheduler, begin_careers(state, blocks, year)))
         return float(sum(counts.sum() for counts in cohorts.values()))
 
     def _activate(self, stage: Stage, blocks: Sequence[Block], year: Year, for_plans: bool = False) -> Gathered:
         shard_of = self.state.peers.shard_of_block
         shards = [shard_of(block) for block in blocks]
         outboxes = self.scheduler.activate(stage, blocks, year)
+        deliveries, everyone = [], self.blocks
         for shard in {shard for shard, outbox in zip(shards, outboxes, strict=True) if outbox.messages}:
             senders = [outbox for own, outbox in zip(shards, outboxes, strict=True) if own == shard]
-            deliver(senders, [block for block in self.blocks if block.size and shard_of(block) == shard], year.columns)
+            receivers = [block for block in everyone if block.size and shard_of(block) == shard]
+            deliveries.append(partial(deliver, senders, receivers, year.columns))
+        self.scheduler.share(deliveries, sum(len(message.ids) for outbox in outboxes for message in outbox.messages))
         return Gathered(year, *self.state.gather(shards, outboxes, for_plans), self.state.warnings)
 
     def ids(self) -> Integers:
@@ -223,7 +226,7 @@ class PensionModel(mesa.Model):
 
 
 def _oldest_first(blocks: list[Block]) -> list[Block]:
-    return sorted(blocks, key=lambda block: block.ids[0] if block.size else 0)
+    return sorted(blocks, key=lambda block: block.id_range[0])
 
 
 def _configured(config: Config | str | os.PathLike[str], overrides: Overrides, seed: int | None) -> Config:

@@ -60,7 +60,7 @@ class Peers:
         return rank_of(ids) % self.shards
 
     def shard_of_block(self, block: Block) -> int:
-        return self.shard_of(int(block.ids[0])) if block.size else 0
+        return self.shard_of(block.id_range[0])
 
     def holds(self, ids: Any) -> Flags:
         return np.isin(self.shard_of(ids), self.held)

@@ -1,6 +1,7 @@
 """How people are shared among blocks: making cohorts, moving them from phase to phase, and joining small ones."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from functools import partial
 from itertools import groupby, pairwise
 
 import numpy as np
@@ -10,6 +11,7 @@ from viager.core.block import Block, merged
 from viager.core.ids import first_id, origin_at, runs
 from viager.core.people import People
 from viager.core.process import take_turns
+from viager.core.scheduler import Scheduler
 from viager.core.year import Year
 from viager.engine.setup import Setup
 from viager.engine.state import State
@@ -19,6 +21,8 @@ from viager.processes.phases import Phase
 BLOCK_ROWS = (100_000, 262_144)
 """The most rows of a block: in a small run, where threads need several blocks to share, and in a large one, where they
 wait less for each other with fewer. It fixes the order of sums, so it never depends on the threads."""
+_FEW_ROWS = 40_000
+"""A smaller cohort joins its neighbours at once, since a block of its own would cost more than the copy."""
 
 
 def _most_rows(setup: Setup) -> int:
@@ -83,7 +87,7 @@ def begin_careers(state: State, blocks: Sequence[Block], year: Year) -> list[Blo
             regrouped += _into_phases(state, block, np.where(adults, Phase.CAREER, Phase.CHILDHOOD), year)
         else:
             regrouped.append(block)
-    return _shared(state, regrouped)
+    return regrouped
 
 
 def end_careers(state: State, blocks: Sequence[Block], year: Year) -> list[Block]:
@@ -116,23 +120,38 @@ def _into_phases(state: State, block: Block, phases: Integers, year: Year) -> It
         yield part
 
 
-def _shared(state: State, blocks: list[Block]) -> list[Block]:
-    """Joins small neighbours of one shard and phase, which spares a small run most of the interpreter's work.
+def join_small_blocks(state: State, scheduler: Scheduler, blocks: Sequence[Block]) -> list[Block]:
+    """Joins neighbours of one shard and phase, which spares a small run most of the interpreter's work.
 
     A user's accrual must see one year of birth at a time.
     """
     if not all(scheme.accrual.mixes_cohorts for scheme in state.schemes):
-        return blocks
-    shared, most_rows = [], _most_rows(state.setup)
+        return list(blocks)
 
     def kind(block: Block) -> tuple[int, int]:
         return state.peers.shard_of_block(block), block.phase
 
-    for _, alike in groupby(sorted(blocks, key=lambda block: (kind(block), block.ids[0])), kind):
-        batches: list[list[Block]] = []
-        for block in alike:
-            if not batches or sum(other.size for other in batches[-1]) + block.size > most_rows:
-                batches.append([])
-            batches[-1].append(block)
-        shared += [batch[0] if len(batch) == 1 else merged(batch, state.setup.columns) for batch in batches]
-    return shared
+    in_order, most_rows = sorted(blocks, key=lambda block: (kind(block), block.id_range)), _most_rows(state.setup)
+    batches = [batch for _, alike in groupby(in_order, kind) for batch in _batches(alike, most_rows)]
+    joining = [batch for batch in batches if len(batch) > 1]
+    jobs = [partial(merged, batch, state.setup.columns) for batch in joining]
+    joined = scheduler.share(jobs, sum(_rows(batch) for batch in joining))
+    return [batch[0] for batch in batches if len(batch) == 1] + joined
+
+
+def _batches(blocks: Iterable[Block], most_rows: int) -> list[list[Block]]:
+    """Those that are to be one block. Joining copies them all, so large ones wait until they would fill a block."""
+    batches: list[list[Block]] = []
+    for block in blocks:
+        if not batches or _rows(batches[-1]) + block.size > most_rows:
+            batches.append([])
+        batches[-1].append(block)
+    *full, youngest = batches
+    has_room_for_another = _rows(youngest) + youngest[-1].size <= most_rows
+    if has_room_for_another and youngest[-1].size > _FEW_ROWS:
+        return [*full, *([block] for block in youngest)]
+    return batches
+
+
+def _rows(blocks: Iterable[Block]) -> int:
+    return sum(block.size for block in blocks)

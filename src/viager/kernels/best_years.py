@@ -42,9 +42,10 @@ def add_best_years(
     ranks: Ranks, above: int, years_kept: Floats | float, count_empty: bool, total: Floats, years: Floats
 ) -> None:
     """Adds to everyone's `total` and `years` those of `ranks` that are kept. There are `above` higher ranks."""
-    for place in range(RANKS):
-        wages = ranks[place]
-        for row in range(len(wages)):
-            counts = (above + place < stored(years_kept, row)) & (count_empty | (wages[row] > 0))
-            total[row] += wages[row] * counts
-            years[row] += counts
+    first, second, third, fourth, fifth = ranks
+    for row in range(len(first)):
+        own_total, own_years, kept = total[row], years[row], stored(years_kept, row) - above
+        for place, wage in enumerate((first[row], second[row], third[row], fourth[row], fifth[row])):
+            counts = (place < kept) & (count_empty | (wage > 0))
+            own_total, own_years = own_total + wage * counts, own_years + counts
+        total[row], years[row] = own_total, own_years

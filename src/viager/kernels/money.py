@@ -21,9 +21,9 @@ def _in_band(wage: float, lower: float, upper: float) -> float:
 
 @kernel
 def contribute(
-    bounds: Integers, weight: Amounts, wage: Floats, time: Amounts, bands: Floats, each: Floats | None
+    bounds: Integers, weight: Amounts, wage: Floats, time: Amounts, bands: Floats, each: Floats | None, times: float
 ) -> Floats:
-    """Returns the sums of contributions, and adds each person's to `each` if they are wanted."""
+    """Returns the sums of contributions. If there is an `each`, adds to it so many `times` each person's."""
     sums = np.zeros(len(bounds) - 1)
     for segment in range(len(sums)):
         for band in range(len(bands)):
@@ -32,7 +32,7 @@ def contribute(
             for row in span(bounds[segment], bounds[segment + 1] if rate else 0):
                 due = rate * _in_band(wage[row], lower, upper) * stored(time, row)
                 if each is not None:
-                    each[row] += due
+                    each[row] += due * times
                 total = tally(total, stored(weight, row), due)
             sums[segment] += total * unit(weight, segment)
     return sums
@@ -77,32 +77,17 @@ def deposit(
 
 
 @kernel
-def capped_earnings(wage: Floats, ceiling: float, time: Floats, covered: Flags | float) -> Floats:
+def capped_earnings(
+    bounds: Integers, wage: Floats, ceiling: float, time: Amounts, counts: Flags | float, index: Floats | float
+) -> Floats:
+    """In units of `index`, and 0 for those whose year does not count."""
     earnings = np.empty(len(wage))
-    for row in range(len(wage)):
-        earnings[row] = min(wage[row], ceiling) * time[row] * stored(covered, row)
+    for segment in range(len(bounds) - 1):
+        own = unit(time, segment)
+        for row in span(bounds[segment], bounds[segment + 1]):
+            earned = min(wage[row], ceiling) * (stored(time, row) * own)
+            earnings[row] = earned * stored(counts, row) / stored(index, row)
     return earnings
-
-
-@kernel
-def quarters_earned(wage: Floats, worked: Floats, active: Floats | float, price: float, whole_only: bool) -> Floats:
-    """In years: a quarter for each `price` earned, up to those of the `active` part of the year, whole or begun."""
-    years = np.empty(len(wage))
-    for row in range(len(wage)):
-        quarters = 4 * stored(active, row)
-        most = np.floor(quarters + SLACK) if whole_only else np.ceil(quarters - SLACK)
-        years[row] = min(np.floor(wage[row] * worked[row] / price + SLACK), most) / 4
-    return years
-
-
-@kernel
-def age_when_made_up(missing: Floats, growing: Flags, age: Floats | float) -> Floats:
-    """The age at which each will have the `missing` years: 0 if none are, and infinity unless theirs are `growing`."""
-    ages = np.empty(len(missing))
-    for row in range(len(missing)):
-        later = stored(age, row) + missing[row]
-        ages[row] = 0.0 if missing[row] <= SLACK else later if growing[row] else np.inf
-    return ages
 
 
 @kernel

@@ -29,6 +29,23 @@ def stored_rows(values: Amounts) -> Array:
     return values[0] if isinstance(values, tuple) else values
 
 
+def added(bounds: Integers, values: Amounts, more: Amounts, times: Floats | float) -> Amounts:
+    """`values + more * times`. Times of one year stay packed if they can: they are far too small to overflow."""
+    if isinstance(values, tuple) and isinstance(more, tuple) and values[1] is more[1] and np.all(times == 1):
+        return values[0] + more[0], values[1]
+    return _added(bounds, values, more, times)
+
+
+@kernel
+def _added(bounds: Integers, values: Amounts, more: Amounts, times: Floats | float) -> Floats:
+    sums = np.empty(bounds[-1])
+    for segment in range(len(bounds) - 1):
+        own_unit, other_unit = unit(values, segment), unit(more, segment)
+        for row in span(bounds[segment], bounds[segment + 1]):
+            sums[row] = stored(values, row) * own_unit + stored(more, row) * other_unit * stored(times, row)
+    return sums
+
+
 @kernel
 def unpack(bounds: Integers, multiples: Array, units: Floats) -> Floats:
     amounts = np.empty(len(multiples))
@@ -55,7 +72,7 @@ def whole_years(bounds: Integers, dying: Integers, death_year_share: float) -> P
     return halves, np.full(len(bounds) - 1, 0.5)
 
 
-def stored(values: Amounts | float, row: int | np.uint64) -> float:
+def stored(values: Array | Amounts | float, row: int | np.uint64) -> float:
     """Inside a kernel: a row of a column, in the unit of its segment. One number may stand for a whole column."""
     raise NotImplementedError
 

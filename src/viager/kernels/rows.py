@@ -5,7 +5,7 @@ import numpy as np
 from viager.arrays import Array, Flags, Floats, Integers
 from viager.kernels.arithmetic import span
 from viager.kernels.compiling import kernel
-from viager.kernels.packed import stored
+from viager.kernels.packed import Amounts, stored
 
 
 @kernel
@@ -16,6 +16,11 @@ def choose(flags: Flags, if_true: Floats | float, if_false: Floats | float) -> F
         first, second = stored(if_true, row), stored(if_false, row)
         chosen[row] = first if flags[row] else second
     return chosen
+
+
+def only_where(flags: Flags, values: Amounts) -> Amounts:
+    """0 elsewhere. What is packed stays so."""
+    return (values[0] * flags.view(np.uint8), values[1]) if isinstance(values, tuple) else choose(flags, values, 0.0)
 
 
 @kernel
@@ -35,7 +40,7 @@ def look_up(table: Array, codes: Array) -> Array:
 
 
 @kernel
-def look_up_by_segment(bounds: Integers, table: Floats, codes: Array) -> Floats:
+def look_up_by_segment(bounds: Integers, table: Array, codes: Array) -> Floats:
     """`table` is by [segment, code]."""
     found = np.empty(len(codes))
     for segment in range(len(table)):

@@ -81,3 +81,14 @@ def sum_by_code(bounds: Integers, weight: Amounts, values: Floats, codes: Array,
                 total = tally(total, stored(weight, row), value if codes[row] == code else 0.0)
             sums[code, segment] = total * unit(weight, segment)
     return sums
+
+
+@kernel
+def sum_product(bounds: Integers, weight: Amounts, values: Array | Amounts, factors: Array) -> Floats:
+    sums = np.empty(len(bounds) - 1)
+    for segment in range(len(sums)):
+        total = 0.0
+        for row in span(bounds[segment], bounds[segment + 1]):
+            total = tally(total, stored(weight, row), stored(values, row) * factors[row])
+        sums[segment] = total * unit(weight, segment) * unit(values, segment)
+    return sums

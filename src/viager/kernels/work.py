@@ -101,12 +101,11 @@ def work_a_year(
 
 
 @kernel
-def time_of(bounds: Integers, weight: Amounts, who: Flags, time: Floats, before_claim: Floats | float) -> Floats:
-    """Their segment's `time`, as far as it comes before the claim, for those of `who` who are present. Else 0."""
-    shares = np.empty(len(who))
-    for segment in range(len(time)):
-        own = time[segment]
-        for row in span(bounds[segment], bounds[segment + 1]):
-            share = own * stored(before_claim, row)
-            shares[row] = share if who[row] & (stored(weight, row) > 0) else 0.0
-    return shares
+def whole_years_of(weight: Amounts, who: Flags, dying: Integers, death_year_share: float) -> Array:
+    """In halves: the time that is lived by those of `who` who are present."""
+    halves = np.empty(len(who), dtype=np.uint8)
+    for row in range(len(who)):
+        halves[row] = _WHOLE_YEAR * (who[row] & (stored(weight, row) > 0))
+    for row in dying:
+        halves[row] *= death_year_share
+    return halves

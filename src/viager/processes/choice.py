@@ -14,7 +14,8 @@ from viager.core.columns import Column
 from viager.core.draws import uniforms
 from viager.core.people import People
 from viager.core.process import Process
-from viager.kernels.money import SLACK, age_when_made_up
+from viager.kernels.insurance import age_when_made_up
+from viager.kernels.money import SLACK
 from viager.kernels.rows import choose, look_up
 from viager.kernels.work import EMPLOYED
 from viager.processes.claiming import delay_of, is_due, scheduled_ages, yet_to_claim

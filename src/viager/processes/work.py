@@ -13,9 +13,10 @@ from viager.core.columns import Column
 from viager.core.draws import normals, stream, uniforms
 from viager.core.people import People
 from viager.core.process import Process, overwrite
-from viager.kernels.rows import choose
+from viager.kernels.packed import Amounts
+from viager.kernels.rows import only_where
 from viager.kernels.uniform import uniforms_by_segment
-from viager.kernels.work import EMPLOYED, INACTIVE, RATES, UNEMPLOYED, time_of, work_a_year
+from viager.kernels.work import EMPLOYED, INACTIVE, RATES, UNEMPLOYED, whole_years_of, work_a_year
 from viager.processes.phases import WORKING_LIFE, Phase
 from viager.processes.world import GIVEN, World
 
@@ -82,37 +83,38 @@ class Work(Process):
             return
         worked, workers, wage_bill = self._work_as_if_nobody_had_claimed(people)
         earnings = block.columns.get(f"{GIVEN}earnings_{people.year}") if people.past else None
-        absent, entered = self.absent(people), self._time_since_entry(people)
+        absent, entered, half_years = self.absent(people), self._time_since_entry(people), worked[1]
         if absent is not None:
             people["job"] |= INACTIVE * absent.view(np.uint8)
-        if block.has("claimed") or any(own is not None for own in (earnings, absent, entered)):
-            worked = block.unpacked(worked)
-            if entered is not None:
-                worked *= entered
-            if absent is not None:
-                worked = choose(absent, 0.0, worked)
-            if earnings is not None:
-                np.copyto(people["wage"], earnings, where=earnings > 0)
-                np.copyto(worked, earnings > 0, where=earnings >= 0)
-            if block.has("active"):
-                worked *= people.stored("active")
-                if people.ages.min() <= self.last_late_age:
-                    worked += self._work_after_the_claim(people, absent)
-            workers, wage_bill = block.total(worked), block.total(worked * people["wage"])
+            worked = only_where(~absent, worked)
+        before_claim = people.read("active") if block.has("active") else None
+        if any(own is not None for own in (earnings, entered, before_claim)):
+            worked = self._own_time(people, block.unpacked(worked), entered, earnings, absent)
+        if absent is not None or not isinstance(worked, tuple):
+            workers, wage_bill = block.total(worked), block.total_of_product(worked, people["wage"])
         people.store("worked", worked)
         people.add("workers", workers)
         people.add("wage_bill", wage_bill)
-        before_claim = people.stored("active") if entered is None else entered * people.stored("active")
-        this_year = (
-            block,
-            people.rates(self.table("time")),
-            before_claim,
-            people.marked("dies"),
-            earnings,
-        )
+        shares = [share for share in (entered, before_claim) if share is not None]
+        this_year = block, half_years, shares, people.marked("dies"), earnings
         people.store("unemployed", partial(self._time_out_of_work, *this_year, None))
         if absent is not None:
             people.store("kept_from_work", partial(self._time_out_of_work, *this_year, absent))
+
+    def _own_time(
+        self, people: People, worked: Floats, entered: Floats | None, earnings: Floats | None, absent: Flags | None
+    ) -> Floats:
+        """The time worked, where each person's entry, claim or given earnings change it."""
+        if entered is not None:
+            worked *= entered
+        if earnings is not None:
+            np.copyto(people["wage"], earnings, where=earnings > 0)
+            np.copyto(worked, earnings > 0, where=earnings >= 0)
+        if people.block.has("active"):
+            worked *= people.stored("active")
+            if people.ages.min() <= self.last_late_age:
+                worked += self._work_after_the_claim(people, absent)
+        return worked
 
     @staticmethod
     def absent(people: People) -> Flags | None:
@@ -162,20 +164,27 @@ class Work(Process):
     def _time_out_of_work(
         self,
         block: Block,
-        time: Floats,
-        before_claim: Floats | float,
+        half_years: Floats,
+        shares: list[Floats],
         dying: Integers,
         earnings: Floats | None,
         who: Flags | None,
         rows: Rows,
-    ) -> Floats:
-        """The share of the year in which they would have worked. `who` is the unemployed, unless it is given."""
+    ) -> Amounts:
+        """The share of the year in which they would have worked. `who` is the unemployed, unless it is given.
+
+        `half_years` is the unit of each segment's time, and `shares` are the parts of the year that count for each.
+        """
         who = block.columns["job"] == UNEMPLOYED if who is None else who
-        share = time_of(block.bounds, block.weight, who, time, before_claim)
-        share[dying] *= self._death_year_share
         if earnings is not None:  # a year that micro-data gives has no invented time out of work
-            share[earnings >= 0] = 0
-        return share[rows]
+            who = who & ~(earnings >= 0)
+        packed = whole_years_of(block.weight, who, dying, self._death_year_share), half_years
+        if isinstance(rows, slice) and not shares:
+            return packed
+        time = block.unpacked(packed, rows)
+        for share in shares:
+            time *= share[rows]
+        return time
 
     @staticmethod
     def _lifelong_keys(people: People) -> tuple[int, int]:

@@ -25,17 +25,23 @@ class Contributions:
         block, wage = self.block, self.wage[rows]
         each = np.zeros(len(wage))
         if isinstance(rows, slice):
-            self._sums = contribute(block.bounds, block.weight, wage, self.time, self.bands, each)
+            self._sums = contribute(block.bounds, block.weight, wage, self.time, self.bands, each, 1.0)
         else:  # the sums are not wanted, so any weights will do
-            contribute(rows.searchsorted(block.bounds), wage, wage, block.unpacked(self.time, rows), self.bands, each)
+            bounds, time = rows.searchsorted(block.bounds), block.unpacked(self.time, rows)
+            contribute(bounds, wage, wage, time, self.bands, each, 1.0)
         return each
+
+    def buy(self, points: Floats, price: float) -> None:
+        """Adds to `points` those that each person's buy."""
+        block = self.block
+        self._sums = contribute(block.bounds, block.weight, self.wage, self.time, self.bands, points, 1 / price)
 
     def total(self) -> Floats:
         """By segment."""
         if not len(self.bands):
             return np.zeros(self.bands.shape[1] - 2)
         if self._sums is None:
-            self._sums = contribute(self.block.bounds, self.block.weight, self.wage, self.time, self.bands, None)
+            self._sums = contribute(self.block.bounds, self.block.weight, self.wage, self.time, self.bands, None, 1.0)
         return self._sums
 
     def deposit(

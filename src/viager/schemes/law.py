@@ -3,12 +3,12 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any
 
 import numpy as np
 
-from viager.arrays import ALL, Array, Flags, Floats, Rows
+from viager.arrays import ALL, Array, Flags, Floats, Integers, Rows
 from viager.config.accruals import PointsKeys
 from viager.config.economy import Index
 from viager.config.schemes import Band
@@ -24,6 +24,16 @@ from viager.schemes.terms import Terms
 
 EARNING_SHARE = {"start": 1.0, "middle": 0.5, "end": 0.0}
 """The share of the year for which a flow earns interest."""
+
+
+def bands_by_segment(bands: Floats, block: Block) -> Floats:
+    """From bands with a rate for each cell."""
+    return bands.take(_columns_of(block.cells, len(block.birth_years)), axis=1)
+
+
+@cache
+def _columns_of(cells: int, cohorts: int) -> Integers:
+    return np.concatenate([[0, 1], 2 + np.arange(cells * cohorts) % cells])
 
 
 @dataclass(frozen=True)
@@ -136,23 +146,25 @@ class Law:
 
     def bands_for(self, block: Block) -> Floats:
         """A row for each band: the lower and the upper wage, then each segment's rate. These earn rights."""
-        return self._by_segment(self._bands, block)
+        return self.by_segment(self._bands, block)
 
     def all_bands_for(self, block: Block) -> Floats:
-        """With those that earn no rights."""
-        return self._by_segment(self._all_bands, block)
+        return self.by_segment(self.all_bands, block)
 
-    def _by_segment(self, bands: Floats, block: Block) -> Floats:
-        if self.design.keys.cohorts is None and len(block.birth_years) == 1:
+    def by_segment(self, bands: Floats, block: Block) -> Floats:
+        """From bands with a rate for each cell. Cohorts that are not members get none."""
+        bands = bands_by_segment(bands, block)
+        if self.design.keys.cohorts is None:
             return bands
-        return np.hstack([bands[:, :2], block.by_segment(bands[:, 2:]) * self.members(block)])
+        return np.hstack([bands[:, :2], bands[:, 2:] * self.members(block)])
 
     @cached_property
     def _bands(self) -> Floats:
         return self._laid_out([band for band in self.design.keys.bands if band.earns_rights])
 
     @cached_property
-    def _all_bands(self) -> Floats:
+    def all_bands(self) -> Floats:
+        """By cell, with those that earn no rights."""
         return self._laid_out(self.design.keys.bands)
 
     def _laid_out(self, further: list[Band]) -> Floats:

@@ -93,7 +93,7 @@ class Settlement:
             paid = Contributions(self.block, paid.wage, paid.time, self.law.all_bands_for(self.block))
         self.add("contributions", paid.total() * call_rate)
         if not self.people.past:
-            self.add("taxable_payroll", taxable_payroll(paid))
+            self.add("taxable_payroll", taxable_payroll(self.law, paid))
         self.note("contribution", lambda rows: paid.each(rows) * call_rate)
 
     def award(self) -> None:

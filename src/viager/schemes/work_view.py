@@ -1,5 +1,6 @@
 """What an accrual is shown of a year's work."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -7,14 +8,17 @@ import numpy as np
 from viager.arrays import NOBODY, Array, Flags, Floats, Integers, Rows
 from viager.core.ids import sex_of
 from viager.core.people import People, read_only
+from viager.kernels.insurance import insure
 from viager.kernels.money import capped_earnings
-from viager.kernels.packed import Amounts
-from viager.kernels.rows import choose
+from viager.kernels.packed import Amounts, stored_rows
+from viager.kernels.rows import choose, only_where
 from viager.processes.phases import WORKING_LIFE
 from viager.schemes.contributions import Contributions
 from viager.schemes.law import Law
 from viager.schemes.views import View, lazy
 from viager.schemes.working_time import WorkingTime
+
+_NOT_KEPT = np.empty(0)
 
 
 class Work(View):
@@ -56,20 +60,20 @@ class Work(View):
         if self._block.phase not in WORKING_LIFE:
             return Contributions(self._block, np.zeros(people.size), np.zeros(people.size), bands[:0])
         wage = self._counted_pay(people.read("wage"))
-        return Contributions(self._block, wage, self._while_covered(people.stored("worked")), bands)
+        return Contributions(self._block, wage, self._while_covered(people.amounts("worked")), bands)
 
     @lazy
     def earning(self) -> Contributions:
         """For the books: the contributions that earn rights."""
         paid, time = self.paid, self._time
         if len(paid.bands) and time.shares:
-            return Contributions(self._block, self._counted_wage, self._while_covered(self.counted_time), paid.bands)
+            return Contributions(self._block, self._counted_wage, self._while_covered(time.counted()), paid.bands)
         if self._block.has("late_work"):
             return Contributions(self._block, paid.wage, self._while_covered(time.before_the_claim()), paid.bands)
         return paid
 
     def _while_covered(self, time: Amounts) -> Amounts:
-        return time if self._in_status is True else choose(self._in_status, self._block.unpacked(time), 0.0)
+        return time if self._in_status is True else only_where(self._in_status, time)
 
     @property
     def active(self) -> Any:
@@ -84,7 +88,7 @@ class Work(View):
     @lazy
     def worked(self) -> Any:
         """The share of the year in a job."""
-        return read_only(self._time.worked())
+        return read_only(self._block.unpacked(self._time.worked()))
 
     @lazy
     def contribution(self) -> Floats:
@@ -120,7 +124,7 @@ class Work(View):
         if not (self._law.collects and members.any()):
             return 0.0
         if members.all():
-            return 1.0 if self._in_status is True else self._in_status  # type: ignore[no-any-return]
+            return 1.0 if self._in_status is True else self._in_status
         are_members = self._block.spread(members)
         return are_members if self._in_status is True else np.asarray(are_members & self._in_status)
 
@@ -141,17 +145,18 @@ class Work(View):
     @lazy
     def credited(self) -> Any:
         """The share of the year out of work that the scheme credits: in unemployment, disability or leave."""
-        return read_only(self._time.credited())
+        time = self._time.credited()
+        return 0.0 if time is None else read_only(self._block.unpacked(time))
 
     @property
     def is_here(self) -> Flags:
         """False for an immigrant who is still abroad."""
-        return read_only(self._people.once("here", self._block.are_here))  # type: ignore[no-any-return]
+        return read_only(self._people.once("here", self._block.are_here))
 
     @lazy
     def counted_time(self) -> Floats:
         """The time worked, and credited time as far as it earns rights."""
-        return read_only(self._time.counted())  # type: ignore[no-any-return]
+        return read_only(self._block.unpacked(self._time.counted()))
 
     @property
     def credit_share(self) -> Any:
@@ -161,22 +166,35 @@ class Work(View):
     @lazy
     def earnings(self) -> Floats:
         """Earnings that count: up to the ceiling, with any credit for time out of work."""
-        return capped_earnings(self._counted_wage, self._law.ceiling, self.counted_time, self.is_covered)
+        return self.earnings_in_units(1.0)
 
     # What follows, up to `assets`, is for built-in accruals.
 
-    def time_insured(self, price: float | None, whole_only: bool) -> tuple[Floats, Floats]:
-        """By earnings, and with credits. With a `price`, each such amount earns a quarter."""
-        return self._time.insured(self._active, price, whole_only)
+    def insure(self, price: float | None, whole_only: bool, *columns: Floats | None) -> Flags:
+        """Adds to the `years`, `covered_years` and `paid_years` that are given. Returns who has paid for some time.
 
-    def or_is_credited_a_wage(self, flags: Flags) -> Flags:
-        """`flags`, or whether each is on leave or disabled, and earns rights on some wage for it."""
-        is_credited = self._time.is_credited_a_wage()
-        return flags if is_credited is None else flags | is_credited
+        With a `price`, each such amount earns a quarter. With `whole_only`, the quarter of the claim is left out.
+        """
+        credited = self._time.credited()
+        times = self._time.worked(), 0.0 if credited is None else credited, self._active
+        years, covered_years, paid_years = (_NOT_KEPT if column is None else column for column in columns)
+        covered = 1.0 if covered_years is _NOT_KEPT else self.is_covered
+        rule = math.nan if price is None else price, whole_only
+        wage = self._people.read("wage")
+        return insure(self._block.bounds, wage, *times, *rule, covered, years, covered_years, paid_years)
+
+    def earnings_in_units(self, index: Floats | float, has_paid: Flags | None = None) -> Floats:
+        """`earnings` over `index`. With `has_paid`, they are 0 for the others, unless they are credited a wage."""
+        counts = self.is_covered
+        if has_paid is not None and not self.covers_nobody:
+            has_paid = self._time.or_is_credited_a_wage(has_paid)
+            counts = has_paid if isinstance(counts, float) else has_paid & counts
+        bounds, ceiling = self._block.bounds, self._law.ceiling
+        return capped_earnings(bounds, self._counted_wage, ceiling, self._time.counted(), counts, index)
 
     def workers(self) -> Integers:
         """The rows of those who have worked while covered."""
-        has_worked = self._people.once(("has worked", self._WHOLE_YEAR), lambda: self.worked > 0)
+        has_worked = self._people.once(("has worked", self._WHOLE_YEAR), lambda: stored_rows(self._time.worked()) > 0)
         if isinstance(self.is_covered, float):
             return np.flatnonzero(has_worked) if self.is_covered else NOBODY
         return np.flatnonzero(has_worked & self.is_covered)

@@ -1,6 +1,6 @@
 """The parts of a year that a scheme counts: time in a job, and time out of work that it credits.
 
-Schemes often count alike, so each of these arrays is worked out once for them all, and must not be changed.
+Schemes often count alike, so each of these is worked out once for them all, and must not be changed.
 """
 
 from collections.abc import Callable
@@ -9,13 +9,12 @@ from typing import Any, Literal
 
 import numpy as np
 
-from viager.arrays import Flags, Floats
+from viager.arrays import Flags
 from viager.config.schedule import Schedule
 from viager.config.schemes import Scheme as SchemeKeys
 from viager.core.people import People
-from viager.kernels.money import quarters_earned
-from viager.kernels.packed import Amounts
-from viager.kernels.rows import add_product, choose
+from viager.kernels.packed import Amounts, added, stored_rows
+from viager.kernels.rows import only_where
 
 Credit = Literal["unemployment", "disability", "leave"]
 
@@ -35,85 +34,65 @@ class WorkingTime:
             self.shares["leave"] = 1.0
 
     def before_the_claim(self) -> Amounts:
-        """The time in a job before the claim, packed if it can be."""
+        """The time in a job before the claim."""
         people = self._people
         if not people.block.has("late_work"):
-            worked: Amounts = people.stored("worked")
-            return worked
+            return people.amounts("worked")
         return people.once("worked before the claim", lambda: people.read("worked") - people.read("late_work"))
 
-    def worked(self) -> Floats:
-        people = self._people
-        if self._whole_year or not people.block.has("late_work"):
-            return people.once("worked", lambda: people.read("worked"))
-        return people.block.unpacked(self.before_the_claim())
+    def worked(self) -> Amounts:
+        return self._people.amounts("worked") if self._whole_year else self.before_the_claim()
 
     def on_leave(self) -> Flags:
         """Disability comes first, for a mother who has both. So do earnings that micro-data give for the year."""
         people = self._people
 
         def work_out() -> Flags:
-            on_leave: Flags = people.read("on_leave") & (people.read("kept_from_work") > 0)
+            on_leave: Flags = people.read("on_leave") & (stored_rows(people.amounts("kept_from_work")) > 0)
             return on_leave & ~people.read("disabled") if people.block.has("disabled") else on_leave
 
         return people.once("on leave", work_out)
 
-    def _time_of(self, credit: Credit) -> Floats:
-        people = self._people
-
-        def work_out() -> Floats:
-            if credit == "unemployment":
-                return people.read("unemployed")
-            who = people.read("disabled") if credit == "disability" else self.on_leave()
-            return choose(who, people.read("kept_from_work"), 0.0)
-
-        return people.once(credit, work_out)
-
-    def credited(self) -> Floats | float:
+    def credited(self) -> Amounts | None:
+        """All the time out of work that is credited, or None if none ever is."""
+        times, bounds = map(self._time_of, self.shares), self._people.block.bounds
         if not self.shares:
-            return 0.0
-        return self._people.once(("credited", *self.shares), lambda: reduce(np.add, map(self._time_of, self.shares)))
+            return None
+        return self._people.once(
+            ("credited", *self.shares), lambda: reduce(lambda total, time: added(bounds, total, time, 1.0), times)
+        )
 
-    def counted(self) -> Floats:
+    def counted(self) -> Amounts:
         """The time worked, and credited time as far as it earns rights."""
-        earning = {credit: share for credit, share in self.shares.items() if not isinstance(share, float) or share}
 
-        def work_out() -> Floats:
-            time = self.worked().copy()
-            for credit, share in earning.items():
-                add_product(time, self._time_of(credit), share)
+        def work_out() -> Amounts:
+            time = self.worked()
+            for credit, share in self._earning_shares().items():
+                time = added(self._people.block.bounds, time, self._time_of(credit), share)
             return time
 
-        if not earning:
-            return self.worked()
-        if all(isinstance(share, float) for share in earning.values()):
-            return self._people.once(("counted", self._whole_year, *earning.items()), work_out)
+        if all(isinstance(share, float) for share in self.shares.values()):
+            return self._people.once(("counted", self._whole_year, *self.shares.items()), work_out)
         return work_out()
 
-    def insured(self, active: Floats | float, price: float | None, whole_only: bool) -> tuple[Floats, Floats]:
-        """The time insured by earnings, and that with credits. With a `price`, each such amount earns a quarter.
+    def or_is_credited_a_wage(self, flags: Flags) -> Flags:
+        """`flags`, or whether each is on leave or disabled, and earns rights on some wage for it."""
+        for credit, share in self._earning_shares().items():
+            if credit != "unemployment":
+                has_time = stored_rows(self._time_of(credit)) > 0
+                flags = flags | (has_time if isinstance(share, float) else has_time & (share > 0))
+        return flags
 
-        With `whole_only`, the quarter in which the `active` part of the year ends is left out.
-        """
+    def _earning_shares(self) -> dict[Credit, Any]:
+        return {credit: share for credit, share in self.shares.items() if isinstance(share, np.ndarray) or share}
+
+    def _time_of(self, credit: Credit) -> Amounts:
         people = self._people
+        if credit == "unemployment":
+            return people.amounts("unemployed")
 
-        def work_out() -> tuple[Floats, Floats]:
-            paid = self.worked()
-            if price is not None:
-                paid = quarters_earned(people.read("wage"), paid, active, price, whole_only)
-            if not self.shares:
-                return paid, paid
-            with_credits = paid + self.credited()
-            return paid, np.minimum(with_credits, 1, out=with_credits)
+        def work_out() -> Amounts:
+            who = people.read("disabled") if credit == "disability" else self.on_leave()
+            return only_where(who, people.amounts("kept_from_work"))
 
-        is_active_all_year = isinstance(active, float) and active == 1
-        return people.once(("insured", self._whole_year, is_active_all_year, price, whole_only, *self.shares), work_out)
-
-    def is_credited_a_wage(self) -> Flags | None:
-        """Whether each is on leave or disabled, and earns rights on some wage for it. None if nobody can be."""
-        flags = [
-            (self._time_of(credit) > 0) if isinstance(share, float) else (share * self._time_of(credit) > 0)
-            for credit, share in self.shares.items()
-            if credit != "unemployment" and np.any(share)
-        ]
-        return reduce(np.logical_or, flags) if flags else None
+        return people.once(credit, work_out)

@@ -1,17 +1,17 @@
 """Annuities: a share of a reference wage, by years insured and by the age of the claim."""
 
 import math
-from functools import partial
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 
-from viager.arrays import Floats, at_rows
+from viager.arrays import Flags, Floats, at_rows
 from viager.config.accruals import AnnuitiesKeys, Minimum
 from viager.config.schedule import Schedule
 from viager.config.schemes import Scheme
 from viager.kernels.money import SLACK
-from viager.kernels.rows import add_product, choose
+from viager.kernels.rows import add_product
 from viager.schemes.accruals.claim_age import ClaimAge, round_down
 from viager.schemes.accruals.formula import best_years_so_far, price_indexed, qualifying_years_so_far
 from viager.schemes.best_years import best_columns, offer_a_year, sum_best_years
@@ -33,6 +33,10 @@ class Annuities(AnnuitiesKeys, ClaimAge, Accrual):
         return ("covered_years", "years", "paid_years", "wage_years", *wages, *children), wages
 
     def most_best_years(self) -> int:
+        return self._most_best_years
+
+    @cached_property
+    def _most_best_years(self) -> int:
         return math.ceil(max(self.best_years.values())) if self.reference == "best" else 0
 
     def check(self, scheme: Scheme) -> None:
@@ -44,32 +48,30 @@ class Annuities(AnnuitiesKeys, ClaimAge, Accrual):
             raise ValueError("accrual.best_years must be whole: round it")
 
     def accrue(self, rights: Rights, work: Work) -> None:
-        paid, insured, births = self._insure(rights, work)
-        if work.covers_nobody:  # a closed scheme has nothing else to count
+        if work.covers_nobody:  # a closed scheme counts only the years insured elsewhere
+            self._insure(rights, work)
             return
-        add_product(rights["covered_years"], insured, work.is_covered)
+        paid_years = rights["paid_years"] if self.minimum is not None and self.minimum.raised is not None else None
+        has_paid, births = self._insure(rights, work, rights["covered_years"], paid_years)
         if len(births.rows) and (for_each_child := self.child_years_covered or self.child_years) is not None:
             years = births.of(work.value(for_each_child)) * births.children
             rights["covered_years"][births.rows] += years * births.of(work.is_covered)
-        if self.minimum is not None and self.minimum.raised is not None:
-            add_product(rights["paid_years"], paid, work.is_covered)
         if self.reference != "last" and (self.first_wage_year is None or work.year >= self.first_wage_year):
-            self._count_wage(rights, work, paid)
+            self._count_wage(rights, work, has_paid)
 
-    def _count_wage(self, rights: Rights, work: Work, paid: Floats) -> None:
+    def _count_wage(self, rights: Rights, work: Work, has_paid: Flags) -> None:
+        index = self._wage_index(work)
         if self.reference == "last_earned":
             rows = work.workers()
-            rights["last_wage"][rows] = work.yearly_earnings(rows) / at_rows(self._wage_index(work), rows)
-            return
-        units = work.earnings / self._wage_index(work)
-        if self.reference == "average":
-            rights["wages"] += units
+            rights["last_wage"][rows] = work.yearly_earnings(rows) / at_rows(index, rows)
+        elif self.reference == "average":
+            rights["wages"] += work.earnings_in_units(index)
             add_product(rights["wage_years"], work.counted_time, work.is_covered)
-            return
-        if self.quarter_wage is not None and not self.count_empty_years:
+        else:
             # A year that earns no quarter would only lower the mean.
-            units = choose(work.or_is_credited_a_wage(paid > 0), units, 0.0)
-        offer_a_year(rights, self.most_best_years(), units)
+            needs_a_quarter = self.quarter_wage is not None and not self.count_empty_years
+            earnings = work.earnings_in_units(index, has_paid if needs_a_quarter else None)
+            offer_a_year(rights, self.most_best_years(), earnings)
 
     def _wage_index(self, people: View, years_back: int = 0) -> Any:
         if (age := self.revalued_until) is None:

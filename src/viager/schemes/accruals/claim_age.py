@@ -5,12 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from viager.arrays import FEMALE, Floats
+from viager.arrays import FEMALE, Flags, Floats
 from viager.config.claim_age import ClaimAgeKeys, OtherBonus
 from viager.config.keys import MAX_AGE, for_each_sex
 from viager.config.schedule import Schedule
 from viager.kernels.bonus import best_rate_each_quarter
-from viager.kernels.money import SLACK, age_when_made_up
+from viager.kernels.insurance import age_when_made_up
+from viager.kernels.money import SLACK
 from viager.schemes.accruals.children import NO_BIRTHS, Births, count_new_children
 from viager.schemes.holdings import Rights
 from viager.schemes.views import Claim, View
@@ -24,21 +25,23 @@ def round_down(amounts: Floats, step: float) -> Floats:
 class ClaimAge(ClaimAgeKeys):
     """It keeps `years`, which are those insured in any scheme, and the `children` for whom years were granted."""
 
-    def _insure(self, rights: Rights, work: Work) -> tuple[Floats, Floats, Births]:
-        """Counts a year. Returns the time insured by earnings, that with credits, and the new children of mothers."""
+    def _insure(
+        self, rights: Rights, work: Work, covered_years: Floats | None = None, paid_years: Floats | None = None
+    ) -> tuple[Flags, Births]:
+        """Counts a year, also in the columns given. Returns who was insured by earnings, and the new mothers."""
+        years = rights["years"] if self.counts_years_insured else None
         price = None if self.quarter_wage is None else work.amount(self.quarter_wage)
-        paid, insured = work.time_insured(price, whole_only=self.counted_in == "quarters")
-        births = NO_BIRTHS if self.child_years is None else count_new_children(rights["children"], work)
-        if self.counts_years_insured:
-            rights["years"] += insured
-            if self.child_years is not None and len(births.rows):
-                years = births.of(work.value(self.child_years))
-                if self.child_years_elsewhere is not None:
-                    years = np.where(
-                        births.of(work.is_covered), years, births.of(work.value(self.child_years_elsewhere))
-                    )
-                rights["years"][births.rows] += years * births.children
-        return paid, insured, births
+        has_paid = work.insure(price, self.counted_in == "quarters", years, covered_years, paid_years)
+        if self.child_years is None:
+            return has_paid, NO_BIRTHS
+        births = count_new_children(rights["children"], work)
+        if years is not None and len(births.rows):
+            for_each = births.of(work.value(self.child_years))
+            if self.child_years_elsewhere is not None:
+                elsewhere = births.of(work.value(self.child_years_elsewhere))
+                for_each = np.where(births.of(work.is_covered), for_each, elsewhere)
+            years[births.rows] += for_each * births.children
+        return has_paid, births
 
     def _own(self, name: str, people: View, usual: Schedule) -> Any:
         """`usual`, but for those whose status has its own value of the key `name`."""

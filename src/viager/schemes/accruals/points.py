@@ -49,11 +49,17 @@ class Points(PointsKeys, ClaimAge, Accrual):
             held[births.rows] += births.of(work.value(self.child_points)) * births.children * births.of(work.is_covered)
         if work.covers_nobody:
             return
-        spent = work.contribution if self.bought_with == "contributions" else work.earnings
-        points = spent / work.amount(self.price, revalued=True, index="price_index")
+        price, guaranteed = (
+            work.amount(self.price, revalued=True, index="price_index"),
+            work.value(self.guaranteed_points),
+        )
+        if self.bought_with == "contributions" and self.top_up is None and not guaranteed:
+            work.earning.buy(rights["points"], price)
+            return
+        points = (work.contribution if self.bought_with == "contributions" else work.earnings) / price
         if self.top_up is not None:
             _count_for_top_up(self.top_up, rights, work, points)
-        if guaranteed := work.value(self.guaranteed_points):
+        if guaranteed:
             points = np.maximum(points, guaranteed * work.if_covered(work.worked), out=points)
         rights["points"] += points
 
