@@ -62,6 +62,8 @@ class Awards:
             cut_short = claim.share * self.rights.promise(claim, 1 - self.lost) if self.lost else whole
             living[:, ages] += whole * conversion
             dead[:, ages] += cut_short * conversion
+            if year.past and promised is None:  # nothing else of a past claim is counted
+                continue
             heads, dying = people.heads[:, ages] * drawing[ages], part(people.dying, ages)
             claimed = heads * (whole + dying * (cut_short - whole))
             drawn[:, ages] += (claimed - heads * dying * cut_short * self.lost) * ((1 - claim.before) * conversion)
@@ -77,11 +79,11 @@ class Awards:
     def earned(self, year: Year, lived: float) -> Floats:
         """Per head, the pensions of those yet to claim, worked out as for someone of the retirement age."""
         retirement, earned = year.retirement, np.zeros(year.people.heads.shape)
-        waiting = np.flatnonzero((retirement.waiting * retirement.open).any(axis=(0, 2, 3, 4)))
+        waiting = np.flatnonzero((year.waiting * retirement.open).any(axis=(0, 2, 3, 4)))
         if len(waiting):
             ages = slice(0 if isinstance(self.rights, Flat) else waiting[0], waiting[-1] + 1)
             age = np.maximum(retirement.legal[ages], retirement.exact[ages])
-            claim = Claim(ages, retirement.waiting[:, ages], np.ones(1), retirement.open[ages], age, unreduced=True)
+            claim = Claim(ages, year.waiting[:, ages], np.ones(1), retirement.open[ages], age, unreduced=True)
             earned[:, ages] = (
                 claim.share * self.rights.promise(claim, lived) * self._conversion(year, claim) * self.scale
             )

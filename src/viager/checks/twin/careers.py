@@ -1,10 +1,10 @@
 """Who works and for what wage, per head, whether or not they have claimed."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
-from viager.arrays import Floats
+from viager.arrays import Flags, Floats
 from viager.checks.twin.economy import Economy
 from viager.checks.twin.grid import over, share
 from viager.checks.twin.people import People
@@ -22,16 +22,25 @@ class Pay:
     full_time: Floats
     part_timers: Floats
     drawn: Floats | None
+    _by_ceiling: dict[float, Floats] = field(default_factory=dict)
+    """Schemes share their ceilings."""
 
     def capped(self, ceiling: float = np.inf) -> Floats:
+        if ceiling not in self._by_ceiling:
+            pay = self._expected(ceiling)
+            if self.drawn is not None:
+                pay = self.careers.strata.join(pay, self.drawn if ceiling == np.inf else np.minimum(self.drawn, ceiling))
+            self._by_ceiling[ceiling] = pay
+        return self._by_ceiling[ceiling]
+
+    def _expected(self, ceiling: float) -> Floats:
         law, part_pay = self.careers.law, self.careers.keys.part_time_pay
         if ceiling == np.inf:
-            expected = law.means[:, None, None, None, None] * self.full_time * (1 - self.part_timers * (1 - part_pay))
-        else:
-            expected = law.capped(self.full_time, ceiling)
-            if self.part_timers.any():
-                expected = expected + self.part_timers * (law.capped(self.full_time * part_pay, ceiling) - expected)
-        return expected if self.drawn is None else self.careers.strata.join(expected, np.minimum(self.drawn, ceiling))
+            return law.means[:, None, None, None, None] * self.full_time * (1 - self.part_timers * (1 - part_pay))
+        expected = law.capped(self.full_time, ceiling)
+        if self.part_timers.any():
+            expected = expected + self.part_timers * (law.capped(self.full_time * part_pay, ceiling) - expected)
+        return expected
 
 
 class Careers:
@@ -56,7 +65,7 @@ class Careers:
             self.participation = np.where(np.isnan(self.target), self.participation, share(over(self.target, self.job)))
         self.has_job_risk = bool(self.loss.any())
         self.has_spells = any(((x > 0) & (x < 1)).any() for x in (self.participation, self.after_claim, self.part_time))
-        self.drawn_job = np.ones(strata.drawn_shape)
+        self.drawn_job = np.ones(strata.drawn_shape, dtype=bool)
         self.shock = strata.random.standard_normal(strata.drawn_shape) * self.law.persistent
         self.spells = strata.random.random((2, *strata.drawn_shape))
         self.has_past = config.population.past_careers
@@ -84,17 +93,18 @@ class Careers:
             self.spells[:, :, turning] = strata.random.random((2, *strata.shape(len(turning))))
             spell = self.spells[0][:, rows]
             own_active = spell < active
-            self.working = strata.join(self.working, own_job * own_active)
-            self.unemployed = strata.join(self.unemployed, (1 - own_job) * own_active)
+            self.working = strata.join(self.working, own_job & own_active)
+            self.unemployed = strata.join(self.unemployed, ~own_job & own_active)
             if self.target is not None and year >= grid.start:
                 heads = self.people.heads * (1 - claimed)
                 target = grid.now(self.target, year) * by_sex(heads)
                 self.working = self.people.held(self.working, job * active, heads, target)
             if on.any():
-                self.working_on = strata.join(self.working_on, own_job * (spell < on))
+                self.working_on = strata.join(self.working_on, own_job & (spell < on))
         if strata.lives and (self.law.deviation or self.has_spells):
-            part_timer = self.spells[1][:, rows] < part_timers
-            drawn = full_time * self._drawn_factor(rows) * np.where(part_timer, self.keys.part_time_pay, 1.0)
+            drawn = full_time * self._drawn_factor(rows)
+            if part_timers.any():
+                drawn *= np.array([1.0, self.keys.part_time_pay]).take(self.spells[1][:, rows] < part_timers)
         self.last_pay = self.pay if self.has_past or year > grid.start else None
         self.pay = Pay(self, full_time, part_timers, drawn)
 
@@ -107,14 +117,14 @@ class Careers:
         before = self.last_pay.capped(ceiling)[:, : ages - 1]
         return np.concatenate([np.zeros((len(before), 1, *before.shape[2:])), before], axis=1)
 
-    def _drawn_jobs(self, year: int) -> Floats:
+    def _drawn_jobs(self, year: int) -> Flags:
         grid = self.grid
         job = self.drawn_job[:, grid.rows(year)]
         if self.has_job_risk:
             loss, finding = grid.now(self.loss, year), grid.now(self.finding, year)
             young = grid.entry - grid.youngest + 1
             draws = self.strata.random.random(job.shape, dtype=np.float32)
-            job[:] = draws < np.where(job > 0, 1 - loss, finding)
+            job[:] = (job & (draws < 1 - loss)) | (~job & (draws < finding))
             job[:, :young] = draws[:, :young] < grid.now(self.job, year)[:young]
         return job
 

@@ -33,7 +33,7 @@ class Drawdown(Scheme):
         due, people, rights, retirement = self._open(year), year.people, self.rights, year.retirement
         self.invested = invested = self.all_invested[:, :, self.grid.rows(year.number)]
         pension = invested.copy()
-        saved = retirement.waiting * retirement.open
+        saved = year.waiting * retirement.open
         for claim in retirement.claims:
             account = claim.share * part(rights.stock, claim.ages)
             invested[:, :, claim.ages] += account
@@ -41,11 +41,11 @@ class Drawdown(Scheme):
         pension *= self.withdrawn[: invested.shape[2]] * self.drawing
         growth, gain = rights.grown(slice(None), 1.0), rights.gain * rights.grown(slice(None), 1.0, rights.earning)
         # What a whole year alive adds to the accounts of those who have claimed.
-        change = gain * (retirement.career - saved) - pension * growth
+        change = gain * (year.career - saved) - pension * growth
         invested *= growth
         invested += change
         rights.close()
-        whole = people.heads * rights.mean(invested + rights.stock * retirement.waiting)
+        whole = people.heads * rights.mean(invested + rights.stock * year.waiting)
         lost = people.heads * people.dying * self.lost * rights.mean(change + gain * saved)
         factor, accounts, unclaimed = shared_out(by_age(whole - lost), by_age(whole * people.staying), self.inherits)
         rights.inherit(factor)
@@ -53,7 +53,7 @@ class Drawdown(Scheme):
         if year.past:
             return {}
         contributions, interest = total(self.collect(year, due)), self.interest.growth(year.number)
-        bought = total(year.present * retirement.career, rights.bought)
+        bought = total(year.present * year.career, rights.bought)
         self.pool = self.pool * interest + (contributions - bought) * interest ** EARNING[self.keys.timing]
         self.pool += unclaimed * self.inherits
         pensions = total(year.present, rights.mean(pension))

@@ -38,6 +38,7 @@ class Mortality:
         relative = classes[:, None, None, None, None, None] * grid.by_cell("relative_mortality", self.years)
         risk, alive = self._select(relative, not isinstance(keys, RandomLife) or keys.preserve_total)
         self.risk, self.alive = (values[:, :, walked.youngest - grid.youngest :] for values in (risk, alive))
+        self._mixes: dict[int, Floats] = {}
 
     def _makeham(self, keys: Makeham) -> Floats:
         a, b, c = (self.grid.by_sex(part, self.years) for part in (keys.a, keys.b, keys.c))
@@ -78,14 +79,20 @@ class Mortality:
 
     def mix(self, year: int) -> Floats:
         """The share of each class and group in each age and sex."""
-        alive = self.now(self.alive, year)
-        alive = alive.copy()
+        if year not in self._mixes:
+            self._mixes[year] = self._mix(year)
+        return self._mixes[year]
+
+    def _mix(self, year: int) -> Floats:
+        alive = self.now(self.alive, year).copy()
+        ages, sexes = np.nonzero(alive.sum((0, 3, 4)) <= 0)
         for back in range(1, alive.shape[1]):  # those older than the table allows are like the last who were not
-            nobody = alive[:, back:].sum((0, 3), keepdims=True) <= 0
-            if not nobody.any():
+            ages, sexes = ages[ages >= back], sexes[ages >= back]
+            if not len(ages):
                 break
-            earlier = self.alive[:, max(year - back - self.first, 0), : alive.shape[1] - back]
-            alive[:, back:] = np.where(nobody, earlier, alive[:, back:])
+            earlier = alive[:, ages, sexes] = self.alive[:, max(year - back - self.first, 0), ages - back, sexes]
+            nobody = earlier.sum((0, 2, 3)) <= 0
+            ages, sexes = ages[nobody], sexes[nobody]
         return alive / alive.sum((0, 3), keepdims=True)
 
     def payments(self, outlook: Outlook, discount: float) -> tuple[Floats, Floats]:

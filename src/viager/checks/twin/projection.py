@@ -182,13 +182,13 @@ class Twin:
     def _year(self, number: int, series: dict[str, list[Floats]]) -> dict[str, Floats]:
         people, past = self.people, number < self.grid.start
         year, totals = Year(number, past, people, self.careers, self.retirement, self.couples), {}
-        if past:
-            people.recall(number)
-        else:
+        if not past:
             totals = people.live(number)
+        elif self.schemes:
+            people.recall(number)
         self.retirement.live(number)
         self.careers.live(number, self.retirement.claimed)
-        if not past:
+        if not past and "workers" not in self.not_covered:
             totals |= {"workers": total(year.workers), "retirees": total(year.retirees)}
             totals["wage_bill"] = total(year.workers, year.wage)
             if number > self.grid.start:
@@ -197,10 +197,10 @@ class Twin:
                 self.economy.observe(
                     "mean_wage", number, over(bill, workers), over(totals["wage_bill"], totals["workers"])
                 )
-            if self.couples:
-                self.couples.live(number)
-                totals["partnered"] = total(people.heads, self.couples.from_partner(np.ones(1)))
-                totals["widowed"] = total(people.heads, self.couples.widowed)
+        if not past and self.couples:
+            self.couples.live(number)
+            totals["partnered"] = total(people.heads, self.couples.from_partner(np.ones(1)))
+            totals["widowed"] = total(people.heads, self.couples.widowed)
         for name, scheme in self.schemes.items():
             self.settling = name
             totals |= {f"{name}.{column}": value for column, value in scheme.settle(year).items()}

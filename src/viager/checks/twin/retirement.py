@@ -10,6 +10,7 @@ from viager.checks.twin.strata import Strata
 from viager.config.age_distribution import AgeDistribution
 from viager.config.keys import MAX_AGE, for_each_sex
 from viager.config.schema import Config
+from viager.config.steering import PayAsYouGoKeys
 
 
 @dataclass(frozen=True)
@@ -27,7 +28,7 @@ class Claim:
 
 
 class Retirement:
-    """After `live`: the shares who had `claimed`, who are still `waiting`, and the time per head in each state."""
+    """After `live`: the year's `claims`, and the shares who had `claimed` before it and have `claimed_by_now`."""
 
     def __init__(self, config: Config, strata: Strata) -> None:
         keys, self.strata = config.retirement, strata
@@ -47,22 +48,24 @@ class Retirement:
         self.entered = share(self.exact + 1 - self.entry)
         tops = np.cumsum([part for _, part in self.offsets])[:-1]
         self.drawn = np.searchsorted(tops, strata.random.random(strata.drawn_shape))
-        self.pending = np.ones((len(self.offsets), grid.cohorts, 1, len(grid.groups), strata.replicates), dtype=bool)
+        self.delay = np.zeros(strata.replicates if _is_steered(config) else 1)
+        """What steering rules add to the age. Without them, all replicates have the same ages."""
+        self.pending = np.ones((len(self.offsets), grid.cohorts, 1, len(grid.groups), len(self.delay)), dtype=bool)
         self.all_claimed = strata.zeros() if len(self.offsets) > 1 else np.zeros(self.pending.shape)
         self.first_claims = grid.first if config.population.past_careers else grid.start
-        self.delay = np.zeros(strata.replicates)
-        """What steering rules add to the age."""
 
     def live(self, year: int) -> None:
         grid = self.grid
         rows, entered = grid.rows(year), grid.now(self.entered, year)
         exact, legal = self.exact[: len(entered)], grid.now(self.age, year) + self.delay
         latest = np.maximum(grid.now(self.latest, year), legal)
-        claimed = self.all_claimed[:, rows]
+        claimed = self.claimed_by_now = self.all_claimed[:, rows]
         self.legal, self.open, self.claimed, self.claims = legal, entered, claimed.copy(), []
+        if year < self.first_claims:
+            return
         for place, (offset, part) in enumerate(self.offsets):
             age, pending = np.minimum(legal + offset, latest), self.pending[place, rows]
-            due = pending & (age < exact + 1 - 1e-9) & (year >= self.first_claims)
+            due = pending & (age < exact + 1 - 1e-9)
             found = np.flatnonzero(due.any(axis=(1, 2, 3)))
             if not len(found):
                 continue
@@ -75,9 +78,8 @@ class Retirement:
             career = np.maximum(before - 1 + entered[ages], 0)
             self.claims.append(Claim(ages, claiming, before, career, exact[ages] + before))
             claimed[:, ages] += claiming
-        self.waiting = 1 - claimed
-        self.waiting[self.waiting < 1e-12] = 0
-        self.career, self.retired = self.waiting * entered, self.claimed.copy()
-        for claim in self.claims:
-            self.career[:, claim.ages] += claim.share * claim.career
-            self.retired[:, claim.ages] += claim.share * (1 - claim.before)
+
+
+def _is_steered(config: Config) -> bool:
+    rules = (scheme.steering for scheme in config.schemes.values())
+    return any(isinstance(rule, PayAsYouGoKeys) and rule.adjust == "retirement_age" for rule in rules)

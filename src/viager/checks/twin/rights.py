@@ -81,7 +81,7 @@ class Rights:
         return self.held(claim.ages, claim.career * lived, claim.before)
 
     def close(self) -> None:
-        self.stock[:] = self.held(slice(None), self.year.retirement.open)
+        self.stock += self.gain * self.year.retirement.open
 
     def inherit(self, growth: Floats) -> None:
         self.stock *= growth

@@ -10,7 +10,7 @@ from viager.checks.twin.economy import Economy, Follower
 from viager.checks.twin.funded import EARNING, Funded
 from viager.checks.twin.grid import over
 from viager.checks.twin.mortality import Mortality
-from viager.checks.twin.rights import Annuities, Flat, Ground, Points, Rights
+from viager.checks.twin.rights import Annuities, Flat, Ground, Points, Rights, Timed
 from viager.checks.twin.steering import Adjustment, Balancing, Books, discount_factor
 from viager.checks.twin.strata import Strata, by_age, total
 from viager.checks.twin.survivors import Survivors
@@ -87,7 +87,7 @@ class Scheme(Collector):
         if not rights.is_account or (year.past and not self.inherits):
             rights.close()
             return np.zeros(1), np.zeros(1)
-        waiting, everyone = people.heads * retirement.waiting, slice(None)
+        waiting, everyone = people.heads * year.waiting, slice(None)
         whole = waiting * rights.held(everyone, retirement.open)
         cut_short = waiting * rights.held(everyone, retirement.open * (1 - self.lost)) if self.lost else whole
         before = by_age(whole + people.dying * (cut_short - whole))
@@ -97,8 +97,8 @@ class Scheme(Collector):
         return accounts, unclaimed
 
     def settle(self, year: Year) -> dict[str, Floats]:
-        if year.past and self.rights.is_account and not self.contributions.pays(year.number):
-            return {}
+        if year.past and not isinstance(self.rights, Timed) and not self.contributions.pays(year.number):
+            return {}  # nothing is bought before the scheme opens
         due = self._open(year)
         awarded = self.awards.award(year, self.pension.shape, self.drawing)
         survivors = np.zeros(1)
@@ -121,7 +121,7 @@ class Scheme(Collector):
             self.adjustment.move_age(year, books)
         self.pool = self.pool * interest + (contributions - books.pensions * scale) * books.carry
         if isinstance(self.rights, Funded):
-            bought = total(year.present * year.retirement.career, self.rights.bought)
+            bought = total(year.present * year.career, self.rights.bought)
             self.pool += awarded.capital + awarded.capital_years * (interest - 1) - bought * books.carry
             self.pool += unclaimed * self.inherits
         if self.balancing is not None:

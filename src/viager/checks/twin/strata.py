@@ -64,15 +64,21 @@ class Strata:
         """
         draws = self.random.random(self.shape(ages), dtype=np.float32)
         deviation = np.sqrt(np.maximum(chance * (1 - chance), 0))
-        spread = np.where(draws < 0.5, chance - deviation, chance + deviation)
+        spread = chance + np.copysign(deviation, draws - 0.5)
         return np.where(np.minimum(chance, 1 - chance) < RARE, spread, draws < chance)
 
 
 def total(values: Floats, times: Any = None) -> Floats:
     """The sum of an array, or of a product, for each replicate."""
     if times is None:
-        return values.reshape(-1, values.shape[-1]).sum(axis=0)
+        return np.asarray(np.einsum("cr->r", _by_replicate(values)))
+    if np.shape(times) == values.shape:
+        return np.asarray(np.einsum("cr,cr->r", _by_replicate(values), _by_replicate(times)))
     return total(values * times)
+
+
+def _by_replicate(values: Floats) -> Floats:
+    return values.reshape(-1, values.shape[-1])
 
 
 def by_age(values: Floats) -> Floats:

@@ -27,16 +27,39 @@ class Year:
         return self.people.heads * self.people.lived
 
     @cached_property
+    def waiting(self) -> Floats:
+        """The share who are yet to claim at the year's end."""
+        waiting = 1 - self.retirement.claimed_by_now
+        waiting[waiting < 1e-12] = 0
+        return waiting
+
+    @cached_property
+    def career(self) -> Floats:
+        """The time per head between entry and claim."""
+        career = self.waiting * self.retirement.open
+        for claim in self.retirement.claims:
+            career[:, claim.ages] += claim.share * claim.career
+        return career
+
+    @cached_property
+    def retired(self) -> Floats:
+        """The time per head after the claim."""
+        retired = self.retirement.claimed.copy()
+        for claim in self.retirement.claims:
+            retired[:, claim.ages] += claim.share * (1 - claim.before)
+        return retired
+
+    @cached_property
     def workers(self) -> Floats:
-        careers, retirement = self.careers, self.retirement
-        time = careers.working * retirement.career
+        careers = self.careers
+        time = careers.working * self.career
         if careers.working_on.any():
-            time = time + careers.working_on * retirement.retired
+            time = time + careers.working_on * self.retired
         return self.present * time
 
     @cached_property
     def retirees(self) -> Floats:
-        return self.present * self.retirement.retired
+        return self.present * self.retired
 
     @cached_property
     def wage(self) -> Floats:
