@@ -5,7 +5,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from viager.arrays import Integers
+from viager.arrays import Array, Integers
 from viager.core.columns import Declared
 from viager.core.exchange import Page, bind
 
@@ -31,10 +31,28 @@ class Record:
     def stacked(self, kind: str, empty: Page, columns: Declared) -> tuple[Integers, Page]:
         """The year of each item, and all the years' pages as one. `empty` has the arrays that it must hold."""
         pages = self.pages.get(kind, {})
-        years = np.repeat(
-            np.array(list(pages), dtype=np.int64), [len(next(iter(page.values()))) for page in pages.values()]
-        )
-        return years, bind([empty, *pages.values()], columns)
+        return _years_of(pages), bind([empty, *pages.values()], columns)
+
+    def by_person(self, kind: str, empty: Page, columns: Declared) -> tuple[Integers, Page]:
+        """The same, in the order of ids and then of years. Only one column at a time is held twice."""
+        pages = self.pages.get(kind, {})
+        parts = [empty, *pages.values()]
+        order = np.argsort(np.concatenate([page["id"] for page in parts]), kind="stable")
+
+        def column(name: str) -> Array:
+            if name in columns and not any(name in page for page in pages.values()):
+                return columns[name].filled(len(order))
+            own = [page[name] if name in page else columns[name].filled(len(page["id"])) for page in parts]
+            return np.concatenate(own).take(order)
+
+        names = dict.fromkeys(name for page in parts for name in page)
+        return _years_of(pages).take(order), {name: column(name) for name in names}
 
     def kinds(self, opening: str) -> list[str]:
         return [kind for kind in self.pages if kind.startswith(opening)]
+
+
+def _years_of(pages: Mapping[int, Page]) -> Integers:
+    """The year of each item."""
+    sizes = [len(next(iter(page.values()))) for page in pages.values()]
+    return np.repeat(np.array(list(pages), dtype=np.int64), sizes)

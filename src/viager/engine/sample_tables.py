@@ -34,10 +34,7 @@ def lives(state: State) -> pl.DataFrame:
     """Every recorded column is in it. Those that hold codes are spelt out."""
     columns = state.setup.columns
     empty = {name: column.filled(0) for name, column in columns.items() if column.recorded}
-    years, own = state.record.stacked("lives", {"id": _NO_IDS, "weight": _NO_VALUES, **empty}, columns)
-    order = np.argsort(own["id"], kind="stable")
-    by_life = pl.DataFrame(own)[order]  # Polars moves the columns on several threads
-    years, own = years[order], {column.name: column.to_numpy() for column in by_life}
+    years, own = state.record.by_person("lives", {"id": _NO_IDS, "weight": _NO_VALUES, **empty}, columns)
     ids, job = own.pop("id"), own.pop("job")
     activity = np.select([own["worked"] > 0, own["retired"] > 0, (job == UNEMPLOYED) & (own["wage"] > 0)], [0, 1, 2], 3)
     first = {

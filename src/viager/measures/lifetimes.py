@@ -5,7 +5,6 @@ import polars as pl
 
 from viager.arrays import Floats
 from viager.measures.basis import Basis
-from viager.measures.persons import benefits
 from viager.measures.redistribution import between_generations, breakdowns, by_income
 from viager.measures.sample import Sample
 from viager.measures.statistics import divide, gini, internal_return, labels, ratio_with_error, sums, table
@@ -48,7 +47,7 @@ class Lifetimes:
         basis, sample, rows, weight = self.basis, self.sample, self.rows, self.weight
         owner, age = np.searchsorted(self.people, sample.owner[rows]), sample["age"][rows]
         real = (weight * basis.prices(self.entry) / basis.wages(self.entry))[owner] / basis.prices(sample.year[rows])
-        flows = sample.contributions[rows] * real, benefits(sample)[rows] * real
+        flows = sample.contributions[rows] * real, sample.benefits[rows] * real
         income = by_income(basis, "lifetime_income", self._relative_earnings(), weight)
         retired, width = sample.total(sample["retired"])[self.people], int(age.max(initial=0)) + 1
         parts = []

@@ -18,7 +18,7 @@ def persons(basis: Basis, sample: Sample, annuities: FairAnnuities) -> pl.DataFr
     # The early dead of a cohort that outlives the run are complete lives, but no fair sample of it.
     cut = basis.is_cut(sample.born) | ~(died | sample["emigrates"][last])
     discount, real = 1 / basis.compounding(sample.year), 1 / basis.prices(sample.year)
-    paid, received = sample.total(sample.contributions * discount), sample.total(benefits(sample) * discount)
+    paid, received = sample.total(sample.contributions * discount), sample.total(sample.benefits * discount)
     complete = np.where(died & known, 1.0, np.nan)
     first_pension = sum(sample.at_claim(f"{scheme}.first_pension") for scheme in basis.measured)
     columns = {name: sample.frame[name].gather(first) for name in ("id", "birth_year", "sex", "group")} | {
@@ -41,7 +41,7 @@ def persons(basis: Basis, sample: Sample, annuities: FairAnnuities) -> pl.DataFr
         columns[f"{scheme}.pensions"] = sample.total(sample[f"{scheme}.pension"] + sample[f"{scheme}.survivor_pension"])
     for name in ("contributions", "pensions"):
         columns[name] = sum(columns[f"{scheme}.{name}"] for scheme in schemes)
-    flows = (sample.contributions * real * (died & known)[sample.owner], benefits(sample) * real)
+    flows = (sample.contributions * real * (died & known)[sample.owner], sample.benefits * real)
     columns |= {
         "earnings_value": sample.total(sample["earnings"] * discount),
         "contributions_value": paid,
@@ -57,14 +57,9 @@ def persons(basis: Basis, sample: Sample, annuities: FairAnnuities) -> pl.DataFr
     return table(columns)
 
 
-def benefits(sample: Sample) -> Floats:
-    return sample.pensions + sample.bequests
-
-
 def permanent_income(basis: Basis, sample: Sample, people: Integers, until: Floats) -> Floats:
     """Mean earnings over the wage level in the years before `until`. NaN unless those years are on record."""
-    relative = np.append(0, np.cumsum(sample["earnings"] / basis.wages(sample.year)))
-    first, last = sample.first[people], sample.last[people]
+    relative, first, last = sample.running_earnings, sample.first[people], sample.last[people]
     since = np.maximum(until - basis.config.redistribution.permanent_years, basis.entry_year(sample.born[people]))
     offset = first - sample.year[first]
     start, stop = (np.clip(np.nan_to_num(years) + offset, first, last + 1).astype(np.int64) for years in (since, until))
@@ -97,7 +92,7 @@ def couples(basis: Basis, sample: Sample, people: pl.DataFrame) -> pl.DataFrame:
     rows = np.flatnonzero(couple[sample.owner] >= 0)
     places, real = couple[sample.owner[rows]], 1 / basis.prices(sample.year[rows])
     ages = sample.year[rows] - sample.born[hers][places]
-    flows = sample.contributions[rows] * real, benefits(sample)[rows] * real
+    flows = sample.contributions[rows] * real, sample.benefits[rows] * real
     columns = {
         "id": sample.ids[hers],
         "partner": sample.ids[his],

@@ -1,5 +1,7 @@
 """The table `lives` as arrays: each sampled person's rows follow one another, by year."""
 
+from functools import cached_property
+
 import numpy as np
 import polars as pl
 from numpy.typing import ArrayLike
@@ -7,7 +9,7 @@ from numpy.typing import ArrayLike
 from viager.arrays import Flags, Floats, Integers
 from viager.core.ids import birth_year_of
 from viager.measures.basis import Basis
-from viager.measures.statistics import sums
+from viager.measures.statistics import adder
 
 
 class Sample:
@@ -21,14 +23,17 @@ class Sample:
         self.count, self.born = len(self.ids), birth_year_of(self.ids)
         self.owner: Integers = np.repeat(np.arange(self.count), self.last - self.first + 1)
         """Each row's person."""
+        self.total = adder(self.owner, self.count)
+        """From rows to people."""
         self.year, self.dies = self["year"], self["dies"]
         self.lived: Floats = 1 - basis.lost * self.dies
         self.contributions = self.over_schemes("contribution")
         self.pensions = self.over_schemes("pension") + self.over_schemes("survivor_pension")
         """These two are by row, for the schemes whose redistribution is measured."""
-        self.bequests = np.zeros(len(ids))
-        for scheme in filter(basis.leaves_bequests, basis.measured):
-            self.bequests += self[f"{scheme}.rights"] * (self.dies | self["emigrates"])
+        self.benefits = self.pensions
+        """With bequests."""
+        if bequeathing := list(filter(basis.leaves_bequests, basis.measured)):
+            self.benefits = self.pensions + self.over_schemes("rights", bequeathing) * (self.dies | self["emigrates"])
         claims = basis.tables["claims"]
         self._claims = claims.filter(pl.Series(self.find(claims["id"].to_numpy()) >= 0))
         self._claimant = self.find(self._claims["id"].to_numpy())
@@ -44,11 +49,15 @@ class Sample:
         return self.frame[column].to_numpy()
 
     def over_schemes(self, column: str, schemes: list[str] | None = None) -> Floats:
-        return np.asarray(sum(self[f"{scheme}.{column}"] for scheme in schemes or self.basis.measured))
+        total = np.zeros(len(self.frame))
+        for scheme in schemes or self.basis.measured:
+            total += self[f"{scheme}.{column}"]
+        return total
 
-    def total(self, values: ArrayLike) -> Floats:
-        """From rows to people."""
-        return sums(self.owner, values, self.count)
+    @cached_property
+    def running_earnings(self) -> Floats:
+        """The sum of earnings over the wage level, in all the rows before each."""
+        return np.append(0, np.cumsum(self["earnings"] / self.basis.wages(self.year)))
 
     def find(self, ids: Integers) -> Integers:
         """The places of these people, or -1."""

@@ -1,6 +1,6 @@
 """Weighted statistics. NumPy adds in row order, where a parallel group-by might change the last bit."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
@@ -32,14 +32,28 @@ def labels(names: Any, codes: ArrayLike) -> pl.Series:
 
 
 def sums(places: Integers, values: ArrayLike, count: int) -> Floats:
-    return np.bincount(places, np.asarray(values, dtype=float), count).astype(float)
+    return np.bincount(places, np.asarray(values, dtype=float), count).astype(float, copy=False)
+
+
+def adder(places: Integers, count: int) -> Callable[[ArrayLike], Floats]:
+    """`sums` over the same places again and again: it adds in the same order, several times faster."""
+    from scipy.sparse import csr_array
+
+    rows = len(places)
+    bounds = np.append(0, np.cumsum(np.bincount(places, minlength=count)))
+    matrix = csr_array((np.ones(rows), np.argsort(places, kind="stable"), bounds), shape=(count, rows))
+    return lambda values: np.asarray(matrix @ np.asarray(values, dtype=float))
 
 
 def quantiles_and_gini(values: Floats, weights: Floats, shares: ArrayLike = ()) -> tuple[Floats, float]:
     """The smallest values that those shares of people do not exceed. Negative values have no Gini coefficient."""
     if not len(values):
         return np.full(np.shape(shares), np.nan), np.nan
-    order = np.argsort(values)
+    # Many have nothing, and ties are slow to sort.
+    nothing, others = np.flatnonzero(values == 0), np.flatnonzero(values != 0)
+    others = others[np.argsort(values[others])]
+    negative = np.count_nonzero(values < 0)
+    order = np.concatenate([others[:negative], nothing, others[negative:]])
     values, weights = values[order], weights[order]
     people, held = np.cumsum(weights), np.cumsum(weights * values)
     points = values[np.searchsorted(people, np.multiply(shares, people[-1] * (1 - 1e-12)))]
@@ -84,16 +98,17 @@ def internal_return(places: Integers, ages: ArrayLike, paid: Floats, received: F
     sides = []
     for flow, total in zip((paid, received), totals, strict=True):
         rows = np.flatnonzero((flow > 0) & possible[places])
-        sides.append((places[rows], np.asarray(ages)[rows] - 60.0, flow[rows] / total[places[rows]], total))
+        owner = places[rows]
+        sides.append((owner, adder(owner, count), np.asarray(ages)[rows] - 60.0, flow[rows] / total[owner], total))
     rate, step, gap = np.zeros((3, count))
     with np.errstate(all="ignore"):
         for _ in range(40):
             logs, durations = [], []
-            for owner, age, flow, total in sides:
-                values = flow * np.exp(-rate[owner] * age)
-                worth = sums(owner, values, count)
+            for owner, add, age, flow, total in sides:
+                values = flow * np.exp((-rate).take(owner) * age)
+                worth = add(values)
                 logs.append(np.log(worth * total))
-                durations.append(sums(owner, values * age, count) / worth)
+                durations.append(add(values * age) / worth)
             gap = durations[1] - durations[0]
             step = (logs[1] - logs[0]) / gap
             possible &= (gap > 1e-9) & (np.abs(rate) < 5)

@@ -8,7 +8,7 @@ import math
 import numpy as np
 import polars as pl
 
-from viager.arrays import Floats
+from viager.arrays import Floats, Integers
 from viager.checks.audit.findings import EXACT, Finding, Findings, margin
 from viager.checks.audit.households.audit import amounts_of
 from viager.checks.audit.scheme import Scheme
@@ -21,8 +21,8 @@ FEWEST = 30
 
 def audit_totals(setting: Setting, schemes: list[Scheme], findings: Findings) -> None:
     result, in_the_run = setting.result, pl.col("year") >= setting.start
-    cells, lives = result.cells.filter(in_the_run), result.lives.filter(in_the_run)
-    # For each name: the amounts of the cells, and those of the sampled people's years.
+    cells, lives = result.cells.filter(in_the_run), result.lives
+    # For each name: the amounts of the run's cells, and those of all the sampled people's years, past ones included.
     amounts = {
         "population": (cells["population"], lives["weight"] > 0),
         "deaths": (cells["deaths"], lives["dies"]),
@@ -45,19 +45,26 @@ def audit_totals(setting: Setting, schemes: list[Scheme], findings: Findings) ->
     for name, total in reported.items():
         of_cells = _by_year(setting, cells["year"], amounts[name][0])
         _hold_each_year(setting, f"cells({name})", total.to_numpy(), of_cells, findings)
-    if lives.is_empty():
+    rows = np.flatnonzero(lives["year"].to_numpy() >= setting.start)
+    if not len(rows):
         return
-    adult = cells["age"] >= lives["age"].min()
+    adult = cells["age"] >= _at(rows, lives["age"]).min()
     if result.manifest["sampled_share"] < 1:
-        sample = _Sample(setting, cells, lives)
+        sample = _Sample(setting, cells, lives, rows)
         for name, (total, own) in amounts.items():
             is_money = name in ("wage_bill", "last_earnings", *net_money) or "." in name
-            sample.hold(name, (total * adult).to_numpy(), own.cast(pl.Float64).to_numpy(), is_money, findings)
+            sample.hold(name, (total * adult).to_numpy(), _at(rows, own), is_money, findings)
         return
+    years, weights = lives["year"].to_numpy()[rows] - setting.start, _at(rows, lives["weight"])
     for name, (total, own) in amounts.items():
         of_cells = _by_year(setting, cells["year"], total * adult)
-        of_sample = _by_year(setting, lives["year"], own * lives["weight"])
+        of_sample = np.bincount(years, _at(rows, own) * weights, len(of_cells))
         _hold_each_year(setting, f"sample({name})", of_cells, of_sample, findings)
+
+
+def _at(rows: Integers, amounts: pl.Series) -> Floats:
+    """The run's rows are taken from one column at a time, since `lives` is too large to copy."""
+    return amounts.to_numpy().take(rows).astype(float, copy=False)
 
 
 def _of_life_events(setting: Setting, lives: pl.DataFrame) -> dict[str, pl.Series]:
@@ -68,15 +75,18 @@ def _of_life_events(setting: Setting, lives: pl.DataFrame) -> dict[str, pl.Serie
     if config.children is not None:
         amounts["births_to_mothers"] = lives["gives_birth"]
     if isinstance(config.retirement, Choice):
-        claims = _claims_beside(setting, lives)["claim_age"].is_not_null()
+        claimed = _claims_with_their_rows(setting).filter(pl.col("claim_age").is_not_null())["row"]
+        claims = pl.repeat(False, len(lives), eager=True).scatter(claimed, True)
         for route in ("legal", *config.retirement.routes):
             amounts[f"claims_{route}"] = (claims & (lives["route"] == route)).fill_null(False)
     return amounts
 
 
-def _claims_beside(setting: Setting, lives: pl.DataFrame) -> pl.DataFrame:
-    """A row for each row of `lives`, null in a year without a claim."""
-    return lives.select("id", "year").join(setting.result.claims, on=("id", "year"), how="left", maintain_order="left")
+def _claims_with_their_rows(setting: Setting) -> pl.DataFrame:
+    """The sample's claims in the run, each with its `row` in `lives`."""
+    claims = setting.result.claims.filter(pl.col("year") >= setting.start)
+    rows = setting.result.lives.select("id", "year").with_row_index("row")
+    return rows.join(claims, on=("id", "year"), maintain_order="left")
 
 
 def _of_claims_from_work(
@@ -84,10 +94,10 @@ def _of_claims_from_work(
 ) -> dict[str, tuple[pl.Series, pl.Series]]:
     """What the replacement rate rests on. Cells are left out where a claimant's year before is not recorded."""
     in_a_job = (pl.col("has_job") & pl.col("participates")).shift()
-    last_year = setting.result.lives.select("year", in_a_job=pl.when(pl.col("id").diff() == 0).then(in_a_job))
-    was_in_a_job = last_year.filter(pl.col("year") >= setting.start)["in_a_job"]
-    claims, cell = _claims_beside(setting, lives), _cell_of(setting, lives)["cell"]
-    is_replaced = (lives["year"] == setting.start) & (setting.inputs.microdata is not None)
+    claims = _claims_with_their_rows(setting)
+    was_in_a_job = lives.select(pl.when(pl.col("id").diff() == 0).then(in_a_job)).to_series()[claims["row"]]
+    cell = _cell_of(setting, lives.select("year", "age", "sex", "group")[claims["row"]])["cell"]
+    is_replaced = (claims["year"] == setting.start) & (setting.inputs.microdata is not None)
     unknown = cell.filter(claims["claim_age"].is_not_null() & (was_in_a_job.is_null() | is_replaced)).implode()
     known = ~_cell_of(setting, cells)["cell"].is_in(unknown)
     counts = (was_in_a_job & (claims["last_wage"] > 0) & ~cell.is_in(unknown)).fill_null(False)
@@ -95,7 +105,13 @@ def _of_claims_from_work(
     for scheme in schemes:
         awarded = scheme.flows.filter(pl.col("year") >= setting.start)["first_pensions_from_work"]
         amounts[f"{scheme.name}.first_pensions_from_work"] = awarded, claims[f"{scheme.name}.first_pension"]
-    return {name: (total * known, own.fill_null(0.0) * counts) for name, (total, own) in amounts.items()}
+
+    def in_lives(own: pl.Series) -> pl.Series:
+        values = np.zeros(len(lives))
+        values[claims["row"].to_numpy()] = (own.fill_null(0.0) * counts).to_numpy()
+        return pl.Series(values)
+
+    return {name: (total * known, in_lives(own)) for name, (total, own) in amounts.items()}
 
 
 def _of_scheme(scheme: Scheme, lives: pl.DataFrame) -> dict[str, pl.Series]:
@@ -134,12 +150,15 @@ class _Sample:
     Each person is set against the mean of their cell. Those gaps sum to 0 over everyone, and vary less than amounts.
     """
 
-    def __init__(self, setting: Setting, cells: pl.DataFrame, lives: pl.DataFrame) -> None:
+    def __init__(self, setting: Setting, cells: pl.DataFrame, lives: pl.DataFrame, rows: Integers) -> None:
+        lives = lives.select("id", "year", "age", "sex", "group", "weight")[rows]
         places = _cell_of(setting, lives).join(
             _cell_of(setting, cells).with_row_index(), on="cell", maintain_order="left"
         )
         levels = np.array([setting.economy.wages.level(year) for year in setting.economy.totals])
-        self.cell, self.wage_level = places["index"].to_numpy(), levels[cells["year"].to_numpy() - setting.start]
+        self.cell = places["index"].to_numpy().astype(np.int64)
+        self.wage_level = levels[cells["year"].to_numpy() - setting.start]
+        self.own_wage_level = self.wage_level[self.cell]
         self.heads, self.weight = cells["population"].to_numpy(), lives["weight"].to_numpy()
         self.first_rows = np.flatnonzero(np.diff(lives["id"].to_numpy(), prepend=-1))
         self.unsampled = 1 - setting.result.manifest["sampled_share"]
@@ -157,7 +176,8 @@ class _Sample:
         total = float((of_cells / unit).sum())
         means = np.divide(of_cells, self.heads, out=np.zeros_like(of_cells), where=self.heads > 0)
         known = 0.0 if name == "population" else 1.0  # heads have no mean to be set against
-        gaps = np.add.reduceat((own - known * means[self.cell]) * self.weight / unit[self.cell], self.first_rows)
+        by_row = (own - (known * means).take(self.cell)) * self.weight
+        gaps = np.add.reduceat(by_row / self.own_wage_level if is_money else by_row, self.first_rows)
         error = math.sqrt(self.together * self.unsampled * (gaps**2).sum())
         tolerance = margin(error, self.together * self.unevenness * float(np.abs(gaps).max())) + EXACT * abs(total)
         estimate = known * total + float(gaps.sum())
