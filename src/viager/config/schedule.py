@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from viager.arrays import Floats, Integers
+from viager.arrays import Array, Flags, Floats, Integers
 
 
 @dataclass(frozen=True)
@@ -142,31 +142,49 @@ class Schedule:
 
     def over(self, year: ArrayLike = 0, cohort: ArrayLike = 0, age: ArrayLike = 0) -> Floats:
         """The values at many points; the three arguments broadcast."""
-        shape = np.broadcast_shapes(np.shape(year), np.shape(cohort), np.shape(age))
+        shape = np.broadcast(year, cohort, age).shape
         points = np.asarray({"year": year, "cohort": cohort, "age": age}[self.by], dtype=float)
         below = self.default.over(year, cohort, age) if isinstance(self.default, Schedule) else self.default
         if not self.spans:
-            return np.broadcast_to(np.asarray(below, dtype=float), shape).copy()
-        firsts, values = np.array([span.first for span in self.spans]), [span.value for span in self.spans]
+            return np.full(shape, below, dtype=float)
+        firsts, numbers, inner = self._spans_as_arrays
         if self.linear:
             covered = points >= firsts[0]
         else:
-            stops = np.array([span.stop for span in self.spans])
-            inside = (points[..., None] >= firsts) & (points[..., None] < stops)
-            covered = inside.any(axis=-1)
-            latest = len(values) - 1 - inside[..., ::-1].argmax(axis=-1)
-            in_force = np.where(covered, latest, np.maximum(np.searchsorted(firsts, points, side="right") - 1, 0))
+            edges, is_covered, spans_in_force = self._stretches
+            stretch = edges.searchsorted(points, side="right") - 1
+            covered, in_force = is_covered[stretch], spans_in_force[stretch]
 
-        def along(numbers: ArrayLike) -> Any:
-            return np.interp(points, firsts, np.asarray(numbers)) if self.linear else np.take(numbers, in_force)
+        def along(by_span: Array) -> Any:
+            return np.interp(points, firsts, by_span) if self.linear else by_span[in_force]
 
-        result = along([0.0 if isinstance(value, Schedule) else value for value in values])
-        for place, value in enumerate(values):
-            if isinstance(value, Schedule):
-                result = result + along(np.arange(len(values)) == place) * value.over(year, cohort, age)
+        result = along(numbers)
+        for is_its_span, schedule in inner:
+            if (weight := along(is_its_span)).any():
+                result = result + weight * schedule.over(year, cohort, age)
         if below is not None:
             result = np.where(covered, result, below)
-        return np.broadcast_to(result, shape).copy()
+        return np.full(shape, result)
+
+    @cached_property
+    def _spans_as_arrays(self) -> "tuple[Floats, Floats, list[tuple[Flags, Schedule]]]":
+        """Where each span begins; its number, or 0; and each schedule that a span holds, with a flag on that span."""
+        values, places = [span.value for span in self.spans], np.arange(len(self.spans))
+        return (
+            np.array([span.first for span in self.spans]),
+            np.array([0.0 if isinstance(value, Schedule) else value for value in values]),
+            [(places == place, value) for place, value in enumerate(values) if isinstance(value, Schedule)],
+        )
+
+    @cached_property
+    def _stretches(self) -> tuple[Floats, Flags, Integers]:
+        """Between the ends of spans: where each stretch begins, whether a span covers it, and the span in force."""
+        firsts, stops = np.array([(span.first, span.stop) for span in self.spans]).T
+        edges = np.unique([-math.inf, *firsts, *stops, math.inf])
+        inside = (edges[:, None] >= firsts) & (edges[:, None] < stops)
+        covered, latest = inside.any(axis=1), len(firsts) - 1 - inside[:, ::-1].argmax(axis=1)
+        nearest = np.maximum(np.searchsorted(firsts, edges, side="right") - 1, 0)
+        return edges, covered, np.where(covered, latest, nearest)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
