@@ -6,9 +6,9 @@ import numpy as np
 
 from viager.arrays import Floats
 from viager.checks.twin.divisors import Divisors
-from viager.checks.twin.grid import over
+from viager.checks.twin.grid import over, part
 from viager.checks.twin.retirement import Claim
-from viager.checks.twin.rights import Flat, Rights, part
+from viager.checks.twin.rights import Flat, Rights
 from viager.checks.twin.strata import total
 from viager.checks.twin.year import Year
 from viager.config.schemes import Scheme
@@ -79,7 +79,7 @@ class Awards:
     def earned(self, year: Year, lived: float) -> Floats:
         """Per head, the pensions of those yet to claim, worked out as for someone of the retirement age."""
         retirement, earned = year.retirement, np.zeros(year.people.heads.shape)
-        waiting = np.flatnonzero((year.waiting * retirement.open).any(axis=(0, 2, 3, 4)))
+        waiting = np.flatnonzero((year.waiting.any(axis=0) & (retirement.open > 0)).any(axis=(1, 2, 3)))
         if len(waiting):
             ages = slice(0 if isinstance(self.rights, Flat) else waiting[0], waiting[-1] + 1)
             age = np.maximum(retirement.legal[ages], retirement.exact[ages])

@@ -8,7 +8,7 @@ from viager.arrays import Flags, Floats
 from viager.checks.twin.economy import Economy
 from viager.checks.twin.grid import over, share
 from viager.checks.twin.people import People
-from viager.checks.twin.strata import by_sex
+from viager.checks.twin.strata import Strata, by_sex
 from viager.checks.twin.wages import WageLaw
 from viager.config.schema import Config
 from viager.config.tables import Tables
@@ -18,23 +18,29 @@ from viager.config.tables import Tables
 class Pay:
     """A year's pay in the cohorts of one year."""
 
-    careers: "Careers"
+    strata: Strata
+    law: WageLaw
+    part_time_pay: float
     full_time: Floats
     part_timers: Floats
     drawn: Floats | None
     _by_ceiling: dict[float, Floats] = field(default_factory=dict)
     """Schemes share their ceilings."""
 
+    def at(self, ages: slice) -> "Pay":
+        drawn = None if self.drawn is None else self.drawn[:, ages]
+        return Pay(self.strata, self.law, self.part_time_pay, self.full_time[ages], self.part_timers[ages], drawn)
+
     def capped(self, ceiling: float = np.inf) -> Floats:
         if ceiling not in self._by_ceiling:
             pay = self._expected(ceiling)
             if self.drawn is not None:
-                pay = self.careers.strata.join(pay, self.drawn if ceiling == np.inf else np.minimum(self.drawn, ceiling))
+                pay = self.strata.join(pay, self.drawn if ceiling == np.inf else np.minimum(self.drawn, ceiling))
             self._by_ceiling[ceiling] = pay
         return self._by_ceiling[ceiling]
 
     def _expected(self, ceiling: float) -> Floats:
-        law, part_pay = self.careers.law, self.careers.keys.part_time_pay
+        law, part_pay = self.law, self.part_time_pay
         if ceiling == np.inf:
             return law.means[:, None, None, None, None] * self.full_time * (1 - self.part_timers * (1 - part_pay))
         expected = law.capped(self.full_time, ceiling)
@@ -106,7 +112,7 @@ class Careers:
             if part_timers.any():
                 drawn *= np.array([1.0, self.keys.part_time_pay]).take(self.spells[1][:, rows] < part_timers)
         self.last_pay = self.pay if self.has_past or year > grid.start else None
-        self.pay = Pay(self, full_time, part_timers, drawn)
+        self.pay = Pay(strata, self.law, self.keys.part_time_pay, full_time, part_timers, drawn)
 
     def last_wage(self, ceiling: float = np.inf) -> Floats:
         """Last year's pay, at this year's ages."""

@@ -74,18 +74,16 @@ class Collector:
         self.contributions = Contributions(keys, config, self.grid, economy)
 
     def collect(self, year: Year, due: Floats) -> Floats:
-        """What each cell pays, before steering."""
+        """What each cell of the working ages pays, before steering."""
         number, accrual = year.number, self.keys.accrual
         call_rate = accrual.call_rate.at(number) if isinstance(accrual, PointsKeys) else 1.0
-        return (
-            year.workers * due * (self.contributions.covered(number) * self.contributions.collects(number) * call_rate)
-        )
+        covered = year.at_work(self.contributions.covered(number))
+        return year.workers * due * (covered * self.contributions.collects(number) * call_rate)
 
     def settle(self, year: Year) -> dict[str, Floats]:
         if year.past:
             return {}
-        assert year.careers.pay is not None
-        return {"contributions": total(self.collect(year, self.contributions.due(year.careers.pay, year.number)))}
+        return {"contributions": total(self.collect(year, self.contributions.due(year.pay, year.number)))}
 
     def dilute(self, year: Year, kept: Floats) -> None:
         """Immigrants have arrived, without rights."""

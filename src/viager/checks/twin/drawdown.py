@@ -6,7 +6,7 @@ import numpy as np
 
 from viager.arrays import Floats
 from viager.checks.twin.funded import EARNING, Funded
-from viager.checks.twin.rights import part
+from viager.checks.twin.grid import part
 from viager.checks.twin.scheme import Scheme, shared_out
 from viager.checks.twin.strata import by_age, total
 from viager.checks.twin.year import Year

@@ -3,7 +3,8 @@
 import numpy as np
 
 from viager.arrays import Floats
-from viager.checks.twin.rights import Ground, Rights, part
+from viager.checks.twin.grid import part
+from viager.checks.twin.rights import Ground, Rights
 from viager.checks.twin.year import Year
 from viager.config.accruals import FundedKeys
 from viager.config.economy import LognormalReturns

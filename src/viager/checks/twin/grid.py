@@ -24,6 +24,11 @@ def share(values: Any) -> Floats:
     return np.minimum(np.maximum(values, 0.0), 1.0)
 
 
+def part(values: Floats, ages: slice) -> Floats:
+    """Some ages of an array whose last four axes are age, sex, group and replicate."""
+    return values[..., ages, :, :, :]
+
+
 class Grid:
     """Cohorts are numbered from the youngest, so that those of one year are a slice in order of age."""
 

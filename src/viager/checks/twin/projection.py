@@ -190,7 +190,7 @@ class Twin:
         self.careers.live(number, self.retirement.claimed)
         if not past and "workers" not in self.not_covered:
             totals |= {"workers": total(year.workers), "retirees": total(year.retirees)}
-            totals["wage_bill"] = total(year.workers, year.wage)
+            totals["wage_bill"] = total(year.workers, year.pay.capped())
             if number > self.grid.start:
                 bill, workers = series["wage_bill"][-1], series["workers"][-1]
                 self.economy.observe("wage_bill", number, bill, totals["wage_bill"])

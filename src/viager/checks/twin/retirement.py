@@ -61,6 +61,9 @@ class Retirement:
         latest = np.maximum(grid.now(self.latest, year), legal)
         claimed = self.claimed_by_now = self.all_claimed[:, rows]
         self.legal, self.open, self.claimed, self.claims = legal, entered, claimed.copy(), []
+        in_a_career = np.flatnonzero((self.pending[:, rows] & (entered > 0)).any(axis=(0, 2, 3, 4)))
+        self.career_ages = slice(in_a_career[0], in_a_career[-1] + 1) if len(in_a_career) else slice(0, 1)
+        """Nobody of another age is between entry and claim in the year."""
         if year < self.first_claims:
             return
         for place, (offset, part) in enumerate(self.offsets):

@@ -7,7 +7,7 @@ import numpy as np
 from viager.arrays import Floats
 from viager.checks.twin.contributions import Contributions
 from viager.checks.twin.economy import Economy, Follower, Price
-from viager.checks.twin.grid import over, share
+from viager.checks.twin.grid import over, part, share
 from viager.checks.twin.retirement import Claim
 from viager.checks.twin.strata import Strata
 from viager.checks.twin.year import Year
@@ -18,11 +18,6 @@ from viager.config.schemes import Scheme
 
 class NotLinear(Exception):
     """A scheme's pensions turn out to depend on more than means."""
-
-
-def part(values: Floats, ages: slice) -> Floats:
-    """Some ages of an array whose last four axes are age, sex, group and replicate."""
-    return values[..., ages, :, :, :]
 
 
 @dataclass(frozen=True)
@@ -62,11 +57,14 @@ class Rights:
         return contributions.covered(number) * contributions.collects(number)
 
     def credited(self, amount: Floats) -> Floats:
-        careers = self.year.careers
-        time = careers.working
+        """At every age, from an amount at the working ages."""
+        year, ages = self.year, self.year.working_ages
+        time = year.at_work(year.careers.working)
         if self.credit is not None:
-            time = time + careers.unemployed * self.grid.now(self.credit, self.year.number)
-        return time * self.insures() * amount
+            time = time + year.at_work(year.careers.unemployed) * self.grid.now(self.credit, year.number)[ages]
+        credited = np.zeros(year.people.heads.shape)
+        credited[:, ages] = time * self.insures()[ages] * amount
+        return credited
 
     def insured(self) -> Floats:
         careers = self.year.careers
@@ -81,7 +79,8 @@ class Rights:
         return self.held(claim.ages, claim.career * lived, claim.before)
 
     def close(self) -> None:
-        self.stock += self.gain * self.year.retirement.open
+        ages = self.year.working_ages
+        self.stock[:, ages] = self.held(ages, self.year.retirement.open[ages])
 
     def inherit(self, growth: Floats) -> None:
         self.stock *= growth
@@ -170,8 +169,7 @@ class Annuities(Timed):
     def open(self, year: Year, due: Floats, growth: Floats) -> None:
         super().open(year, due, growth)
         if self.keys.reference == "average":
-            assert year.careers.pay is not None
-            Rights.open(self, year, self.ground.contributions.base(year.careers.pay, year.number), growth)
+            Rights.open(self, year, self.ground.contributions.base(year.pay, year.number), growth)
 
     def promise(self, claim: Claim, lived: float) -> Floats:
         year, ages, age, contributions = self.year, claim.ages, claim.age, self.ground.contributions

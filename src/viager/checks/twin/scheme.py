@@ -63,10 +63,9 @@ class Scheme(Collector):
         return Divisors(mortality, "cohort", real / (1 + steering.discount), steering.weighting, wait)
 
     def _open(self, year: Year) -> Floats:
-        """Revalues rights and pensions, and returns what a year of work pays in."""
-        assert year.careers.pay is not None
+        """Revalues rights and pensions, and returns what a year of work pays in at the working ages."""
         rows, rights = self.grid.rows(year.number), self.rights
-        due = self.contributions.due(year.careers.pay, year.number)
+        due = self.contributions.due(year.pay, year.number)
         slowing = self.balancing.slowing if self.balancing else 1.0
         rights.open(year, due, self.revaluation.growth(year.number) * slowing)
         growth = self.indexation.growth(year.number)

@@ -82,9 +82,9 @@ class Balancing:
     def review(
         self, year: Year, paid: Floats, drawn: Floats, pensions: Floats, accounts: Floats, reserves: Floats
     ) -> None:
-        """`paid` and `drawn` are the year's flows, and `pensions` those of the people still there."""
+        """`paid`, at the working ages, and `drawn` are the year's flows. `pensions` are of the people still there."""
         ages, mortality = year.retirement.exact, self.mortality
-        duration = over(total(drawn, ages), total(drawn)) - over(total(paid, ages), total(paid))
+        duration = over(total(drawn, ages), total(drawn)) - over(total(paid, year.at_work(ages)), total(paid))
         alive, payments = (mortality.now(values, year.number + 1) for values in (mortality.alive, self.payments))
         to_come = over((alive * payments).sum(axis=0), alive.sum(axis=0))
         liability = accounts + total(pensions[:, :-1], to_come[1:])

@@ -4,8 +4,9 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from viager.arrays import Floats
-from viager.checks.twin.careers import Careers
+from viager.checks.twin.careers import Careers, Pay
 from viager.checks.twin.couples import Couples
+from viager.checks.twin.grid import part
 from viager.checks.twin.people import People
 from viager.checks.twin.retirement import Retirement
 
@@ -50,21 +51,31 @@ class Year:
         return retired
 
     @cached_property
+    def working_ages(self) -> slice:
+        """Nobody else works or gains rights, so pay and contributions are worked out only for these."""
+        return slice(None) if self.careers.working_on.any() else self.retirement.career_ages
+
+    def at_work(self, values: Floats) -> Floats:
+        return part(values, self.working_ages)
+
+    @cached_property
     def workers(self) -> Floats:
+        """At the working ages."""
         careers = self.careers
-        time = careers.working * self.career
+        time = self.at_work(careers.working) * self.at_work(self.career)
         if careers.working_on.any():
             time = time + careers.working_on * self.retired
-        return self.present * time
+        return self.at_work(self.present) * time
 
     @cached_property
     def retirees(self) -> Floats:
         return self.present * self.retired
 
     @cached_property
-    def wage(self) -> Floats:
+    def pay(self) -> Pay:
+        """At the working ages."""
         assert self.careers.pay is not None
-        return self.careers.pay.capped()
+        return self.careers.pay.at(self.working_ages)
 
     @cached_property
     def last_wage(self) -> Floats:
