@@ -65,9 +65,12 @@ def points_of(published: Published, config: Config) -> list[Point]:
     return [Point(published, formula.in_year(year), value, year) for year, value in series]
 
 
-def require_valid_figures(config: Config) -> None:
-    """Refuses, before the run, a published figure that no run of this configuration could give."""
-    process_columns = _process_columns(config)
+def require_valid_figures(config: Config, setup: Setup | None = None) -> None:
+    """Refuses, before the run, a published figure that no run of this configuration could give.
+
+    The run's `setup` saves making another.
+    """
+    process_columns = _process_columns(config, setup)
     for place, published in enumerate(config.published):
         if published.set_aside:  # it may name a scheme that a reform removes
             continue
@@ -105,13 +108,13 @@ def _require_known(figure: Figure, config: Config, process_columns: Callable[[],
             raise InputError(f'"{figure.text}": there is no column {column} in {", ".join(searched)}: {cure}')
 
 
-def _process_columns(config: Config) -> Callable[[], list[str]]:
+def _process_columns(config: Config, setup: Setup | None = None) -> Callable[[], list[str]]:
     """Setting the processes up takes a second for a whole country, so it is done once, and only if asked."""
 
     @cache
     def names() -> list[str]:
-        processes = Setup(config, peers=Peers.holding_nothing()).life.processes  # a cluster may hold the agents
-        return [name for process in processes for name in (*process.columns, *process.totals)]
+        made = setup or Setup(config, peers=Peers.holding_nothing())  # a cluster may hold the agents
+        return [name for process in made.life.processes for name in (*process.columns, *process.totals)]
 
     return names
 

@@ -75,12 +75,12 @@ def _own_error(figure: Figure, rows: pl.DataFrame) -> float | None:
 
 def _twin_error(figure: Figure, result: Result, rows: pl.DataFrame, comparisons: dict[str, Comparison]) -> float | None:
     """Works the same figure out in each of the twin's replicates."""
-    table = figure.table(result.tables)
+    table, config = figure.table(result.tables), result.config
     if table not in ("years", "schemes"):
         return None
     owners = [""]
     if table == "schemes":
-        schemes = rows["scheme"].unique(maintain_order=True) if "scheme" in rows.columns else result.config.schemes
+        schemes = rows["scheme"].unique(maintain_order=True) if "scheme" in rows.columns else config.schemes
         owners = [f"{scheme}." for scheme in schemes]
 
     def replicates(column: str) -> Floats:
@@ -89,7 +89,7 @@ def _twin_error(figure: Figure, result: Result, rows: pl.DataFrame, comparisons:
             return over(replicates(above), replicates(below))
         if column == "effective_contribution_rate":
             return over(replicates("contributions"), comparisons["wage_bill"].twin)
-        if column == "balance" and any(keys.transfers or keys.costs for keys in result.config.schemes.values()):
+        if column == "balance" and any(keys.transfers or keys.costs for keys in config.schemes.values()):
             raise KeyError(column)  # the twin has neither
         if column == "balance":
             return replicates("contributions") - replicates("pensions")
@@ -99,5 +99,5 @@ def _twin_error(figure: Figure, result: Result, rows: pl.DataFrame, comparisons:
         values = over(replicates(figure.column), replicates(figure.below) if figure.below else 1)
     except KeyError:
         return None
-    values = values[rows["year"].to_numpy() - result.config.run.start]
+    values = values[rows["year"].to_numpy() - config.run.start]
     return float(standard_error(getattr(np, figure.reduce or "sum")(values, axis=0)))

@@ -27,12 +27,10 @@ def check(
 
     config = load(*configs, overrides=settings)
 
-    from viager.checks.citations import require_valid_figures
     from viager.checks.verdict import one_row_a_series
     from viager.running.check import checked
     from viager.running.run import run_into
 
-    require_valid_figures(config)
     announce_compiling(quiet)
     result = checked(run_into(config, out, threads, not quiet, force, thorough=True), threads, not quiet, convergence)
     warn(result.manifest["warnings"])

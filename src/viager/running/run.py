@@ -63,8 +63,9 @@ def run(
 
 
 def run_in_memory(config: Config, threads: int | None, progress: bool, thorough: bool = False) -> Result:
-    require_valid_figures(config)
-    return finish(run_to_the_end(unpopulated(config, threads), progress), thorough)
+    model = unpopulated(config, threads)
+    require_valid_figures(config, model.state.setup)
+    return finish(run_to_the_end(model, progress), thorough)
 
 
 def finish(result: Result, thorough: bool = False) -> Result:
@@ -99,9 +100,9 @@ def run_into(
     cluster: str | None = None,
 ) -> Result:
     """Without `out`, the folder is the first free one named after the run."""
-    require_valid_figures(config)
     # On a cluster this model only checks the inputs, so it needs no room for agents.
     model = unpopulated(config, threads, peers=None if cluster is None else Peers.holding_nothing())
+    require_valid_figures(config, model.state.setup)
     name = config.run.name or "run"
     if resume:
         out = out or _interrupted(config, name)

@@ -33,6 +33,15 @@ class Audit:
 
 
 def audit(result: Result, thorough: bool = False) -> Audit:
+    # What the audit remembers refers to itself, and would keep the run's tables alive until garbage is next collected.
+    lent = Result(result.config, dict(result.tables), result.manifest)
+    try:
+        return _audit(lent, thorough)
+    finally:
+        lent.tables.clear()
+
+
+def _audit(result: Result, thorough: bool) -> Audit:
     findings, config = Findings(), result.config
     if not _is_recorded(result):
         reason = "the run was begun by an earlier viager, which recorded too little"
