@@ -1,6 +1,7 @@
 """Who works and for what wage, per head, whether or not they have claimed."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
@@ -15,6 +16,14 @@ from viager.config.tables import Tables
 
 
 @dataclass(frozen=True)
+class Drawn:
+    """What sets the pay of each drawn life."""
+
+    log_factor: Floats
+    is_part_timer: Flags
+
+
+@dataclass(frozen=True)
 class Pay:
     """A year's pay in the cohorts of one year."""
 
@@ -23,21 +32,30 @@ class Pay:
     part_time_pay: float
     full_time: Floats
     part_timers: Floats
-    drawn: Floats | None
+    drawn: Drawn | None
     _by_ceiling: dict[float, Floats] = field(default_factory=dict)
     """Schemes share their ceilings."""
 
     def at(self, ages: slice) -> "Pay":
-        drawn = None if self.drawn is None else self.drawn[:, ages]
+        drawn = self.drawn and Drawn(self.drawn.log_factor[:, ages], self.drawn.is_part_timer[:, ages])
         return Pay(self.strata, self.law, self.part_time_pay, self.full_time[ages], self.part_timers[ages], drawn)
 
     def capped(self, ceiling: float = np.inf) -> Floats:
         if ceiling not in self._by_ceiling:
             pay = self._expected(ceiling)
             if self.drawn is not None:
-                pay = self.strata.join(pay, self.drawn if ceiling == np.inf else np.minimum(self.drawn, ceiling))
+                pay = self.strata.join(pay, self._own if ceiling == np.inf else np.minimum(self._own, ceiling))
             self._by_ceiling[ceiling] = pay
         return self._by_ceiling[ceiling]
+
+    @cached_property
+    def _own(self) -> Floats:
+        """That of each drawn life."""
+        assert self.drawn is not None
+        pay = self.full_time * np.exp(self.drawn.log_factor)
+        if self.part_timers.any():
+            pay *= np.array([1.0, self.part_time_pay]).take(self.drawn.is_part_timer)
+        return pay
 
     def _expected(self, ceiling: float) -> Floats:
         law, part_pay = self.law, self.part_time_pay
@@ -108,9 +126,7 @@ class Careers:
             if on.any():
                 self.working_on = strata.join(self.working_on, own_job & (spell < on))
         if strata.lives and (self.law.deviation or self.has_spells):
-            drawn = full_time * self._drawn_factor(rows)
-            if part_timers.any():
-                drawn *= np.array([1.0, self.keys.part_time_pay]).take(self.spells[1][:, rows] < part_timers)
+            drawn = Drawn(self._drawn_log_factor(rows), self.spells[1][:, rows] < part_timers)
         self.last_pay = self.pay if self.has_past or year > grid.start else None
         self.pay = Pay(strata, self.law, self.keys.part_time_pay, full_time, part_timers, drawn)
 
@@ -134,9 +150,9 @@ class Careers:
             job[:, :young] = draws[:, :young] < grid.now(self.job, year)[:young]
         return job
 
-    def _drawn_factor(self, rows: slice) -> Floats:
+    def _drawn_log_factor(self, rows: slice) -> Floats:
         shock = self.shock[:, rows]
         if self.keys.shock_deviation:
             shock *= self.keys.persistence
             shock += self.keys.shock_deviation * self.strata.random.standard_normal(shock.shape, dtype=np.float32)
-        return np.exp(self.law.permanent * self.people.permanent[:, rows] + shock - self.law.deviation**2 / 2)
+        return self.law.permanent * self.people.permanent[:, rows] + shock - self.law.deviation**2 / 2

@@ -17,6 +17,8 @@ from viager.inputs import AgeTable
 def over(above: Any, below: Any, otherwise: float = 0.0) -> Floats:
     """A quotient, or `otherwise` where there is nothing to divide by."""
     empty = np.asarray(below) == 0
+    if not empty.any():
+        return np.asarray(np.divide(above, below))
     return np.where(empty, otherwise, above / np.where(empty, 1.0, below))
 
 

@@ -55,15 +55,14 @@ class People:
         if len(mix) == 1 or not self.strata.lives:
             return
         normals = self.permanent[lives, cohorts]
-        ranks = normal_below(normals)
-        tops = np.cumsum(mix, axis=0)
-        classes = (ranks > tops[:-1, None]).sum(axis=0)
-        top, width = (
-            np.take_along_axis(np.broadcast_to(x, (len(x), *ranks.shape[1:])), classes, 0) for x in (tops, mix)
-        )
-        within = share(1 - over(top - ranks, width, 0.5))
-        np.copyto(normals, normal_quantile((classes + within) / len(mix)), where=where > 0)
-        np.copyto(self.strata.income_class[lives, cohorts], classes, where=where > 0)
+        chosen = _, age, sex, group, _ = np.nonzero(np.broadcast_to(where > 0, normals.shape))
+        ranks, widths = normal_below(normals[chosen]), mix[:, age, sex, group, 0]
+        tops = np.cumsum(widths, axis=0)
+        classes = (ranks > tops[:-1]).sum(axis=0)
+        own = classes, np.arange(len(classes))
+        within = share(1 - over(tops[own] - ranks, widths[own], 0.5))
+        normals[chosen] = normal_quantile((classes + within) / len(mix))
+        self.strata.income_class[lives, cohorts][chosen] = classes
 
     def _past_survival(self) -> dict[int, Floats]:
         """From each past 1 January to the first one of the run."""
