@@ -116,16 +116,19 @@ def _inequality(basis: Basis, sample: Sample) -> dict[str, Floats]:
     schemes = list(basis.config.schemes)
     rows = np.flatnonzero((sample.year >= basis.start) & (sample["age"] >= basis.lexis.adult_age))
     rows = rows[np.argsort((sample.year[rows] - basis.start).astype(np.int16), kind="stable")]
-    lived, weight = sample.lived[rows], sample["weight"][rows] * sample.lived[rows]
-    pension = (sample.over_schemes("pension", schemes) + sample.over_schemes("survivor_pension", schemes))[rows] / lived
-    earnings = sample["earnings"][rows] / lived
-    income = earnings + (sample.pensions - sample.contributions)[rows] / lived
-    retired = sample["retired"][rows] >= lived - 1e-9
-    bounds = np.searchsorted(sample.year[rows], np.arange(basis.start, basis.end + 2))
+    pensions = sample.pensions
+    if schemes != basis.measured:
+        pensions = sample.over_schemes("pension", schemes) + sample.over_schemes("survivor_pension", schemes)
+    bounds = np.searchsorted(sample.year.take(rows), np.arange(basis.start, basis.end + 2))
+    is_retired, net = sample["retired"] >= sample.lived - 1e-9, sample.pensions - sample.contributions
+    weights, all_earnings = sample["weight"], sample["earnings"]
     values = np.full((len(basis.years), len(_DECILES) + 3), np.nan)
     for year in np.flatnonzero(np.diff(bounds)):
-        now = slice(bounds[year], bounds[year + 1])
-        deciles, among_retirees = quantiles_and_gini(pension[now][retired[now]], weight[now][retired[now]], _DECILES)
-        values[year] = *deciles, among_retirees, gini(earnings[now], weight[now]), gini(income[now], weight[now])
+        now = rows[bounds[year] : bounds[year + 1]]
+        lived, retired = sample.lived[now], is_retired[now]
+        weight, earnings = weights[now] * lived, all_earnings[now] / lived
+        pension, income = pensions[now[retired]] / lived[retired], earnings + net[now] / lived
+        deciles, among_retirees = quantiles_and_gini(pension, weight[retired], _DECILES)
+        values[year] = *deciles, among_retirees, gini(earnings, weight), gini(income, weight)
     names = [*(f"pension_decile_{rank}" for rank in range(1, 10)), "pension_gini", "earnings_gini", "income_gini"]
     return dict(zip(names, values.T, strict=True))
