@@ -35,9 +35,10 @@ class StandardError:
         return -self.value * float(ndtri(level) if known else stdtrit(self.degrees_of_freedom, level))
 
 
-def error_at_hand(figure: Figure, result: Result, comparisons: dict[str, Comparison]) -> StandardError | None:
-    """The error that is known without a further run."""
-    rows = figure.rows(result.tables)
+def error_at_hand(
+    figure: Figure, rows: pl.DataFrame, result: Result, comparisons: dict[str, Comparison]
+) -> StandardError | None:
+    """The error that is known without a further run. `rows` are those that the figure selects."""
     error = _twin_error(figure, result, rows, comparisons)
     error = _own_error(figure, rows) if error is None else error
     return StandardError(error) if error is not None and math.isfinite(error) else None

@@ -11,6 +11,7 @@ from viager.checks.comparisons import EXACT, Comparison
 from viager.checks.figure_errors import StandardError, error_at_hand, errors_from_further_runs
 from viager.errors import InputError
 from viager.results.result import Result
+from viager.results.views import Tables, with_awards
 
 PASS, FAIL, ERROR, KNOWN_MISS, NOT_COVERED = "pass", "fail", "error", "known miss", "not covered"
 PUBLISHED, FITTED = "published", "fitted"
@@ -43,7 +44,10 @@ class Reading:
 def published_rows(result: Result, comparisons: dict[str, Comparison], level: float) -> list[dict[str, Any]]:
     """A row of `checks` for each published figure. `level` is the chance of a false alarm on each side of one."""
     points = [point for published in result.config.published for point in points_of(published, result.config)]
-    readings = [_read(point, result, comparisons) for point in points]
+    covered = [point for point in points if not why_not_covered(point.published, result.config)]
+    names_awards = any(term.owner == "awards" for point in covered for term in point.formula.terms)
+    tables = with_awards(result.tables) if names_awards else result.tables
+    readings = [_read(point, result, tables, comparisons) for point in points]
     without_error = [reading for reading in readings if reading.lacks_a_margin]
     # An error only widens a tolerance, so further runs are made only if a verdict hangs on them.
     if any(not reading.is_close(level) and not reading.point.published.known_miss for reading in without_error):
@@ -76,12 +80,12 @@ def _row(reading: Reading, level: float) -> dict[str, Any]:
     }
 
 
-def _read(point: Point, result: Result, comparisons: dict[str, Comparison]) -> Reading:
+def _read(point: Point, result: Result, tables: Tables, comparisons: dict[str, Comparison]) -> Reading:
     formula = point.formula
     if reason := why_not_covered(point.published, result.config):
         return Reading(point, status=NOT_COVERED, reason=reason)
     try:
-        rows, fault = formula.rows(result.tables), None
+        rows, fault = formula.rows(tables), None
     except InputError as error:
         rows, fault = [pl.DataFrame()] * len(formula.terms), str(error)
     if reading := _without_rows(point, result, rows, fault):
@@ -95,7 +99,7 @@ def _read(point: Point, result: Result, comparisons: dict[str, Comparison]) -> R
     if (of_sample := formula.sampling_error(rows)) is not None:
         return _of_the_sample(point, value, of_sample)
     figure, meant_for = formula.lone_figure, point.published.agents or 0
-    spread = None if figure is None else error_at_hand(figure, result, comparisons)
+    spread = None if figure is None else error_at_hand(figure, rows[0], result, comparisons)
     if result.config.run.agents < meant_for and (spread is None or point.published.strict):
         reason = f"its tolerance is meant for {meant_for:,} agents, and has no margin for fewer"
         return Reading(point, value, status=NOT_COVERED, reason=reason)

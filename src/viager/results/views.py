@@ -19,7 +19,12 @@ def table_named(tables: Tables, name: str, years: tuple[int, int] | None) -> pl.
     if name == "year_end":
         last = int(tables["years"]["year"][-1])
         return _year_end(tables["lives"].filter(pl.col("year").is_between(*(years or (last, last)))), _schemes(tables))
-    return _awards(tables) if name == "awards" else tables[name]
+    return _awards(tables) if name == "awards" and name not in tables else tables[name]
+
+
+def with_awards(tables: Tables) -> Tables:
+    """For many figures that name `awards`, which would each work it out again."""
+    return {**tables, "awards": _awards(tables)} if has_table(tables, "awards") else tables
 
 
 def _schemes(tables: Tables) -> list[str]:

@@ -43,6 +43,7 @@ class Economy:
         self.prices = Chain(lambda year: 1 + self.path("inflation", year), self.start)
         self.wages = Chain(lambda year: 1 + self.path("wage_growth", year), self.start)
         self._followed = {"prices": self.prices, "wages": self.wages, "nothing": Chain(lambda _: 1.0, self.start)}
+        self._amounts: dict[tuple[Schedule, int, Chain | None], float] = {}
 
     def path(self, name: str, year: int) -> float:
         first, last = self._path_years
@@ -50,9 +51,12 @@ class Economy:
 
     def amount(self, amount: Schedule, year: int, follows: Chain | None = None) -> float:
         """An amount in the money of `year`. Unless it says what it follows, it follows `follows`, or else wages."""
-        index = self._followed[amount.follows] if amount.follows else follows or self.wages
-        stated_in = amount.nearest_stated(year) if amount.nominal else self.base_year
-        return amount.at(year) * index.between(stated_in - amount.lag, year - amount.lag)
+        if (known := self._amounts.get((amount, year, follows))) is None:
+            index = self._followed[amount.follows] if amount.follows else follows or self.wages
+            stated_in = amount.nearest_stated(year) if amount.nominal else self.base_year
+            known = amount.at(year) * index.between(stated_in - amount.lag, year - amount.lag)
+            self._amounts[amount, year, follows] = known
+        return known
 
     def growth(self, index: Index, year: int, base: Growth | None = None) -> float:
         """`base` stands in for what the index follows, where it names nothing."""

@@ -58,14 +58,10 @@ class Scheme:
             for amount, index in ((accrual.price, accrual.price_index), (accrual.value, accrual.value_index)):
                 own = index and Chain(partial(setting.economy.growth, index), setting.start)
                 self._followed[amount] = own or self.revaluation
-        self._amounts: dict[tuple[Schedule, int], float] = {}
 
     def amount(self, amount: Schedule, year: int) -> float:
         """One of the scheme's amounts, in the money of `year`."""
-        if (known := self._amounts.get((amount, year))) is None:
-            known = self.setting.economy.amount(amount, year, self._followed.get(amount))
-            self._amounts[amount, year] = known
-        return known
+        return self.setting.economy.amount(amount, year, self._followed.get(amount))
 
     def ceiling(self, year: int) -> float:
         return float("inf") if self.keys.ceiling is None else self.amount(self.keys.ceiling, year)

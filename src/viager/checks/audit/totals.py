@@ -58,7 +58,7 @@ def audit_totals(setting: Setting, schemes: list[Scheme], findings: Findings) ->
     years, weights = lives["year"].to_numpy()[rows] - setting.start, _at(rows, lives["weight"])
     for name, (total, own) in amounts.items():
         of_cells = _by_year(setting, cells["year"], total * adult)
-        of_sample = np.bincount(years, _at(rows, own) * weights, len(of_cells))
+        of_sample = np.bincount(years, _at(rows, own) * weights, len(of_cells)).astype(float)
         _hold_each_year(setting, f"sample({name})", of_cells, of_sample, findings)
 
 

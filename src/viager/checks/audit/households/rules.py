@@ -28,7 +28,7 @@ class Rules:
             (keys.contributions, spell.contributions),
         ):
             for scheme, amount in amounts.items():
-                if factor := factors.get(scheme) or factors.get(EVERY_SCHEME):
+                if amount and (factor := factors.get(scheme) or factors.get(EVERY_SCHEME)):
                     total += factor.at(self.year) * amount
         total += sum(factor.at(self.year) * spell.benefits[name] for name, factor in keys.benefits.items())
         total -= sum(share.at(self.year) * spell.levies[name] for name, share in keys.less_levies.items())
