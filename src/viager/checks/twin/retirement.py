@@ -66,18 +66,17 @@ class Retirement:
         """Nobody of another age is between entry and claim in the year."""
         if year < self.first_claims:
             return
-        for place, (offset, part) in enumerate(self.offsets):
-            age, pending = np.minimum(legal + offset, latest), self.pending[place, rows]
-            due = pending & (age < exact + 1 - 1e-9)
-            found = np.flatnonzero(due.any(axis=(1, 2, 3)))
-            if not len(found):
+        age = np.minimum(legal + np.reshape([offset for offset, _ in self.offsets], (-1, 1, 1, 1, 1)), latest)
+        due = self.pending[:, rows] & (age < exact + 1 - 1e-9)
+        self.pending[:, rows] &= ~due
+        for place, is_due in enumerate(due.any(axis=(2, 3, 4))):
+            if not len(found := np.flatnonzero(is_due)):
                 continue
             ages = slice(found[0], found[-1] + 1)
-            pending &= ~due
-            claiming: Floats = due[None, ages].astype(float)
+            claiming: Floats = due[None, place, ages].astype(float)
             if len(self.offsets) > 1:
-                claiming = claiming * self.strata.join(part, self.drawn[:, rows][:, ages] == place)
-            before = share(age[ages] - exact[ages])
+                claiming = claiming * self.strata.join(self.offsets[place][1], self.drawn[:, rows][:, ages] == place)
+            before = share(age[place, ages] - exact[ages])
             career = np.maximum(before - 1 + entered[ages], 0)
             self.claims.append(Claim(ages, claiming, before, career, exact[ages] + before))
             claimed[:, ages] += claiming
