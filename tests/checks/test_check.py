@@ -1,5 +1,8 @@
 """The check can fail, and holds published figures. How seldom it cries wolf is measured by benchmarks/evidence.py."""
 
+import gc
+import weakref
+
 import numpy as np
 import polars as pl
 import pytest
@@ -146,3 +149,14 @@ def test_a_wrong_figure_is_refused_before_the_run(figure, cure, tmp_path):
     with pytest.raises(viager.InputError, match=cure):
         viager.check(small(published=[cite(figure, 1)]), out=tmp_path / "run")
     assert not list(tmp_path.iterdir())
+
+
+def test_the_checks_do_not_keep_a_dropped_result_alive():
+    gc.disable()
+    try:
+        result = viager.run(small({"run": {"years": 3, "agents": 2000}}), progress=False)
+        lives = weakref.ref(result.lives)
+        del result
+        assert lives() is None
+    finally:
+        gc.enable()

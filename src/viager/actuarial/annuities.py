@@ -20,7 +20,7 @@ class AnnuityFactors:
         self.mortality, self.discount = mortality, discount
         self._lost = 1 - (mortality.death_year_share if death_year_share is None else death_year_share)
         q = mortality.q
-        self.first_year = 1 - self._lost * q
+        self.first_year = mortality.share_paid(self._lost)
         """The part of the factor that is this year's payment."""
         self.whole = self.first_year.copy()
         for slot in reversed(range(len(AGES) - 1)):

@@ -36,6 +36,7 @@ class Mortality:
         preserves_total = not isinstance(keys, RandomLife) or keys.preserve_total
         self.q, self.survivors, self.mix = self._select(national, relative, shares, preserves_total)
         """Each risk; the share of a sex's arrivals that is in the class and alive; its share of those alive."""
+        self._shares_paid: dict[float, Floats] = {}
 
     def _select(
         self, national: Floats, relative: Floats, shares: Floats, preserve: bool
@@ -61,6 +62,12 @@ class Mortality:
                 # It stands if none are left, for a pyramid that holds people older than the life table does.
                 mix[1:, slot + 1], mix[0, slot + 1] = mix[:-1, slot], mix[0, slot]
         return q.reshape(shape), survivors.reshape(shape), mix.reshape(shape)
+
+    def share_paid(self, lost: float) -> Floats:
+        """The expected share of a year's pension, if a death loses `lost` of it. All annuities share the one table."""
+        if lost not in self._shares_paid:
+            self._shares_paid[lost] = 1 - lost * self.q
+        return self._shares_paid[lost]
 
     def path(self, year: int, age: int) -> Floats:
         """A cohort's risks from this year on, by [years from now, cell, class]."""
