@@ -17,6 +17,8 @@ _EXP = (
 """The polynomial that equals exp at the Chebyshev points between -ln(2) / 2 and ln(2) / 2."""
 _ROUNDER = 1.5 * 2**52 + 1023
 """Added to a number, it leaves in the last bits the nearest whole number, as a float's exponent."""
+_BITS_OF_2_TO_THE_52, _BITS_OF_2_TO_THE_84 = (1023 + 52) << 52, (1023 + 84) << 52
+"""The last bit of the first is worth 1, and that of the second 2**32."""
 
 
 @inlined
@@ -48,6 +50,14 @@ def polynomial(x: float, coefficients: tuple[float, ...]) -> float:
     for place in range(1, len(coefficients)):
         value = multiply_add(value, x, coefficients[place])
     return value
+
+
+@inlined
+def as_float(whole: np.int64) -> float:
+    """Exactly, for a number from 0 to 2**53. Most processors have no vector instruction that converts it."""
+    high = np.int64((whole >> 32) | _BITS_OF_2_TO_THE_84).view(np.float64)
+    low = np.int64((whole & 0xFFFFFFFF) | _BITS_OF_2_TO_THE_52).view(np.float64)
+    return (high - (2.0**84 + 2.0**52)) + low
 
 
 @inlined

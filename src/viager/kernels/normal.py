@@ -10,7 +10,7 @@ import math
 import numpy as np
 
 from viager.arrays import Floats, Integers
-from viager.kernels.arithmetic import multiply_add, polynomial
+from viager.kernels.arithmetic import as_float, multiply_add, polynomial
 from viager.kernels.compiling import inlined, kernel
 from viager.kernels.uniform import STEPS, step_of
 
@@ -36,7 +36,7 @@ _TAIL_BELOW = (1.0, 9.414634725993738, 14.256945609590327, 3.732009800548001)
 @inlined
 def _centred(person: int, key: int) -> tuple[float, float]:
     """u - 1/2, and u (1 - u). The uniform u is moved to the middle of its step, and so is never at either end."""
-    centred = multiply_add(float(step_of(person, key)), 1 / STEPS, 0.5 / STEPS - 0.5)
+    centred = multiply_add(as_float(step_of(person, key)), 1 / STEPS, 0.5 / STEPS - 0.5)
     return centred, multiply_add(centred, -centred, 0.25)
 
 

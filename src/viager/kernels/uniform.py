@@ -3,7 +3,7 @@
 import numpy as np
 
 from viager.arrays import Floats, Integers
-from viager.kernels.arithmetic import lowest_bit, span
+from viager.kernels.arithmetic import as_float, lowest_bit, span
 from viager.kernels.compiling import inlined, kernel
 from viager.kernels.packed import Amounts, stored
 
@@ -20,9 +20,20 @@ def _mix(state: np.uint64) -> np.uint64:
 
 
 @inlined
-def step_of(person: int, key: int) -> np.int64:
+def place_of(person: int) -> np.uint64:
+    """The same in every stream, so several draws can share it."""
+    return np.uint64(person) * _GOLDEN
+
+
+@inlined
+def step_at(place: np.uint64, key: int) -> np.int64:
     """A uniform draw as a whole number of steps, each of 1 / STEPS."""
-    return np.int64(_mix(np.uint64(person) * _GOLDEN + np.uint64(key)) >> np.uint64(11))
+    return np.int64(_mix(place + np.uint64(key)) >> np.uint64(11))
+
+
+@inlined
+def step_of(person: int, key: int) -> np.int64:
+    return step_at(place_of(person), key)
 
 
 @inlined
@@ -35,7 +46,7 @@ def steps_below(chance: float) -> np.int64:
 def uniforms(ids: Integers, key: int) -> Floats:
     draws = np.empty(len(ids))
     for row in range(len(ids)):
-        draws[row] = step_of(ids[row], key) / STEPS
+        draws[row] = as_float(step_of(ids[row], key)) / STEPS
     return draws
 
 
@@ -45,7 +56,7 @@ def uniforms_by_segment(bounds: Integers, ids: Integers, keys: Integers) -> Floa
     for segment in range(len(keys)):
         key = keys[segment]
         for row in span(bounds[segment], bounds[segment + 1]):
-            draws[row] = step_of(ids[row], key) / STEPS
+            draws[row] = as_float(step_of(ids[row], key)) / STEPS
     return draws
 
 

@@ -1,4 +1,7 @@
-"""The kernel of a year's work. It takes rows through all its steps a tile at a time, so they leave memory once."""
+"""The kernel of a year's work. It takes rows through all its steps a tile at a time, so they leave memory once.
+
+Each step is a short loop that writes every row. Without AVX-512, a loop that writes only some bytes is not vectorised.
+"""
 
 import numpy as np
 
@@ -8,21 +11,21 @@ from viager.kernels.compiling import inlined, kernel
 from viager.kernels.normal import move_by_normals
 from viager.kernels.packed import Amounts, Packed, stored, unit
 from viager.kernels.sums import places_in
-from viager.kernels.uniform import step_of, steps_below
+from viager.kernels.uniform import place_of, step_at, steps_below
 
 UNEMPLOYED, EMPLOYED, INACTIVE = 0, 1, 2
 """Values of `job`. INACTIVE is added to the other two, which go on changing underneath it."""
 RATES = ("pay", "time", "loss", "finding", "participation", "part_time")
 """What `work_a_year` takes for each segment, in this order."""
-_TILE = 8192
+_TILE = 1024
 _WHOLE_YEAR = 2
 """Time worked is packed in halves, since those who die live half their last year, or all of it."""
 
 
 @inlined
-def _next_job(person: int, job: int, loss: np.int64, finding: np.int64, key: int) -> bool:
+def _next_job(place: np.uint64, job: int, loss: np.int64, finding: np.int64, key: int) -> bool:
     employed = (job & EMPLOYED) > 0
-    return (step_of(person, key) < (loss if employed else finding)) != employed
+    return (step_at(place, key) < (loss if employed else finding)) != employed
 
 
 @inlined
@@ -59,35 +62,36 @@ def work_a_year(
     attached = steps_below(attachment)
     halves, units = np.empty(len(ids), dtype=np.uint8), np.empty(len(rates))
     all_workers, all_wages = np.empty(len(rates)), np.empty(len(rates))
+    places = np.empty(_TILE, dtype=np.uint64)
     for segment in range(len(rates)):
         pay, time, loss, finding, participation, part_time = rates[segment]
         participation_key, part_time_key = spell_keys[segment]
         losing, finds = steps_below(loss), steps_below(finding)
+        taking_part, part_timer = steps_below(participation), steps_below(part_time)
         workers = wage_bill = 0.0
-        for first in range(bounds[segment], bounds[segment + 1], _TILE):
-            stop = min(first + _TILE, bounds[segment + 1])
+        for start in range(bounds[segment], bounds[segment + 1], _TILE):
+            stop = min(start + _TILE, bounds[segment + 1])
+            first, rows, none = np.uint64(start), span(start, stop), span(0, 0)
+            for row in rows:
+                places[row - first] = place_of(ids[row])
+            for row in rows:
+                job[row] = _next_job(places[row - first], job[row], losing, finds, job_key)
+            for row in rows if participation < 1 and not attached else none:
+                job[row] |= INACTIVE * (step_at(places[row - first], participation_key) >= taking_part)
+            for row in rows if participation < 1 and attached else none:
+                key = lifelong_key if step_at(places[row - first], attachment_key) < attached else participation_key
+                job[row] |= INACTIVE * (step_at(places[row - first], key) >= taking_part)
+            for row in rows:
+                halves[row] = _WHOLE_YEAR * ((job[row] == EMPLOYED) & (stored(weight, row) > 0))
             if len(shock):
-                move_by_normals(ids[first:stop], shock[first:stop], persistence, deviation, shock_key)
-            employed = earned = 0.0
-            for row in span(first, stop):
-                job[row] = has_job = _next_job(ids[row], job[row], losing, finds, job_key)
-                wage[row] = paid = pay * exp(shock[row]) if len(shock) else pay
-                own = stored(weight, row)
-                halves[row], at_work = _WHOLE_YEAR * (has_job & (own > 0)), own if has_job else 0.0
-                employed, earned = tally(employed, at_work), tally(earned, at_work, paid)
-            employed, earned = _WHOLE_YEAR * employed, _WHOLE_YEAR * earned
-            if participation < 1 or part_time > 0 or len(level):
-                for row in span(first, stop if participation < 1 else first):
-                    for_life = attached > 0 and step_of(ids[row], attachment_key) < attached
-                    inactive = step_of(ids[row], lifelong_key if for_life else participation_key) >= steps_below(
-                        participation
-                    )
-                    job[row], halves[row] = job[row] + INACTIVE * inactive, 0 if inactive else halves[row]
-                for row in span(first, stop if len(level) else first):
-                    wage[row] *= level[row]
-                for row in span(first, stop if part_time > 0 else first):
-                    wage[row] *= part_time_pay if step_of(ids[row], part_time_key) < steps_below(part_time) else 1.0
-                employed, earned = _totals(weight, wage, halves, span(first, stop))
+                move_by_normals(ids[start:stop], shock[start:stop], persistence, deviation, shock_key)
+            for row in rows:
+                wage[row] = pay * exp(shock[row]) if len(shock) else pay
+            for row in rows if len(level) else none:
+                wage[row] *= level[row]
+            for row in rows if part_time > 0 else none:
+                wage[row] *= part_time_pay if step_at(places[row - first], part_time_key) < part_timer else 1.0
+            employed, earned = _totals(weight, wage, halves, rows)
             workers, wage_bill = workers + employed, wage_bill + earned
         for place in places_in(bounds, segment, dying):
             dead = dying[place]
