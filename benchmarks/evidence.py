@@ -5,6 +5,7 @@ errors, which should be 1. See docs/checks.md.
 """
 
 import argparse
+from functools import cache, partial
 from pathlib import Path
 
 import polars as pl
@@ -37,13 +38,13 @@ CASES = {"plain": PLAIN, "rich": RICH}
 
 
 def measure(case: str, agents: int, seeds: int) -> None:
-    failed, distances, projection = 0, [], None
+    failed, distances, twin = 0, [], None
     for seed in range(seeds):
         result = simulate(
             viager.load(SMALL, overrides=CASES[case] | {"run.agents": agents, "run.seed": seed, "run.sample": 0})
         )
-        projection = projection or twin_of(result)  # nothing in it depends on the seed
-        add_checks(result, projection)
+        twin = twin or cache(partial(twin_of, result))  # nothing in it depends on the seed
+        add_checks(result, twin)
         failed += not passed(result)
         random = result.checks.filter(pl.col("standard_error") > 0)
         distances.append(random.select("name", z=(pl.col("simulated") - pl.col("expected")) / pl.col("standard_error")))

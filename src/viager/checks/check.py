@@ -1,7 +1,9 @@
 """Holds a run against its twin, the audit and its published figures. See docs/checks.md."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from functools import partial
 from statistics import NormalDist
 from typing import Any
 
@@ -30,27 +32,40 @@ Row = dict[str, Any]
 Chosen = tuple[str, int | None, Comparison, int]
 
 
-def add_checks(result: Result, projection: Projection | None = None, thorough: bool = False) -> None:
+@contextmanager
+def twin_under_way(result: Result) -> Iterator[Callable[[], Projection]]:
+    """Gives a function that waits for the twin, which is meanwhile worked out on another thread if the run had one."""
+    work_out = partial(twin_of, Result(result.config, {"years": result.years.clone()}, {}))
+    if result.manifest.get("threads", 1) == 1:
+        yield work_out
+        return
+    with ThreadPoolExecutor(1, "viager twin") as pool:
+        yield pool.submit(work_out).result
+
+
+def add_checks(result: Result, twin: Callable[[], Projection] | None = None, thorough: bool = False) -> None:
     """Adds the tables `twin` and `checks`, and `checked_share` to `summary`.
 
-    Runs that differ only in people's draws can share a `projection`. A `thorough` audit takes many more lives.
+    Runs that differ only in people's draws can share a `twin`. A `thorough` audit takes many more lives.
     """
     years = result.years["year"].to_list()
     figures = sum(len(cited.by_year) or 1 for cited in result.config.published if not cited.strict)
+    of_audit: list[Row] = []
+    with _crash_as_error(of_audit, AUDIT, "the audit"):  # first, since the twin may be under way
+        done = audit(result, thorough)
+        of_audit += [*map(_of_audit, done.findings.in_order()), *_not_covered(AUDIT, done.findings.not_covered)]
+        result.manifest["audited_lives"] = done.lives
     rows: list[Row] = []
     comparisons: dict[str, Comparison] = {}
     level = _level(figures)
     with _crash_as_error(rows, TWIN, "the twin"):
-        projection = projection or twin_of(result)
+        projection = twin() if twin else twin_of(result)
         comparisons = compare(result, projection)
         chosen = _choose(comparisons, years)
         level = _level(len(chosen) + figures)
         agents = _agents_allowed(-NormalDist().inv_cdf(level), result.config.run.agents, projection)
         rows += [_against_twin(one, level, agents) for one in chosen] + _not_covered(TWIN, projection.not_covered)
-    with _crash_as_error(rows, AUDIT, "the audit"):
-        done = audit(result, thorough)
-        rows += [*map(_of_audit, done.findings.in_order()), *_not_covered(AUDIT, done.findings.not_covered)]
-        result.manifest["audited_lives"] = done.lives
+    rows += of_audit
     with _crash_as_error(rows, PUBLISHED, "the published figures"):
         rows += published_rows(result, comparisons, level)
     result.tables["checks"] = pl.DataFrame(rows, schema=_CHECKS | _TEXTS | _OF_AUDIT | _OF_PUBLISHED)

@@ -18,7 +18,10 @@ def offsets_of(shares: Shares) -> list[tuple[float, float]]:
 def drawn_from(shares: Shares, draws: Floats) -> Floats:
     """The years of people with these uniform draws. A higher draw never gives fewer."""
     years, fractions = np.array(offsets_of(shares)).T
-    return np.asarray(years[np.searchsorted(np.cumsum(fractions)[:-1], draws, side="right")])
+    places = np.zeros(np.shape(draws), dtype=np.uint16)
+    for top in np.cumsum(fractions)[:-1]:  # they are few, and a search would branch on each draw
+        places += draws >= top
+    return np.asarray(years.take(places))
 
 
 def require_shares(name: str, shares: Shares | None, counted_from: str) -> None:

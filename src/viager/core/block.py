@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from viager.arrays import ALL, Array, Flags, Floats, Integers, Rows
+from viager.arrays import ALL, Array, Flags, Floats, Integers, Rows, pick
 from viager.core.columns import Declared
-from viager.core.ids import birth_year_of, first_id, first_ids, origin_at, origin_of
+from viager.core.ids import birth_year_of, first_ids, origin_at, origin_of
 from viager.kernels.packed import Amounts, packed_if_even, scale_at, stored_rows, unpack
-from viager.kernels.rows import look_up_by_segment
+from viager.kernels.rows import add_at, look_up_by_segment
 from viager.kernels.search import find_sorted
 from viager.kernels.sums import count_above_zero, sum_column, sum_product, sum_rows
 
@@ -61,11 +61,18 @@ class Block:
     def _index(self, ids: Integers) -> None:
         self.ids, self.size = ids, len(ids)
         self.id_range = first, stop = (int(ids[0]), int(ids[-1]) + 1) if len(ids) else (0, 0)
-        years = np.arange(birth_year_of(first), birth_year_of(stop - 1) + 2) if len(ids) else ids
-        self.birth_years: Integers = years[:-1][np.diff(ids.searchsorted(first_id(years, 0, 0, 0))) > 0]
-        self.bounds: Integers = np.append(ids.searchsorted(first_ids(self.birth_years, self.groups)), len(ids))
+        years = np.arange(birth_year_of(first), birth_year_of(stop - 1) + 2 if len(ids) else birth_year_of(first) + 1)
+        starts = ids.searchsorted(first_ids(years, self.groups)).reshape(-1, self.cells)
+        has_rows = starts[1:, 0] > starts[:-1, 0]
+        self.birth_years: Integers = years[:-1][has_rows]
+        self.bounds: Integers = np.concatenate([starts[:-1][has_rows].ravel(), starts[-1, :1]])
         """Segment s is rows bounds[s] to bounds[s + 1]."""
         self.cohort_bounds: Integers = self.bounds[:: self.cells].copy()
+        self._places = np.add.outer(self.birth_years * -self.cells, np.arange(self.cells)).ravel()
+
+    def places(self, born_in_slot_0: int) -> Integers:
+        """Where each segment lies in a flattened table by [slot, cell]."""
+        return self._places + born_in_slot_0 * self.cells
 
     def has(self, name: str) -> bool:
         return name in self.columns or name in self.passing
@@ -73,7 +80,7 @@ class Block:
     def read(self, name: str, declared: Declared, rows: Rows = ALL) -> Array:
         """A plain array, which may be the column itself."""
         if name in self.columns:
-            return self.columns[name][rows]
+            return pick(self.columns[name], rows)
         size, stored = self.size if isinstance(rows, slice) else len(rows), self.passing.get(name)
         if stored is None:
             return declared[name].filled(size)
@@ -82,6 +89,17 @@ class Block:
         if callable(stored):
             return self.unpacked(self.amounts(name, declared) if isinstance(rows, slice) else stored(rows))
         return np.full(size, stored) if isinstance(stored, float) else self.unpacked(stored, rows)
+
+    def sum_of(self, names: Sequence[str], declared: Declared, rows: Rows = ALL) -> Floats:
+        """Of some columns of money."""
+        total = np.zeros(self.size if isinstance(rows, slice) else len(rows))
+        for name in names:
+            stored = self.passing.get(name)
+            if isinstance(stored, Marked) and stored.values is not None and isinstance(rows, slice):
+                add_at(total, stored.rows, stored.values)
+            else:
+                total += self.read(name, declared, rows)
+        return total
 
     def amounts(self, name: str, declared: Declared) -> Amounts:
         """A whole column, which is packed if it was stored so."""
@@ -100,8 +118,12 @@ class Block:
 
     def unpacked(self, values: Amounts, rows: Rows = ALL) -> Floats:
         if not isinstance(values, tuple):
-            return values[rows]
-        return unpack(_within(self.bounds, rows), values[0][rows], values[1])
+            return pick(values, rows)
+        return unpack(self.bounds_among(rows), pick(values[0], rows), values[1])
+
+    def bounds_among(self, rows: Rows) -> Integers:
+        """`bounds`, as places in `rows`."""
+        return _within(self.bounds, rows)
 
     def quickest(self, rows: Integers) -> Rows:
         """An event that strikes a whole block needs no index."""
@@ -120,7 +142,7 @@ class Block:
 
     def look_up(self, table: Floats, codes: Array, rows: Rows = ALL) -> Floats:
         """Each person's value from a table by [segment, code]. `codes` has an item for each of `rows`."""
-        return look_up_by_segment(_within(self.bounds, rows), np.ascontiguousarray(table), codes)
+        return look_up_by_segment(self.bounds_among(rows), np.ascontiguousarray(table), codes)
 
     def born(self, rows: Rows = ALL) -> Floats:
         """Dates of birth, as years with a fraction."""
@@ -172,24 +194,26 @@ class Block:
         scale_at(stored_rows(self.weight), rows, 0.0)
 
     def drop_the_gone(self, ages: Integers, most: float) -> None:
-        """At a year's end, drops a cohort's empty rows once they are all of it, or well over the share `most`."""
+        """At a year's end, drops the empty rows once they are a whole cohort, or well over the share `most` of all."""
         sizes = self.cohort_bounds[1:] - self.cohort_bounds[:-1]
-        gone, limits = sizes - self.agents_here(), np.minimum(100 + most * sizes, sizes - 1)
-        if not (gone > limits).any():
+        gone, limit = sizes - self.agents_here(), 100 + most * self.size
+        if gone.sum() <= limit and (gone < sizes).all():
             return
         next_origins = origin_at(ages + 1)
         to_come = self.bounds[1:] - self.ids.searchsorted(first_ids(self.birth_years, self.groups, next_origins))
-        due = gone - to_come.reshape(-1, self.cells).sum(axis=1) > limits
-        if due.any():
-            kept = self.are_here() if due.all() else self.are_here() | self.spread_cohorts(~due)
+        gone -= to_come.reshape(-1, self.cells).sum(axis=1)
+        if gone.sum() > limit or (gone == sizes)[1:].any():
+            kept = self.are_here()
             if to_come.any():
                 kept |= origin_of(self.ids) >= self.spread_cohorts(next_origins)
             self.keep(np.flatnonzero(kept))
+        elif gone[0] == sizes[0]:
+            self.keep(slice(sizes[0], None))
 
     def keep(self, rows: Rows) -> None:
         """Drops the other rows. Call it between two years. A slice copies nothing, and so frees nothing."""
         before, weight = self.birth_years, stored_rows(self.weight)[rows]
-        self.columns = {name: column[rows] for name, column in self.columns.items()}
+        self.columns = {name: pick(column, rows) for name, column in self.columns.items()}
         self._index(self.ids[rows])
         if isinstance(self.weight, tuple):
             units = self.weight[1].reshape(-1, self.cells)[before.searchsorted(self.birth_years)]

@@ -4,6 +4,7 @@ An id holds only what never changes. The origin is 0 for those who are there fro
 otherwise tells the age at which they join it. Sorting ids sorts people by cohort, and a cohort by cell.
 """
 
+from functools import cache
 from typing import Any, TypeVar
 
 import numpy as np
@@ -16,13 +17,18 @@ _YEAR_ZERO = 1000
 
 
 def first_id(birth_year: Any, sex: Any, group: Any, origin: Any) -> Any:
-    return ((birth_year + _YEAR_ZERO) << 40) | (sex << 39) | (group << 34) | (origin << 27)
+    return ((birth_year + _YEAR_ZERO) << 40) | ((sex << 39) | (group << 34) | (origin << 27))
 
 
 def first_ids(birth_years: Integers, groups: int, origins: Integers | int = 0) -> Integers:
     """By [cohort, cell], flattened. `origins` is by cohort."""
-    sexes, places = np.divmod(np.arange(2 * groups), groups)
-    return first_id(birth_years[:, None], sexes, places, np.reshape(origins, (-1, 1))).ravel()
+    return np.add.outer(first_id(birth_years, 0, 0, origins), _cells(groups)).ravel()
+
+
+@cache
+def _cells(groups: int) -> Integers:
+    """What each cell adds to an id."""
+    return np.asarray(first_id(-_YEAR_ZERO, *np.divmod(np.arange(2 * groups), groups), 0))
 
 
 def origin_at(age: Number) -> Number:
@@ -50,6 +56,13 @@ def rank_of(ids: Number) -> Number:
     return ids & (RANKS - 1)
 
 
-def runs(firsts: Integers, lengths: Integers) -> Integers:
-    """Consecutive numbers from each of `firsts`, end to end."""
-    return np.repeat(firsts - (np.cumsum(lengths) - lengths), lengths) + np.arange(lengths.sum())
+def of_the_other_sex(ids: Integers, born_later: Integers, origins: Integers) -> Integers:
+    """The same group and rank, born so many years later, and with these origins."""
+    return np.asarray((ids & ~(127 << 27) ^ 1 << 39) + ((born_later << 40) + (origins << 27)))
+
+
+def runs(firsts: Integers, lengths: Integers, step: int = 1) -> Integers:
+    """Numbers that rise by `step` from each of `firsts`, end to end."""
+    numbers = np.repeat(firsts - step * (np.cumsum(lengths) - lengths), lengths)
+    numbers += np.arange(0, step * len(numbers), step)
+    return numbers

@@ -49,7 +49,7 @@ class People:
         self.ages = this_year.ages_of(block.birth_years)
         self.slots = self.ages + 1
         """These two are by cohort: completed years on 1 January, and that plus one."""
-        self.outbox = Outbox(np.add.outer(self.slots * block.cells, np.arange(block.cells)).ravel())
+        self.outbox = Outbox(block.places(this_year.born_in_slot_0))
         self.acting, self.settled = "", False
         """The process whose turn it is, and whether the year is settled by then."""
         self.known: dict[Hashable, Any] = {}

@@ -53,6 +53,10 @@ class Year:
             self._turns[turn] = [process for process in self.processes if process.takes_part_in(turn)]
         return self._turns[turn]
 
+    @property
+    def born_in_slot_0(self) -> int:
+        return self.number - self.born_mid_year + 1
+
     def ages_of(self, birth_years: Integers) -> Integers:
         """Completed years on 1 January."""
         return (self.number - self.born_mid_year) - birth_years

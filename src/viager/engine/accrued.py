@@ -16,7 +16,7 @@ from viager.arrays import ALL, SEXES, Flags, Floats, Integers, Rows
 from viager.core.block import Block
 from viager.core.exchange import Outbox, Page, bind
 from viager.core.ids import birth_year_of, first_ids, group_of, sex_of
-from viager.core.people import People
+from viager.core.people import People, read_only
 from viager.core.process import Process, take_turns
 from viager.core.scheduler import Scheduler
 from viager.core.year import Year
@@ -56,7 +56,8 @@ def unknown_rights(schemes: int, year: int) -> Page:
 def _project(closed: Sequence[ClosedScheme], careers: Sequence[Process], block: Block, year: Year) -> Outbox:
     today, pages = People(block, year), [_EMPTY]
     ahead = block.draft()
-    ahead.columns = {name: column.copy() for name, column in block.columns.items()}
+    frozen = {name for scheme in closed for name in scheme.frozen_columns}
+    ahead.columns = {name: read_only(own) if name in frozen else own.copy() for name, own in block.columns.items()}
     while True:
         people = People(ahead, year)
         pages += [_close_a_year(scheme, place, today, people) for place, scheme in enumerate(closed)]

@@ -29,6 +29,12 @@ def keep_freed_pages() -> None:
         mallopt(_M_TRIM_THRESHOLD, 2**26)
 
 
+def give_back_freed_pages() -> None:
+    """Those that agents held cannot serve Polars, which has its own allocator, nor another thread."""
+    if platform.libc_ver()[0] == "glibc":
+        ctypes.CDLL(None).malloc_trim(0)
+
+
 def available() -> int:
     """The machine's free memory, or what a container's limit leaves."""
     free = int(psutil.virtual_memory().available)

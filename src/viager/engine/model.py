@@ -46,6 +46,8 @@ COLLECTED = (
     "pensions",
     "reserves",
 )
+_WORTH_GIVING_BACK = 200_000
+"""The memory of fewer agents is not worth the time that it takes to get its pages again."""
 
 
 class BlockAgent(mesa.Agent):
@@ -127,12 +129,17 @@ class PensionModel(mesa.Model):
         state, start = self.state, self.config.run.start
         state.peers.announce("live_the_past")
         made_in, first = state.describe(start, past=True), state.setup.demography.first
-        jobs = [partial(new_cohort, state.setup, made_in, age, first[age + 1]) for age in reversed(range(AGES[-1] + 1))]
+        jobs = [
+            partial(new_cohort, state.setup, made_in, age, first[age + 1], shard)
+            for age in reversed(range(AGES[-1] + 1))
+            for shard in state.peers.held
+        ]
         self.hold([block for cohort in self.scheduler.share(jobs, self.config.run.agents) for block in cohort])
         while self.year < start:
             self._live_a_year()
             each_year()
-        self.hold(join_small_blocks(state, self.scheduler, open_the_run(state, self.blocks)))
+        self.hold(open_the_run(state, self.blocks))
+        self._regroup(lambda _, blocks: join_small_blocks(state, blocks))
         state.record_kept_pages()
 
     def step(self) -> None:
@@ -175,19 +182,34 @@ class PensionModel(mesa.Model):
             close(state, year, lived.sums + settled.sums, arrivals)
             if households is not None:
                 state.record.years[-1] |= households.close(settled.year, lived.sums + settled.sums)
-            self.hold(end_careers(state, self.blocks, year))
+            self._regroup(lambda _, blocks: end_careers(state, blocks, year))
         if not (self.agents if state.peers.is_alone else state.population.any()):
             state.warnings.setdefault("The population has died out, and its ratios are null", year.number)
         state.year += 1
 
     def _add_newcomers(self, year: Year) -> float:
         """Returns the number of entrants and births."""
-        state, blocks = self.state, self.blocks
+        state = self.state
         cohorts = {} if year.past else state.setup.life.births.newcomers(year.number, state.population)
-        for age, counts in cohorts.items():
-            blocks += new_cohort(state.setup, year, age, counts)
-        self.hold(join_small_blocks(state, self.scheduler, begin_careers(state, blocks, year)))
+
+        def with_newcomers(shard: int, blocks: list[Block]) -> list[Block]:
+            for age, counts in cohorts.items():
+                blocks += new_cohort(state.setup, year, age, counts, shard)
+            return join_small_blocks(state, begin_careers(state, blocks, year))
+
+        self._regroup(with_newcomers)
         return float(sum(counts.sum() for counts in cohorts.values()))
+
+    def _regroup(self, change: Callable[[int, list[Block]], list[Block]]) -> None:
+        """Replaces the blocks of each shard. Shards have nobody in common, so threads can share them."""
+        peers, blocks = self.state.peers, self.blocks
+        by_shard: dict[int, list[Block]] = {shard: [] for shard in peers.held}
+        for block in blocks:
+            if block.size:
+                by_shard[peers.shard_of_block(block)].append(block)
+        jobs = [partial(change, shard, own) for shard, own in by_shard.items()]
+        rows_in_a_cohort = sum(block.size for block in blocks) // len(AGES)
+        self.hold([block for own in self.scheduler.share(jobs, rows_in_a_cohort) for block in own])
 
     def _activate(self, stage: Stage, blocks: Sequence[Block], year: Year, for_plans: bool = False) -> Gathered:
         shard_of = self.state.peers.shard_of_block
@@ -218,9 +240,16 @@ class PensionModel(mesa.Model):
         result.manifest |= {"threads": self.scheduler.threads, "stage_seconds": seconds}
         return result
 
+    def drop_the_agents(self) -> None:
+        """Makes room for the tables."""
+        were_many = sum(block.size for block in self.blocks) > _WORTH_GIVING_BACK
+        self.hold([])
+        if were_many:
+            memory.give_back_freed_pages()
+
     def release(self) -> None:
         """Frees its memory now. Mesa keeps a model alive for as long as the program runs."""
-        self.hold([])
+        self.drop_the_agents()
         self.scheduler.close()
         del self.state
 

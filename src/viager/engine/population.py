@@ -1,8 +1,8 @@
 """How people are shared among blocks: making cohorts, moving them from phase to phase, and joining small ones."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from functools import partial
 from itertools import groupby, pairwise
+from operator import attrgetter
 
 import numpy as np
 
@@ -11,7 +11,6 @@ from viager.core.block import Block, merged
 from viager.core.ids import first_id, origin_at, runs
 from viager.core.people import People
 from viager.core.process import take_turns
-from viager.core.scheduler import Scheduler
 from viager.core.year import Year
 from viager.engine.setup import Setup
 from viager.engine.state import State
@@ -29,30 +28,25 @@ def _most_rows(setup: Setup) -> int:
     return min(max(setup.config.run.agents // 32, BLOCK_ROWS[0]), BLOCK_ROWS[1])
 
 
-def new_cohort(setup: Setup, year: Year, age: int, counts: Floats) -> list[Block]:
-    """`counts` people by cell, and those who will join them. The first population may come from micro-data instead."""
+def new_cohort(setup: Setup, year: Year, age: int, counts: Floats, shard: int) -> list[Block]:
+    """One shard's part of `counts` people by cell, and of those who will join them.
+
+    The first population may come from micro-data instead.
+    """
     life, lexis, run = setup.life, setup.world.lexis, setup.config.run
-    if not setup.peers.held:
-        return []
     survey = life.survey if year.past else None
     by_origin = [counts * (survey is None)]
     if life.migration is not None:
         by_origin += list(life.migration.to_come(year.number, age, run.end - year.number + 1))
-    columns = _agents(setup, lexis.birth_year(age, year.number), age, np.transpose(by_origin))
-    if survey is not None:
+    columns = _agents(setup, lexis.birth_year(age, year.number), age, np.transpose(by_origin), shard)
+    if survey is not None:  # there is then one shard
         given, blank = survey.cohort(age, setup.demography.factor), np.full(len(columns["id"]), np.nan)
         order = np.argsort(np.concatenate([given["id"], columns["id"]]))
         columns = {name: np.concatenate([given[name], columns.get(name, blank)])[order] for name in given}
-    if setup.peers.shards == 1:
-        return _begin(setup, year, age, columns)
-    shards = setup.peers.shard_of(columns["id"])
-    held = (np.flatnonzero(shards == shard) for shard in setup.peers.held)
-    parts = ({name: column[rows] for name, column in columns.items()} for rows in held)
-    return [block for part in parts for block in _begin(setup, year, age, part)]
+    return _begin(setup, year, age, columns)
 
 
 def _begin(setup: Setup, year: Year, age: int, columns: dict[str, Array]) -> list[Block]:
-    """One shard's part of a cohort."""
     life, lexis, run = setup.life, setup.world.lexis, setup.config.run
     if not len(columns["id"]):
         return []
@@ -70,13 +64,15 @@ def _begin(setup: Setup, year: Year, age: int, columns: dict[str, Array]) -> lis
     return [cohort] if parts == 1 else [cohort.part(np.arange(*limit)) for limit in pairwise(limits)]
 
 
-def _agents(setup: Setup, birth_year: int, age: int, counts: Floats) -> dict[str, Array]:
+def _agents(setup: Setup, birth_year: int, age: int, counts: Floats, shard: int) -> dict[str, Array]:
     """`counts` is by [cell, those who are there and then each year's immigrants]."""
     cells, years = np.indices(counts.shape).reshape(2, -1)
     origins, agents = np.where(years > 0, origin_at(age + years - 1), 0), setup.demography.agents_for(counts).ravel()
     firsts = first_id(birth_year, *np.divmod(cells, len(setup.config.groups)), origins)
     weights = counts.ravel() * (origins == 0) / np.maximum(agents, 1)
-    return {"id": runs(firsts, agents), "weight": np.repeat(weights, agents)}
+    shards = setup.peers.shards  # which take the ranks in turn
+    own = (agents - shard + shards - 1) // shards
+    return {"id": runs(firsts + shard, own, shards), "weight": np.repeat(weights, own)}
 
 
 def begin_careers(state: State, blocks: Sequence[Block], year: Year) -> list[Block]:
@@ -120,23 +116,16 @@ def _into_phases(state: State, block: Block, phases: Integers, year: Year) -> It
         yield part
 
 
-def join_small_blocks(state: State, scheduler: Scheduler, blocks: Sequence[Block]) -> list[Block]:
-    """Joins neighbours of one shard and phase, which spares a small run most of the interpreter's work.
+def join_small_blocks(state: State, blocks: Sequence[Block]) -> list[Block]:
+    """Joins one shard's neighbours in the same phase, which spares a small run most of the interpreter's work.
 
     A user's accrual must see one year of birth at a time.
     """
     if not all(scheme.accrual.mixes_cohorts for scheme in state.schemes):
         return list(blocks)
-
-    def kind(block: Block) -> tuple[int, int]:
-        return state.peers.shard_of_block(block), block.phase
-
-    in_order, most_rows = sorted(blocks, key=lambda block: (kind(block), block.id_range)), _most_rows(state.setup)
-    batches = [batch for _, alike in groupby(in_order, kind) for batch in _batches(alike, most_rows)]
-    joining = [batch for batch in batches if len(batch) > 1]
-    jobs = [partial(merged, batch, state.setup.columns) for batch in joining]
-    joined = scheduler.share(jobs, sum(_rows(batch) for batch in joining))
-    return [batch[0] for batch in batches if len(batch) == 1] + joined
+    in_order, most_rows = sorted(blocks, key=attrgetter("phase", "id_range")), _most_rows(state.setup)
+    batches = [batch for _, alike in groupby(in_order, attrgetter("phase")) for batch in _batches(alike, most_rows)]
+    return [batch[0] if len(batch) == 1 else merged(batch, state.setup.columns) for batch in batches]
 
 
 def _batches(blocks: Iterable[Block], most_rows: int) -> list[list[Block]]:

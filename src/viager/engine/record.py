@@ -5,7 +5,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from viager.arrays import Array, Integers
+from viager.arrays import ALL, Array, Integers, pick
 from viager.core.columns import Declared
 from viager.core.exchange import Page, bind
 
@@ -25,8 +25,9 @@ class Record:
         for kind, page in pages.items():
             if year in self.pages[kind]:
                 page = bind([self.pages[kind][year], page], columns)
-            order = np.argsort(page["id"], kind="stable")
-            self.pages[kind][year] = {name: values[order] for name, values in page.items()}
+            ids = page["id"]
+            order = ALL if (ids[:-1] <= ids[1:]).all() else np.argsort(ids, kind="stable")
+            self.pages[kind][year] = {name: pick(values, order) for name, values in page.items()}
 
     def stacked(self, kind: str, empty: Page, columns: Declared) -> tuple[Integers, Page]:
         """The year of each item, and all the years' pages as one. `empty` has the arrays that it must hold."""

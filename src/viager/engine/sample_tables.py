@@ -12,12 +12,9 @@ from viager.core.people import People
 from viager.engine.recorder import CLAIMED
 from viager.engine.state import State
 from viager.kernels.work import EMPLOYED, INACTIVE, UNEMPLOYED
+from viager.results.labels import labels
 
 _NO_IDS, _NO_VALUES = np.zeros(0, dtype=np.int64), np.zeros(0)
-
-
-def labels(names: Sequence[str], codes: Array) -> pl.Series:
-    return pl.Series(list(names), dtype=pl.String).gather(codes.astype(np.uint32))
 
 
 def _identity(state: State, ids: Integers) -> dict[str, Array | pl.Series]:

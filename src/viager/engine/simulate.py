@@ -56,6 +56,8 @@ def run_to_the_end(
     started = time.perf_counter()
     step_to_the_end(model, progress, each_year)
     seconds = time.perf_counter() - started
+    if not model.config.run.save_population:
+        model.drop_the_agents()
     result = model.result()
     result.manifest["seconds"] = round(seconds, 3)
     model.release()

@@ -13,9 +13,9 @@ from viager.engine.accrued import accrued_table
 from viager.engine.close import TERMS
 from viager.engine.life import BUILT_IN
 from viager.engine.restart import carried_by
-from viager.engine.sample_tables import labels
 from viager.engine.state import State
 from viager.inputs.carried import CARRIED
+from viager.results.labels import labels
 from viager.results.manifest import manifest_of
 from viager.results.result import Result
 

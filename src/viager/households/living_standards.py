@@ -1,11 +1,10 @@
 """A household's net income for each consumption unit, its median, and who is poor."""
 
-from typing import Any
-
 import numpy as np
 
-from viager.arrays import Floats, Integers
+from viager.arrays import Array, Floats, Integers
 from viager.config.households import Households
+from viager.core.columns import Column
 from viager.core.exchange import Page
 from viager.core.people import People
 from viager.core.process import Gathered, Process
@@ -55,6 +54,7 @@ class LivingStandards(Process):
             "poor": shown("Whether that is below the poverty line.", bool),
             "partner's net income": hidden("Yearly."),
             "partner's children": hidden("Their consumption units."),
+            "children at home": Column(np.uint8, "How many live with each woman.", kept="year", recorded=False),
         }
         self.totals = {
             "people_in_households": ("person-years", "Independent adults, and the children who live with them."),
@@ -72,35 +72,40 @@ class LivingStandards(Process):
         elif people.plan > self._incomes_known:
             self._measure(people)
 
-    def _children(self, people: People) -> tuple[Any, Any]:
-        """How many live with each woman, and their consumption units."""
-        if not people.block.has("birth_ages"):
-            return 0, 0.0
-        count = children_under(people, self._independent_age)
-        young = children_under(people, min(OLDER_CHILD, self._independent_age))
-        return count, self.keys.child_units * young + self.keys.partner_units * (count - young)
+    def _children(self, people: People) -> Array:
+        """How many live with each woman."""
+        if not people.block.has("children at home"):
+            people.store("children at home", children_under(people, self._independent_age))
+        return people.read("children at home")
+
+    def _child_units(self, people: People, rows: Integers) -> Floats:
+        """The consumption units of these women's children."""
+        young = children_under(people, min(OLDER_CHILD, self._independent_age), rows)
+        return np.asarray(
+            self.keys.child_units * young + self.keys.partner_units * (self._children(people)[rows] - young)
+        )
 
     def _tell_partners(self, people: People) -> None:
         rows, partners = partners_of(people)
         people.send("partner's net income", partners, people.read("yearly net income", rows))
-        if np.ndim(units := self._children(people)[1]):
-            mothers = np.flatnonzero(units[rows])
-            people.send("partner's children", partners[mothers], units[rows[mothers]])
+        mothers = np.flatnonzero(self._children(people).take(rows))
+        people.send("partner's children", partners[mothers], self._child_units(people, rows[mothers]))
 
-    def _heads(self, people: People, children: Any) -> Floats:
+    def _heads(self, people: People) -> Floats:
         """The person-years that each stands for: their own, and their children's."""
         heads = people.block.spread_cohorts(1.0 * (people.ages >= self._independent_age))
         heads[people.marked("dies")] *= self._death_year_share
-        return np.asarray(heads * (1 + children))
+        return np.asarray(heads * (1 + self._children(people)))
 
     def _measure(self, people: People) -> None:
-        children, child_units = self._children(people)
+        mothers = np.flatnonzero(self._children(people))
         units = 1 + self.keys.partner_units * (people.read("couple") == PARTNERED)
-        units += child_units + people.read("partner's children")
+        units += people.read("partner's children")
+        units[mothers] += self._child_units(people, mothers)
         standards = (people.read("yearly net income") + people.read("partner's net income")) / units
         people.store("living_standard", standards)
         bins = _bins(np.maximum(standards, _LEAST * people.wage_level))
-        heads = np.bincount(bins - (first := bins.min()), self._heads(people, children) * people.block.weights())
+        heads = np.bincount(bins - (first := bins.min()), self._heads(people) * people.block.weights())
         filled = np.flatnonzero(heads)
         people.outbox.pages[HISTOGRAM] = {"bin": filled + first, "people": heads[filled]}
 
@@ -112,7 +117,7 @@ class LivingStandards(Process):
         if not people.block.has("living_standard"):
             return
         standards, total = people.read("living_standard"), people.block.total
-        heads = self._heads(people, self._children(people)[0])
+        heads = self._heads(people)
         people.store("poor", poor := standards < self.keys.poverty_line * (people.plan or 0))
         people.add("people_in_households", total(heads))
         people.add("living_standards", total(standards * heads))

@@ -6,6 +6,7 @@ import numpy as np
 
 from viager.arrays import ALL, NOBODY, Floats, Integers, Rows
 from viager.core.people import People
+from viager.kernels.search import find_sorted
 
 INSTANT = 1e-300
 """Stands for a time of 0 in a divisor. What is divided by it is 0 too."""
@@ -26,7 +27,7 @@ class Periods:
         self.claiming = self.claimants if isinstance(rows, slice) else rows[self.claimants]
         """The claimants' rows in the block."""
         self._death_year_share, self._active = death_year_share, self.of_claimants(people, "active")
-        lived = np.where(np.isin(self.claimants, self._dying), death_year_share, 1.0)
+        lived = np.where(find_sorted(self._dying, self.claimants)[0], death_year_share, 1.0)
         self._before, self._after = self._active * lived, (1 - self._active) * lived
 
     def of_claimants(self, people: People, column: str) -> Floats:

@@ -6,7 +6,6 @@ import numpy as np
 
 from viager.arrays import Floats
 from viager.core.people import People
-from viager.households.formulas import weighted_sum
 from viager.households.periods import INSTANT, Periods
 from viager.processes.phases import WORKING_LIFE
 from viager.schemes.law import Law
@@ -43,7 +42,7 @@ class Sources:
         schemes = tuple(scheme for scheme in schemes if has(f"{scheme}.{kind}"))
         if not schemes:
             return None
-        amounts = weighted_sum((1, people.read(f"{scheme}.{kind}", periods.rows)) for scheme in schemes)
+        amounts = people.block.sum_of([f"{name}.{kind}" for name in schemes], people.this_year.columns, periods.rows)
         if kind == "survivor_pension":
             return periods.steady(amounts)
         if not len(periods.claimants):

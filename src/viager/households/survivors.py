@@ -12,6 +12,7 @@ from viager.core.process import Process
 from viager.households.formulas import Formulas, weighted_sum
 from viager.households.periods import INSTANT, Periods
 from viager.households.sources import Sources, law_of
+from viager.kernels.search import find_sorted
 from viager.processes.couples import WIDOWED
 from viager.processes.world import World
 
@@ -62,14 +63,16 @@ class SurvivorCeilings(Process):
 
     def _hand_back(self, people: People, scheme: str, rows: Integers, amounts: Floats) -> None:
         column, own = f"{scheme}.survivor_pension", f"survivor_withheld_{scheme}"
-        paid = people.read(column).copy()
+        due = people.stored(column)
+        is_due, places = find_sorted(due.rows, rows)
+        rows, amounts, paid = rows[is_due], amounts[is_due], due.values.copy()
         # Rounding must not leave a trace of a pension that is wholly withheld.
-        amounts = np.where(amounts > paid[rows] * (1 - 1e-12), paid[rows], amounts)
-        paid[rows] -= amounts
-        people[own][rows] = amounts
+        amounts = np.where(amounts > paid[places] * (1 - 1e-12), paid[places], amounts)
+        paid[places] -= amounts
+        people.mark(own, rows, amounts)
         people.add(own, total := people.block.total(amounts, rows))
         people.add(f"{scheme}.survivor_pensions", -total)
         people.add(f"{scheme}.pensions", -total)
         people.acting = scheme  # the test is part of the scheme's law, and its column must show what is paid
-        people.store(column, paid)
+        people.mark(column, due.rows, paid)
         people.acting = self.name

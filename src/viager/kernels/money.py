@@ -91,6 +91,28 @@ def capped_earnings(
 
 
 @kernel
+def buy_at_least(
+    bounds: Integers, points: Floats, paid: Floats, price: float, least: float, time: Amounts, covered: Flags | float
+) -> None:
+    """Adds the points that are `paid` for, or else the `least` for each year of the `time` of those `covered`."""
+    for segment in range(len(bounds) - 1):
+        own = unit(time, segment)
+        for row in span(bounds[segment], bounds[segment + 1]):
+            points[row] += max(paid[row] / price, least * (stored(time, row) * own * stored(covered, row)))
+
+
+@kernel
+def pensions_paid(bounds: Integers, units: Floats, index: float, retired: Amounts, paying: Floats) -> Floats:
+    """Each person's, for their time `retired`. `paying` is by segment."""
+    paid = np.empty(len(units))
+    for segment in range(len(paying)):
+        own, share = unit(retired, segment), paying[segment]
+        for row in span(bounds[segment], bounds[segment + 1]):
+            paid[row] = units[row] * index * (stored(retired, row) * own) * share
+    return paid
+
+
+@kernel
 def sum_pensions(bounds: Integers, weight: Amounts, pension: Floats, retired: Amounts) -> Floats:
     """The sums of yearly pensions, of what they pay for the time `retired`, and of that time for those who have one."""
     sums = np.empty((3, len(bounds) - 1))

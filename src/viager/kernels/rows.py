@@ -31,6 +31,13 @@ def add_product(column: Floats, values: Floats, factors: Array | float) -> None:
 
 
 @kernel
+def add_at(column: Floats, rows: Integers, values: Floats) -> None:
+    """`column[rows] += values`."""
+    for place in range(len(rows)):
+        column[rows[place]] += values[place]
+
+
+@kernel
 def look_up(table: Array, codes: Array) -> Array:
     """`table[codes]`."""
     found = np.empty(len(codes), dtype=table.dtype)

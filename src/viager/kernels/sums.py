@@ -19,7 +19,7 @@ def sum_column(bounds: Integers, weight: Amounts, values: Array | Amounts | floa
     return sums
 
 
-@kernel_keeping_gil
+@kernel
 def count_above_zero(bounds: Integers, values: Array) -> Integers:
     counts = np.empty(len(bounds) - 1, dtype=np.int64)
     for segment in range(len(counts)):

@@ -5,7 +5,8 @@ import polars as pl
 
 from viager.arrays import SEXES, Flags, Floats
 from viager.measures.basis import EXTINCT, Basis
-from viager.measures.statistics import divide, internal_return, labels, sums, table
+from viager.measures.statistics import divide, internal_return, sums, table
+from viager.results.labels import labels
 
 
 def cohorts(basis: Basis) -> pl.DataFrame:

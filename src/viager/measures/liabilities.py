@@ -6,7 +6,8 @@ import polars as pl
 from viager.arrays import Floats
 from viager.measures.basis import Basis
 from viager.measures.present_values import PresentValues
-from viager.measures.statistics import divide, labels, table
+from viager.measures.statistics import divide, table
+from viager.results.labels import labels
 
 AMOUNTS = ("wealth", "accrued", "reversions", "accrued_to_date", "closed_group", "open_group", "opening_reserves")
 _DELAYS = np.arange(21.0)

@@ -7,7 +7,8 @@ from viager.arrays import Floats
 from viager.measures.basis import Basis
 from viager.measures.redistribution import between_generations, breakdowns, by_income
 from viager.measures.sample import Sample
-from viager.measures.statistics import divide, gini, internal_return, labels, ratio_with_error, sums, table
+from viager.measures.statistics import divide, gini, internal_return, ratio_with_error, sums, table
+from viager.results.labels import labels
 
 
 class Lifetimes:

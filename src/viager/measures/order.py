@@ -10,7 +10,8 @@ from viager.core.ids import group_of
 from viager.measures.basis import Basis
 from viager.measures.risk import comparable
 from viager.measures.sample import Sample
-from viager.measures.statistics import divide, labels, sums, table
+from viager.measures.statistics import divide, sums, table
+from viager.results.labels import labels
 from viager.schemes.law import EARNING_SHARE
 
 LIVES = 100

@@ -11,7 +11,8 @@ from viager.measures.basis import Basis
 from viager.measures.fair_annuity import FairAnnuities
 from viager.measures.persons import couple_income, permanent_income
 from viager.measures.sample import Sample
-from viager.measures.statistics import classes, divide, labels, ratio_with_error, sums, table
+from viager.measures.statistics import classes, divide, ratio_with_error, sums, table
+from viager.results.labels import labels
 
 Breakdown = tuple[str, list[str], Integers]
 """What people are classed by, the classes' names, and each person's class, or -1."""

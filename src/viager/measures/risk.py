@@ -10,7 +10,8 @@ from viager.arrays import Flags, Floats, Integers
 from viager.config.measures import Risk
 from viager.core.ids import group_of, origin_of
 from viager.measures.basis import Basis
-from viager.measures.statistics import divide, labels, quantiles_and_gini, table
+from viager.measures.statistics import divide, quantiles_and_gini, table
+from viager.results.labels import labels
 
 PERCENTILES = (1, 5, 25, 50, 75, 95)
 

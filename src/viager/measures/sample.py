@@ -9,7 +9,6 @@ from numpy.typing import ArrayLike
 from viager.arrays import Flags, Floats, Integers
 from viager.core.ids import birth_year_of
 from viager.measures.basis import Basis
-from viager.measures.statistics import adder
 
 
 class Sample:
@@ -23,8 +22,6 @@ class Sample:
         self.count, self.born = len(self.ids), birth_year_of(self.ids)
         self.owner: Integers = np.repeat(np.arange(self.count), self.last - self.first + 1)
         """Each row's person."""
-        self.total = adder(self.owner, self.count)
-        """From rows to people."""
         self.year, self.dies = self["year"], self["dies"]
         self.lived: Floats = 1 - basis.lost * self.dies
         self.contributions = self.over_schemes("contribution")
@@ -38,6 +35,10 @@ class Sample:
         self._claims = claims.filter(pl.Series(self.find(claims["id"].to_numpy()) >= 0))
         self._claimant = self.find(self._claims["id"].to_numpy())
         self.claim_year = self.at_claim("year")
+
+    def total(self, values: ArrayLike) -> Floats:
+        """From rows to people."""
+        return np.add.reduceat(np.asarray(values, dtype=float), self.first)
 
     def birthdays(self, people: Integers) -> Floats | float:
         """Exact age on 1 January, less the age in completed years."""

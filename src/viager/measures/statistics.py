@@ -1,6 +1,6 @@
 """Weighted statistics. NumPy adds in row order, where a parallel group-by might change the last bit."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -8,6 +8,7 @@ import polars as pl
 from numpy.typing import ArrayLike
 
 from viager.arrays import Floats, Integers
+from viager.kernels.returns import internal_returns
 
 
 def divide(above: ArrayLike, below: ArrayLike) -> Floats:
@@ -27,22 +28,8 @@ def table(columns: Mapping[str, Any]) -> pl.DataFrame:
     return pl.DataFrame(series)
 
 
-def labels(names: Any, codes: ArrayLike) -> pl.Series:
-    return pl.Series(list(names), dtype=pl.String).gather(np.asarray(codes, dtype=np.uint32))
-
-
 def sums(places: Integers, values: ArrayLike, count: int) -> Floats:
     return np.bincount(places, np.asarray(values, dtype=float), count).astype(float, copy=False)
-
-
-def adder(places: Integers, count: int) -> Callable[[ArrayLike], Floats]:
-    """`sums` over the same places again and again: it adds in the same order, several times faster."""
-    from scipy.sparse import csr_array
-
-    rows = len(places)
-    bounds = np.append(0, np.cumsum(np.bincount(places, minlength=count)))
-    matrix = csr_array((np.ones(rows), np.argsort(places, kind="stable"), bounds), shape=(count, rows))
-    return lambda values: np.asarray(matrix @ np.asarray(values, dtype=float))
 
 
 def quantiles_and_gini(values: Floats, weights: Floats, shares: ArrayLike = ()) -> tuple[Floats, float]:
@@ -89,30 +76,9 @@ def ratio_with_error(
 
 
 def internal_return(places: Integers, ages: ArrayLike, paid: Floats, received: Floats, count: int) -> Floats:
-    """For each place, the yearly rate at which what is received is worth what was paid. NaN where there is none.
-
-    Newton's method on the log of their ratio, which is nearly linear in the log of the return.
-    """
-    totals = sums(places, paid, count), sums(places, received, count)
-    possible = (totals[0] > 0) & (totals[1] > 0)
-    sides = []
-    for flow, total in zip((paid, received), totals, strict=True):
-        rows = np.flatnonzero((flow > 0) & possible[places])
-        owner = places[rows]
-        sides.append((owner, adder(owner, count), np.asarray(ages)[rows] - 60.0, flow[rows] / total[owner], total))
-    rate, step, gap = np.zeros((3, count))
-    with np.errstate(all="ignore"):
-        for _ in range(40):
-            logs, durations = [], []
-            for owner, add, age, flow, total in sides:
-                values = flow * np.exp((-rate).take(owner) * age)
-                worth = add(values)
-                logs.append(np.log(worth * total))
-                durations.append(add(values * age) / worth)
-            gap = durations[1] - durations[0]
-            step = (logs[1] - logs[0]) / gap
-            possible &= (gap > 1e-9) & (np.abs(rate) < 5)
-            rate += np.where(possible, np.clip(step, -0.5, 0.5), 0)
-            if not (np.abs(step[possible]) > 1e-9).any():
-                break
-    return np.where(possible & (np.abs(step) <= 1e-9), np.expm1(rate), np.nan)
+    """For each place, the yearly rate at which what is received is worth what was paid. NaN where there is none."""
+    order = np.argsort(places, kind="stable")
+    bounds = places.take(order).searchsorted(np.arange(count + 1))
+    flows = (np.maximum(flow, 0.0).take(order) for flow in (paid, received))
+    returns = internal_returns(bounds, np.asarray(ages, dtype=float).take(order), *flows)
+    return np.where((sums(places, paid, count) > 0) & (sums(places, received, count) > 0), returns, np.nan)

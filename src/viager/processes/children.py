@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from viager.arrays import FEMALE, Flags, Floats, Integers
+from viager.arrays import ALL, FEMALE, Array, Flags, Floats, Integers, Rows
 from viager.config.events import Children as ChildrenKeys
 from viager.core.columns import Column
 from viager.core.draws import stream, uniforms
@@ -21,10 +21,12 @@ def _digit(ages: Integers, last: int = _DIGITS) -> Integers:
     return 1 << np.clip(ages - _FIRST_AGE, 0, last)
 
 
-def children_under(people: People, age: int) -> Integers:
+def children_under(people: People, age: int, rows: Rows = ALL) -> Array:
     """How many each woman has who are younger than this on 1 January. Only a run with households knows."""
     years = _digit(people.ages) - _digit(people.ages - age)
-    return np.bitwise_count(people.read("birth_ages") & people.block.spread_cohorts(years))
+    if not (people.block.has("birth_ages") and years.any()):
+        return np.zeros(people.size if isinstance(rows, slice) else len(rows), dtype=np.uint8)
+    return np.asarray(np.bitwise_count(people.read("birth_ages", rows) & people.block.spread_cohorts(years, rows)))
 
 
 class Children(Process):

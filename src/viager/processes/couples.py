@@ -6,13 +6,24 @@ from typing import Any
 import numpy as np
 
 from viager.actuarial.demography import Demography
-from viager.arrays import ALL, FEMALE, MALE, Floats, Integers, Rows
+from viager.arrays import ALL, FEMALE, MALE, Flags, Floats, Integers, Rows
 from viager.config.keys import MAX_AGE, as_schedule
 from viager.config.population import Couples as CoupleKeys
 from viager.config.schedule import Schedule
 from viager.core.columns import Column
 from viager.core.draws import uniforms
-from viager.core.ids import birth_year_of, first_id, group_of, origin_at, origin_of, rank_of, sex_of
+from viager.core.ids import (
+    RANKS,
+    birth_year_of,
+    first_id,
+    first_ids,
+    group_of,
+    origin_at,
+    origin_of,
+    rank_of,
+    runs,
+    sex_of,
+)
 from viager.core.people import People
 from viager.core.process import Process
 from viager.processes.matching import age_gaps, his_and_hers, match_of
@@ -71,16 +82,29 @@ class Couples(Process):
         youngest, oldest = keys.age, keys.age + max(map(abs, keys.gaps))
         if people.past or not (keys.immigrants or ((people.ages >= youngest) & (people.ages <= oldest)).any()):
             return
-        ages, origins = block.spread_cohorts(people.ages), origin_of(block.ids)
-        just_arrived = (origins == origin_at(ages - 1)) & (origins > 0) & keys.immigrants
-        rows = np.flatnonzero((just_arrived | (ages <= oldest)) & (ages >= youngest) & block.are_here())
-        rows = rows[(people["couple"][rows] == SINGLE) & ((origins[rows] == 0) | keys.immigrants)]
-        ids, older_by = block.ids[rows], (2 * people.sex[rows] - 1) * age_gaps(keys, block.ids[rows])
-        years_past_pairing = ages[rows] - np.maximum(older_by, 0) - keys.age
-        willing = (years_past_pairing == 0) | ((years_past_pairing > 0) & just_arrived[rows])
+        rows, just_arrived = self._may_pair(people, oldest)
+        ids, ages = block.ids[rows], block.spread_cohorts(people.ages, rows)
+        older_by = (2 * sex_of(ids) - 1) * age_gaps(keys, ids)
+        years_past_pairing = ages - np.maximum(older_by, 0) - keys.age
+        willing = (years_past_pairing == 0) | ((years_past_pairing > 0) & just_arrived)
         willing &= self._draws(people, ids) < self._share(keys.share, his_and_hers(ids, match_of(keys, ids))[1])
         people.mark("willing", rows[willing])
         people.send("courted", match_of(keys, ids[willing]), True)
+
+    def _may_pair(self, people: People, oldest: int) -> tuple[Integers, Flags]:
+        """The rows of the single who are no older than that or have just arrived, and which of them have."""
+        block, keys, ages = people.block, self.keys, people.ages
+        may_pair = block.spread_cohorts((ages >= keys.age) & (ages <= oldest))
+        if keys.immigrants:
+            arrivals = first_ids(block.birth_years, block.groups, np.maximum(origin_at(ages - 1), 1))
+            starts, stops = block.ids.searchsorted([arrivals, arrivals + RANKS])
+            may_pair[runs(starts, (stops - starts) * (ages >= keys.age).repeat(block.cells))] = True
+        rows = np.flatnonzero(may_pair)
+        rows = rows[block.are_here(rows) & (people["couple"][rows] == SINGLE)]
+        if not keys.immigrants:
+            rows = rows[origin_of(block.ids[rows]) == 0]
+        origins = origin_of(block.ids[rows])
+        return rows, (origins > 0) & (origins == origin_at(block.spread_cohorts(ages, rows) - 1))
 
     def step(self, people: People) -> None:
         block, couple = people.block, people["couple"]

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from viager.arrays import FEMALE, MALE, Integers
+from viager.arrays import MALE, Integers
 from viager.config.population import Couples
 from viager.config.shares import drawn_from
-from viager.core.ids import birth_year_of, first_id, group_of, origin_of, rank_of, sex_of
+from viager.core.ids import birth_year_of, group_of, of_the_other_sex, origin_of, rank_of, sex_of
 
 _GOLDEN = (5**0.5 - 1) / 2
 """Its multiples spread evenly between 0 and 1, even when they are few."""
@@ -28,9 +28,10 @@ def match_of(keys: Couples, ids: Integers) -> Integers:
         origins = np.where(
             origins == 0, 0, np.where(origins + older > 0, np.minimum(origins + older, _NO_ORIGIN), _NO_ORIGIN)
         )
-    return np.asarray(first_id(birth_year_of(ids) - older, 1 - sex_of(ids), group_of(ids), origins) + rank_of(ids))
+    return of_the_other_sex(ids, -older, origins)
 
 
 def his_and_hers(ids: Integers, partners: Integers) -> tuple[Integers, Integers]:
     """The same two numbers for both of a couple."""
-    return np.where(sex_of(ids) == MALE, ids, partners), np.where(sex_of(ids) == FEMALE, ids, partners)
+    his = np.where(sex_of(ids) == MALE, ids, partners)
+    return his, ids + partners - his

@@ -5,7 +5,7 @@ from itertools import takewhile
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from viager.checks.check import add_checks
+from viager.checks.check import add_checks, twin_under_way
 from viager.checks.citations import require_valid_figures
 from viager.config.files import files_of
 from viager.config.loading import as_config
@@ -70,8 +70,9 @@ def run_in_memory(config: Config, threads: int | None, progress: bool, thorough:
 
 def finish(result: Result, thorough: bool = False) -> Result:
     """Adds the tables that are worked out from the engine's. A `thorough` audit takes many more lives."""
-    add_measures(result)
-    add_checks(result, thorough=thorough)
+    with twin_under_way(result) as twin:
+        add_measures(result)
+        add_checks(result, twin, thorough)
     return result
 
 

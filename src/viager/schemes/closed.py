@@ -6,6 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from viager.economy.indices import Chain
+from viager.schemes.best_years import WAITING, best_columns
+from viager.schemes.holdings import PENSIONS
 from viager.schemes.scheme import Scheme
 
 UNCERTAIN_INDICES = ("revaluation", "indexation")
@@ -25,6 +27,10 @@ class ClosedScheme:
         self.year = scheme.terms.year
         self._years = [scheme.changed(closes=self.year)]
         self._lock = threading.Lock()
+        rights = (*best_columns(most), *WAITING) if (most := scheme.design.most_best_years) else ()
+        self.frozen_columns = [f"{scheme.name}.rights.{name}" for name in rights]
+        """Those that no longer change, and that a projection thus need not copy."""
+        self.frozen_columns += [f"{scheme.name}.yearly.{name}" for name in PENSIONS]
 
     def in_year(self, year: int) -> Scheme:
         with self._lock:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from viager.arrays import ALL, Floats, Rows
+from viager.arrays import ALL, Floats, Rows, pick
 from viager.core.block import Block
 from viager.kernels.money import contribute, deposit
 from viager.kernels.packed import Amounts
@@ -21,14 +21,14 @@ class Contributions:
     _sums: Floats | None = None
     """Kept from whichever pass over the rows comes first."""
 
-    def each(self, rows: Rows = ALL) -> Floats:
-        block, wage = self.block, self.wage[rows]
+    def each(self, rows: Rows = ALL, times: float = 1.0) -> Floats:
+        block, wage = self.block, pick(self.wage, rows)
         each = np.zeros(len(wage))
         if isinstance(rows, slice):
-            self._sums = contribute(block.bounds, block.weight, wage, self.time, self.bands, each, 1.0)
+            self._sums = contribute(block.bounds, block.weight, wage, self.time, self.bands, each, times)
         else:  # the sums are not wanted, so any weights will do
-            bounds, time = rows.searchsorted(block.bounds), block.unpacked(self.time, rows)
-            contribute(bounds, wage, wage, time, self.bands, each, 1.0)
+            bounds, time = block.bounds_among(rows), block.unpacked(self.time, rows)
+            contribute(bounds, wage, wage, time, self.bands, each, times)
         return each
 
     def buy(self, points: Floats, price: float) -> None:

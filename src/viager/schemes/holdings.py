@@ -14,7 +14,7 @@ from viager.config.schemes import Scheme as SchemeKeys
 from viager.core.columns import Column
 from viager.core.people import People
 from viager.core.process import overwrite
-from viager.kernels.money import sum_pensions
+from viager.kernels.money import pensions_paid, sum_pensions
 from viager.kernels.packed import Amounts
 from viager.kernels.sums import sum_column, sum_column_at
 from viager.processes.phases import Phase
@@ -86,7 +86,7 @@ class Rights(MutableMapping[str, Floats]):
         own = {name.removeprefix(prefix): column for name, column in self._held.items() if name.startswith(prefix)}
         if isinstance(rows, slice):
             return Rights(self.size, self.declared, {name: column.copy() for name, column in own.items()})
-        return Rights(len(rows), self.declared, {name: column[rows] for name, column in own.items()})
+        return Rights(len(rows), self.declared, {name: column.take(rows) for name, column in own.items()})
 
 
 def held_columns(design: Design) -> dict[str, Column]:
@@ -141,6 +141,12 @@ class Holdings:
         """A whole year's, before any `pension_scale`."""
         units = self.people.read(f"{self.design.name}.yearly.{whose}", rows)
         return units * self.law.terms.indexation
+
+    def pensions_paid(self, paying: Floats, rows: Rows) -> Floats:
+        """Own pensions for the time retired. `paying` is by segment."""
+        people, units = self.people, self.people.read(f"{self.design.name}.yearly.pension", rows)
+        retired = people.amounts("retired") if isinstance(rows, slice) else people.read("retired", rows)
+        return pensions_paid(self.block.bounds_among(rows), units, self.law.terms.indexation, retired, paying)
 
     def set_pension(self, rows: Rows, pension: Floats, whose: str = "pension") -> None:
         self._pensions[whose][rows] = pension / self.law.terms.indexation

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import fields, replace
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -103,10 +104,7 @@ class Scheme(Process):
     def anyone(self, year: int) -> People:
         """One person, to show to an accrual when the question is about the year and not about people."""
         config, lexis = self.design.world.config, self.design.world.lexis
-        ids = np.array([first_id(config.run.start, 0, 0, 0)])
-        in_work = {"job": np.ones(1, np.uint8), "disabled": np.zeros(1, bool), "on_leave": np.zeros(1, bool)}
-        in_work["status"] = np.zeros(1, np.uint8)
-        block = Block(ids, np.ones(1), len(config.groups), 0.0, in_work)
+        block = _someone_in_work(config.run.start, len(config.groups)).draft()
         return People(block, Year(year, config.run.seed, lexis.first, False, {}, self.law.indices))
 
     def enter_phase(self, people: People) -> None:
@@ -169,6 +167,13 @@ class Scheme(Process):
             held.set_pension(np.flatnonzero(~claimed), np.zeros(1))
         if self.design.account in held.rights and not self.design.draws_down:
             held.empty_accounts(np.flatnonzero(claimed) if people.block.phase == Phase.CAREER else ALL)
+
+
+@cache
+def _someone_in_work(birth_year: int, groups: int) -> Block:
+    columns = {"job": np.ones(1, np.uint8), "disabled": np.zeros(1, bool), "on_leave": np.zeros(1, bool)}
+    columns["status"] = np.zeros(1, np.uint8)
+    return Block(np.array([first_id(birth_year, 0, 0, 0)]), np.ones(1), groups, 0.0, columns)
 
 
 def build_scheme(name: str, world: World, indices: Indices) -> Scheme:

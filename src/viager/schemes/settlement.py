@@ -94,7 +94,7 @@ class Settlement:
         self.add("contributions", paid.total() * call_rate)
         if not self.people.past:
             self.add("taxable_payroll", taxable_payroll(self.law, paid))
-        self.note("contribution", lambda rows: paid.each(rows) * call_rate)
+        self.note("contribution", lambda rows: paid.each(rows, float(call_rate)))
 
     def award(self) -> None:
         if not len(self.claiming):
@@ -143,7 +143,7 @@ class Settlement:
         self.add("ceased", self.held.units_of_pension(leaving(people)))
 
         def pension(rows: Rows) -> Floats:
-            return self.held.pension(rows) * people.read("retired", rows) * self.block.spread(paying, rows)
+            return self.held.pensions_paid(paying, rows)
 
         if self.design.keys.statuses:
             self.add("retirees", time_on_a_pension)

@@ -9,7 +9,7 @@ from viager.arrays import NOBODY, Array, Flags, Floats, Integers, Rows
 from viager.core.ids import sex_of
 from viager.core.people import People, read_only
 from viager.kernels.insurance import insure
-from viager.kernels.money import capped_earnings
+from viager.kernels.money import buy_at_least, capped_earnings
 from viager.kernels.packed import Amounts, stored_rows
 from viager.kernels.rows import choose, only_where
 from viager.processes.phases import WORKING_LIFE
@@ -191,6 +191,10 @@ class Work(View):
             counts = has_paid if isinstance(counts, float) else has_paid & counts
         bounds, ceiling = self._block.bounds, self._law.ceiling
         return capped_earnings(bounds, self._counted_wage, ceiling, self._time.counted(), counts, index)
+
+    def buy_at_least(self, points: Floats, paid: Floats, price: float, least: float) -> None:
+        """Adds the points that are `paid` for, and no fewer than the `least` for a year worked while covered."""
+        buy_at_least(self._block.bounds, points, paid, price, least, self._time.worked(), self.is_covered)
 
     def workers(self) -> Integers:
         """The rows of those who have worked while covered."""

@@ -56,12 +56,10 @@ class Points(PointsKeys, ClaimAge, Accrual):
         if self.bought_with == "contributions" and self.top_up is None and not guaranteed:
             work.earning.buy(rights["points"], price)
             return
-        points = (work.contribution if self.bought_with == "contributions" else work.earnings) / price
+        paid = work.contribution if self.bought_with == "contributions" else work.earnings
         if self.top_up is not None:
-            _count_for_top_up(self.top_up, rights, work, points)
-        if guaranteed:
-            points = np.maximum(points, guaranteed * work.if_covered(work.worked), out=points)
-        rights["points"] += points
+            _count_for_top_up(self.top_up, rights, work, paid / price)
+        work.buy_at_least(rights["points"], paid, price, guaranteed)
 
     def claim(self, rights: Rights, claim: Claim) -> Floats:
         value = self._value(claim, claim.year)
