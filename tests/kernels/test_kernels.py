@@ -103,3 +103,18 @@ def test_a_kernel_is_compiled_again_when_its_cache_is_damaged_or_one_that_it_cal
     source.write_text(source.read_text().replace("0x9E3779B97F4A7C15", "0x9E3779B97F4A7C17"))
     assert draws() != before
     assert cached(".nbi")  # the one of the earlier source has gone
+
+
+@pytest.mark.slow
+def test_code_that_a_running_or_killed_process_compiled_is_kept_unless_it_is_cut_short(tmp_path):
+    def python(script):
+        subprocess.run([sys.executable, "-c", script], env=os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}, check=True)
+
+    python("import numpy, os, viager.kernels.rows as rows; rows.look_up(numpy.ones(1), numpy.arange(1)); os._exit(0)")
+    (code,) = tmp_path.rglob("*.nbc")
+    python("import viager.kernels.packed")
+    assert code.exists()
+    code.with_name(f"{code.name}.seal").unlink()
+    code.write_bytes(code.read_bytes()[:-100])
+    python("import viager.kernels.packed")
+    assert not code.exists()

@@ -7,6 +7,7 @@ trusts both, so a seal beside each file of code holds its checksum.
 import atexit
 import math
 import pickle
+import pickletools
 import time
 import zlib
 from contextlib import suppress
@@ -53,18 +54,26 @@ def _matches_its_seal(path: Path, seal: Path) -> bool:
     checksum = zlib.crc32(path.read_bytes()).to_bytes(4)
     if seal.is_file() and (sealed := seal.read_bytes()):
         return sealed == checksum
-    if not _unpickles(path):
+    if not _is_whole(path):
         return False
     seal.write_bytes(checksum)
     return True
 
 
-def _unpickles(path: Path) -> bool:
-    """An index holds numba's version, and then the pickled list of its files."""
-    with path.open("rb") as file:
+def _is_whole(code: Path) -> bool:
+    """It is only parsed. To unpickle it would import kernels, one of which is being imported."""
+    try:
+        list(pickletools.genops(code.read_bytes()))
+    except ValueError:
+        return False
+    return True
+
+
+def _unpickles(index: Path) -> bool:
+    """It holds numba's version, and then the pickled list of its files."""
+    with index.open("rb") as file:
         try:
-            version = pickle.load(file)
-            if path.suffix == ".nbi" and version == numba.__version__:
+            if pickle.load(file) == numba.__version__:
                 pickle.load(file)
         except Exception:  # damaged bytes can raise anything
             return False
