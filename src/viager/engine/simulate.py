@@ -7,6 +7,7 @@ from collections.abc import Callable, Sequence
 from tqdm import tqdm
 
 from viager.config.schema import Config
+from viager.engine.forks import shared_among_forks
 from viager.engine.model import PensionModel
 from viager.engine.peers import Peers
 from viager.engine.setup import Setup
@@ -54,7 +55,8 @@ def run_to_the_end(
 ) -> Result:
     """The engine's own tables. `each_year` follows each year of the run."""
     started = time.perf_counter()
-    step_to_the_end(model, progress, each_year)
+    with shared_among_forks(model):
+        step_to_the_end(model, progress, each_year)
     seconds = time.perf_counter() - started
     if not model.config.run.save_population:
         model.drop_the_agents()

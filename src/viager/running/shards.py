@@ -8,13 +8,13 @@ import asyncio
 import queue
 import threading
 import uuid
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 from viager.config.loading import validate
 from viager.core.block import Block
-from viager.engine import checkpoint
+from viager.engine.orders import Follower, Leader, obey
 from viager.engine.peers import Part, Peers, Whole
 from viager.engine.simulate import unpopulated
 from viager.errors import ViagerError, WorkerError
@@ -28,20 +28,18 @@ class LostWorker(WorkerError):
     """The run can go on without it, from a checkpoint."""
 
 
-class Client(Peers):
-    keeps_the_record = True
-
+class Client(Leader):
     def __init__(self, shards: int, dask: Any, workers: list[str]) -> None:
         super().__init__(shards)
-        self.held, self._dask, self._workers, self._run = range(0), dask, workers[:shards], uuid.uuid4().hex
+        self.held, self._dask, self.followers, self._run = range(0), dask, workers[:shards], uuid.uuid4().hex
         self._word: Any = None
         """What the workers wait for. It is sent with the next question."""
         self._owes_a_word = False
 
     def start(self, settings: dict[str, Any], files: Mapping[str, bytes], threads: int | None) -> None:
         """Returns once every worker has made its model, or raises what one of them did."""
-        held = {name: range(place, self.shards, len(self._workers)) for place, name in enumerate(self._workers)}
-        self._call(_start, self._workers, settings, files, package_versions(), threads, self.shards, held)
+        held = {name: range(place, self.shards, len(self.followers)) for place, name in enumerate(self.followers)}
+        self._call(_start, self.followers, settings, files, package_versions(), threads, self.shards, held)
 
     def close(self) -> None:
         try:
@@ -49,7 +47,7 @@ class Client(Peers):
         except (OSError, RuntimeError):  # the cluster is gone, and its memory with it
             return
 
-    def _call(self, function: Callable[..., Any], workers: list[str], *arguments: Any) -> list[Any]:
+    def _call(self, function: Callable[..., Any], workers: Sequence[str], *arguments: Any) -> list[Any]:
         answers = self._dask.run(function, self._run, *arguments, workers=workers, on_error="return")
         for worker in workers:
             answer = answers.get(worker, OSError())
@@ -65,11 +63,11 @@ class Client(Peers):
         """Lets the workers finish the method that they are in."""
         if self._owes_a_word:
             self._owes_a_word = False
-            self._call(_tell, self._workers, self._word)
+            self._call(_tell, self.followers, self._word)
 
-    def _order(self, workers: list[str], *order: Any) -> list[Any]:
+    def order(self, followers: Sequence[str], *order: Any) -> list[Any]:
         self._settle()
-        return self._call(_tell, workers, order)
+        return self._call(_tell, followers, order)
 
     def announce(self, method: str) -> None:
         self._settle()
@@ -78,23 +76,15 @@ class Client(Peers):
     def combine(
         self, part: Part, merge: Callable[[list[Part]], Whole], for_workers: Callable[[Whole], Whole] | None = None
     ) -> Whole:
-        whole = merge([part, *self._call(_tell, self._workers, self._word)])
+        whole = merge([part, *self._call(_tell, self.followers, self._word)])
         self._word = for_workers(whole) if for_workers else whole
         return whole
 
-    def blocks_elsewhere(self) -> Iterator[Block]:
-        for worker, count in zip(self._workers, self._order(self._workers, "count"), strict=True):
-            for place in range(count):
-                yield self._order([worker], "give", place)[0]
-
-    def bytes_elsewhere(self) -> int:
-        return sum(self._order(self._workers, "weigh"))
-
     def hand_over(self, block: Block) -> None:
-        self._order([self._workers[self.shard_of_block(block) % len(self._workers)]], "take", block)
+        self.order([self.followers[self.shard_of_block(block) % len(self.followers)]], "take", block)
 
     def share_state(self, described: dict[str, Any], arrays: dict[Any, Any]) -> None:
-        self._order(self._workers, "restore", described, arrays)
+        self.order(self.followers, "restore", described, arrays)
 
 
 # What follows runs on a worker.
@@ -131,20 +121,6 @@ _LINES: dict[tuple[str, str], _Line] = {}
 """By run and worker, since several workers may share a process."""
 
 
-class _Worker(Peers):
-    keeps_the_record = False
-
-    def __init__(self, shards: int, held: range, line: _Line) -> None:
-        super().__init__(shards)
-        self.held, self._line = held, line
-
-    def combine(
-        self, part: Part, merge: Callable[[list[Part]], Whole], for_workers: Callable[[Whole], Whole] | None = None
-    ) -> Whole:
-        whole: Whole = self._line.answer_and_wait(part)
-        return whole
-
-
 def _serve(
     line: _Line, peers: Peers, settings: Any, files: Mapping[str, bytes], packages: dict[str, str], threads: int
 ) -> None:
@@ -153,19 +129,7 @@ def _serve(
         require_same_packages(packages)
         with unpacked(settings, files) as readable:
             model = unpopulated(validate(readable), threads, peers=peers)
-            orders: dict[str, Callable[..., Any]] = {
-                "live_the_past": model.live_the_past,
-                "step": model.step,
-                "count": lambda: len(model.blocks),
-                "give": lambda place: model.blocks[place],
-                "take": lambda block: model.hold([*model.blocks, block]),
-                "weigh": lambda: checkpoint.size_in_bytes(model),
-                "restore": lambda described, arrays: checkpoint.restore_state(model, described, arrays),
-            }
-            answer = None
-            while True:
-                name, *arguments = line.answer_and_wait(answer)
-                answer = orders[name](*arguments)
+            obey(model, line.answer_and_wait)
     except _Stopped:
         line.answers.put(None)
     except ViagerError as error:
@@ -188,7 +152,7 @@ async def _start(
     dask_worker: Any,
 ) -> Any:
     line = _LINES[run, dask_worker.address] = _Line()
-    peers = _Worker(shards, held[dask_worker.address], line)
+    peers = Follower(shards, held[dask_worker.address], line.answer_and_wait)
     arguments = line, peers, settings, files, packages, threads or dask_worker.state.nthreads
     threading.Thread(target=_serve, args=arguments, name="viager shards", daemon=True).start()
     return await asyncio.to_thread(line.answers.get)
