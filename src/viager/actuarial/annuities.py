@@ -1,5 +1,7 @@
 """The price of a pension of 1 a year, with the engine's timing."""
 
+from functools import cached_property
+
 import numpy as np
 
 from viager.actuarial.lexis import AGES
@@ -19,21 +21,30 @@ class AnnuityFactors:
     ) -> None:
         self.mortality, self.discount = mortality, discount
         self._lost = 1 - (mortality.death_year_share if death_year_share is None else death_year_share)
-        q = mortality.q
-        self.first_year = mortality.share_paid(self._lost)
-        """The part of the factor that is this year's payment."""
-        self.whole = self.first_year.copy()
+        self._basis, self._lag = basis, lag
+
+    @cached_property
+    def whole(self) -> Floats:
+        """Laid out on first use, since most schemes never price an annuity."""
+        q, factors = self.mortality.q, self.mortality.share_paid(self._lost).copy()
         for slot in reversed(range(len(AGES) - 1)):
-            later = self.whole[:, slot + 1]
-            if basis != "period":
+            later = factors[:, slot + 1]
+            if self._basis != "period":
                 later = np.concatenate([later[1:], later[-1:]])
-            self.whole[:, slot] += discount * (1 - q[:, slot]) * later
-        if lag:
-            years = np.maximum(np.arange(len(q)) - lag, 0)
-            self.whole, self.first_year = self.whole[years], self.first_year[years]
-        if basis == "last_observed":
-            years, slots = self._when_the_last_cohort_lived(), np.arange(len(AGES))
-            self.whole, self.first_year = self.whole[years, slots], self.first_year[years, slots]
+            factors[:, slot] += self.discount * (1 - q[:, slot]) * later
+        return self._as_known_each_year(factors)
+
+    @cached_property
+    def first_year(self) -> Floats:
+        """The part of the factor that is this year's payment."""
+        return self._as_known_each_year(self.mortality.share_paid(self._lost))
+
+    def _as_known_each_year(self, factors: Floats) -> Floats:
+        if self._lag:
+            factors = factors[np.maximum(np.arange(len(factors)) - self._lag, 0)]
+        if self._basis == "last_observed":
+            factors = factors[self._when_the_last_cohort_lived(), np.arange(len(AGES))]
+        return factors
 
     def _when_the_last_cohort_lived(self) -> np.ndarray:
         """For each year and age, the year in which the youngest extinct cohort was that age."""

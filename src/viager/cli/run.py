@@ -30,6 +30,9 @@ def run(
 
     config = load(*configs or (), overrides=settings)
 
+    # Mesa's modules inspect the stack as they load, which takes a third of a second from deep within other imports.
+    import mesa  # noqa: F401
+
     from viager.checks.verdict import verdict
     from viager.cli.summary import print_summary
     from viager.running.run import run_into

@@ -30,7 +30,6 @@ class Disability(Process):
 
     def __init__(self, keys: DisabilityKeys, world: World) -> None:
         lexis, q = world.lexis, world.mortality.q
-        self._has_a_past = world.config.population.past_careers
         onset, recovery, relative = (
             np.broadcast_to(lexis.for_all_groups(lexis.by_sex(value))[..., None], q.shape)
             for value in (keys.onset, keys.recovery, keys.relative_mortality)
@@ -39,13 +38,15 @@ class Disability(Process):
             classes = world.mortality.classes
             onset = np.minimum(onset * np.repeat(keys.by_income, classes).reshape(classes, -1).mean(axis=1), 1)
         changes = np.stack([onset * (lexis.adult_age <= AGES)[:, None, None], recovery], axis=-1)
-        self._prevalence, self.risks = _share_out_the_risks(q, changes, relative)
-        """The expected share of the disabled before the year's changes; and each state's risk of death."""
+        prevalence, self.risks = _share_out_the_risks(q, changes, relative)
+        """Each state's risk of death."""
+        self._prevalence = None if world.config.population.past_careers else prevalence
+        """The expected share of the disabled before the year's changes, if no past is lived that would give it."""
         self._changes = _knowing_who_survived(changes, self.risks, world.config.run.start - lexis.first)
         self._changes_abroad = _without_deaths(changes, self.risks, q)
 
     def begin(self, people: People) -> None:
-        if people.past and not self._has_a_past:
+        if people.past and self._prevalence is not None:
             draws = uniforms(people.block.ids, people.key("disabled at first", yearly=False))
             people["disabled"] = (
                 draws < people.rates(self._prevalence)[people.block.segment_of(), people.read("income_class")]

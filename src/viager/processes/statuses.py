@@ -33,14 +33,15 @@ class Statuses(Process):
         self.totals = {
             f"workers_{name}": ("person-years", f"Time in a job with the status {name}.") for name in statuses
         }
-        # Each of these is by [year, slot, sex, status], and the moves then by the status moved to.
+        # Each of these is by [year, slot, sex, status].
         self._first = np.stack([lexis.by_sex(status.share) for status in statuses.values()], axis=-1).cumsum(axis=-1)
         self._pay = np.stack([lexis.by_sex(status.wage) for status in statuses.values()], axis=-1)
-        moves = np.zeros((len(statuses), len(statuses), *self._pay.shape[:-1]))  # each pair's table is in one piece
-        for place, status in enumerate(statuses.values()):
-            for other, chance in status.moves.items():
-                moves[place, self.names.index(other)] = lexis.by_sex(chance)
-        self._moves = np.moveaxis(np.cumsum(moves, axis=1, out=moves), (0, 1), (-2, -1))
+        self._moves = {
+            (place, self.names.index(other)): lexis.by_sex(chance)
+            for place, status in enumerate(statuses.values())
+            for other, chance in status.moves.items()
+        }
+        """The chances by [year, slot, sex], for the few pairs of statuses between which people move."""
 
     def enter_phase(self, people: People) -> None:
         if people.block.phase == Phase.CAREER:
@@ -53,13 +54,20 @@ class Statuses(Process):
         block = people.block
         if block.phase == Phase.CHILDHOOD:
             return
-        if (limits := people.rates_by_sex(self._moves)).any():
+        if (limits := self._limits(people)).any():
             self._move(people, limits)
         if block.phase in WORKING_LIFE and (people.rates(self._pay) != 1).any():
             people.store("status_pay", self.pay(people))
 
+    def _limits(self, people: People) -> Floats:
+        """By [segment, status, status moved to]: the chance of moving to that status or to one listed before it."""
+        chances = np.zeros((len(people.ages) * people.block.cells, len(self.names), len(self.names)))
+        for (status, moved_to), table in self._moves.items():
+            chances[:, status, moved_to] = people.rates_by_sex(table)
+        return chances.cumsum(axis=-1)
+
     def _move(self, people: People, limits: Floats) -> None:
-        """`limits` is by [segment, status, status moved to]. Only those whose draw may move them are looked at."""
+        """Only those whose draw may move them are looked at."""
         block, status, key = people.block, people["status"], people.key("status")
         may_move = (people.ages > self._adult_age).repeat(block.cells)
         rows = people.draw(key, limits[:, :, -1].max(axis=1) * may_move)

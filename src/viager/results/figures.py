@@ -5,11 +5,12 @@ Published figures and the targets of `solve` are written this way. See docs/figu
 
 import difflib
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, replace
 
 import polars as pl
 
+from viager.arrays import Floats
 from viager.errors import InputError
 from viager.results.conditions import Condition
 from viager.results.views import OF_PEOPLE, Tables, has_table, table_named
@@ -131,6 +132,19 @@ class Figure:
         return self.value_of(self.rows(tables))
 
     def value_of(self, rows: pl.DataFrame) -> float | None:
+        if self.is_of_people:
+            return self.values_under(rows, [rows["weight"].to_numpy()])[0]
+        values = self._by_row(rows)
+        values = values.filter(values.is_finite())
+        return float(getattr(values, self.reduce or "sum")()) if len(values) else None
+
+    def values_under(self, rows: pl.DataFrame, weightings: Iterable[Floats]) -> list[float | None]:
+        """A statistic of people, with each of these in the place of their weights."""
+        assert self.reduce is not None
+        values = self._by_row(rows).to_numpy()
+        return [statistic(self.reduce, values, weights) for weights in weightings]
+
+    def _by_row(self, rows: pl.DataFrame) -> pl.Series:
         kind = rows[self.column].dtype
         if not (kind.is_numeric() or (kind == pl.Boolean and self.is_of_people)):
             raise InputError(f'"{self.text}": {self.column} is not a number. Name another column')
@@ -140,8 +154,4 @@ class Figure:
                 "in min(), max(), mean() or sum()"
             )
         values = rows[self.column].cast(pl.Float64)
-        values = values if self.below is None else values / rows[self.below]
-        if self.reduce and self.is_of_people:
-            return statistic(self.reduce, values.to_numpy(), rows["weight"].to_numpy())
-        values = values.filter(values.is_finite())
-        return float(getattr(values, self.reduce or "sum")()) if len(values) else None
+        return values if self.below is None else values / rows[self.below]

@@ -4,12 +4,13 @@ import ast
 import math
 import operator
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 import polars as pl
 
+from viager.arrays import Floats
 from viager.errors import InputError
 from viager.results.figures import Figure
 from viager.results.views import Tables
@@ -72,11 +73,12 @@ class Formula:
         return self.value_of(self.rows(tables))
 
     def value_of(self, rows: Sequence[pl.DataFrame]) -> float | None:
-        values = {
-            f"t{place}": term.value_of(own) for place, (term, own) in enumerate(zip(self.terms, rows, strict=True))
-        }
+        return self._combined([term.value_of(own) for term, own in zip(self.terms, rows, strict=True)])
+
+    def _combined(self, by_term: Sequence[float | None]) -> float | None:
+        values = {f"t{place}": math.nan if own is None else own for place, own in enumerate(by_term)}
         try:
-            value = _worked_out(self.tree, {name: math.nan if own is None else own for name, own in values.items()})
+            value = _worked_out(self.tree, values)
         except (ZeroDivisionError, OverflowError):
             return None
         return value if math.isfinite(value) else None
@@ -85,18 +87,19 @@ class Formula:
         """That of its statistics of people, if it has any: half of the sample strays from the whole by as much."""
         if not any(term.is_of_people for term in self.terms):
             return None
-        # Each bit of a hash of the id draws one half, which is thus the same for every term and year.
-        is_drawn = [pl.col("id").hash() // 2**bit % 2 for bit in range(HALF_SAMPLES)]
-        halves = (
-            [
-                own.with_columns(pl.col("weight") * 2 * drawn) if term.is_of_people else own
-                for term, own in zip(self.terms, rows, strict=True)
-            ]
-            for drawn in is_drawn
-        )
-        values = np.array([self.value_of(half) for half in halves], dtype=float)
+        by_term = [
+            term.values_under(own, _weights_of_halves(own)) if term.is_of_people else [term.value_of(own)] * HALF_SAMPLES
+            for term, own in zip(self.terms, rows, strict=True)
+        ]
+        values = np.array([self._combined(half) for half in zip(*by_term, strict=True)], dtype=float)
         # A half in which nobody is left says that there are too few people to tell.
         return float(values.std(ddof=1)) if np.isfinite(values).all() else math.inf
+
+
+def _weights_of_halves(rows: pl.DataFrame) -> Iterator[Floats]:
+    """Each bit of a hash of the id draws one half, which is thus the same for every term and year."""
+    hashes, weights = rows["id"].hash().to_numpy(), rows["weight"].to_numpy()
+    return (weights * 2 * (hashes >> bit & 1) for bit in range(HALF_SAMPLES))
 
 
 def _unwrapped(piece: str) -> tuple[str, str, str]:

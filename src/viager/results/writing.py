@@ -1,7 +1,9 @@
 """Writes the files of a result."""
 
 import json
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, Protocol
 
@@ -39,14 +41,39 @@ def write_table(name: str, table: pl.DataFrame, path: Path, manifest: dict[str, 
     carried = {CARRIED: manifest[CARRIED]} if name == "population" and CARRIED in manifest else {}
     schema = pa.schema(fields, {"units": all_units, **carried})
     text = [column for column, kind in table.schema.items() if kind == pl.String]
-    with synced(path) as file:
+    # Arrow's own file, since each write to one of Python's would wait for the interpreter's lock.
+    with synced(path), pa.OSFile(str(path), "wb") as file:
         pq.write_table(pa.Table.from_arrays(arrow.columns, schema=schema), file, use_dictionary=text)
 
 
-def write_files(result: Storable, folder: Path, other_files: Iterable[str] = ()) -> None:
-    """`other_files` are in the folder already, and get their checksums in the manifest as the tables do."""
+@contextmanager
+def tables_under_way(result: Storable, folder: Path) -> Iterator[set[str]]:
+    """Writes the tables that it has now on another thread, if the run had one, and gives their names.
+
+    The block may add tables, and must not replace any. However it ends, nothing is still being written afterwards.
+    """
+    if result.manifest.get("threads", 1) == 1:
+        yield set()
+        return
+    pool = ThreadPoolExecutor(1, "viager writing")
+    try:
+        # Polars does not let two threads borrow one frame. A clone shares its columns.
+        jobs = [
+            pool.submit(write_table, name, table.clone(), folder / f"{name}.parquet", result.manifest)
+            for name, table in result.tables.items()
+        ]
+        yield set(result.tables)
+        for job in jobs:
+            job.result()
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def write_files(result: Storable, folder: Path, other_files: Iterable[str] = (), done: Collection[str] = ()) -> None:
+    """`other_files` and the tables that are `done` are in the folder already. All get checksums in the manifest."""
     for name, table in result.tables.items():
-        write_table(name, table, folder / f"{name}.parquet", result.manifest)
+        if name not in done:
+            write_table(name, table, folder / f"{name}.parquet", result.manifest)
     with synced(folder / "config.toml") as file:
         tomli_w.dump(result.written, file)
     stored = [*(f"{name}.parquet" for name in result.tables), *other_files]

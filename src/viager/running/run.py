@@ -1,6 +1,7 @@
 """One run: simulate, measure, check, and write the folder."""
 
 import os
+from collections.abc import Callable
 from itertools import takewhile
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -20,7 +21,7 @@ from viager.results.destination import Destination, default_folders, work_folder
 from viager.results.folder import read, read_manifest
 from viager.results.manifest import input_hashes
 from viager.results.result import Result
-from viager.results.writing import write_files
+from viager.results.writing import tables_under_way, write_files
 from viager.running.checkpoints import Checkpoints
 from viager.running.cluster import connected
 from viager.running.shared_run import run_on_cluster
@@ -81,10 +82,14 @@ def require_room(config: Config, destination: Destination) -> None:
     destination.require_free(["population.parquet"] if config.run.save_population else [], files_of(config.raw))
 
 
-def publish(result: Result, destination: Destination) -> None:
+def publish(result: Result, destination: Destination, meanwhile: Callable[[], object] = lambda: None) -> None:
+    """`meanwhile` may add tables, while those that the result has already are written."""
+
     def write(stage: Path) -> None:
-        write_files(result, stage)
-        write_report(result, stage)
+        with tables_under_way(result, stage) as done:
+            meanwhile()
+            write_report(result, stage)
+        write_files(result, stage, done=done)
 
     result.folder = destination.publish(write)
 

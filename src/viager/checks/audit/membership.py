@@ -94,9 +94,10 @@ class Membership:
         contribution, work = contribute(scheme, life, year, time)
         if scheme.draws_down:
             return self._draw_down(year, time, contribution, work)
-        growth = indexation_of(scheme, life, year.year - 1, year.year)
-        self.yearly_pension *= growth
-        self.full_pension *= growth
+        if self.yearly_pension or self.full_pension:
+            growth = indexation_of(scheme, life, year.year - 1, year.year)
+            self.yearly_pension *= growth
+            self.full_pension *= growth
         rights, for_disability = None, 0.0
         scale = scheme.terms[year.year]["pension_scale"]
         if not self.has_claimed:

@@ -20,7 +20,9 @@ def audit_participation(setting: Setting, life: Life, experience: Experience, fi
         findings.not_covered["participation"] = "alignment or micro-data decides some of it"
         return
     attached, for_life, for_the_spell, spell, last = careers.attachment, Draw(), Draw(), None, None
-    for year in life.years:
+    dates, ages = ([year.recorded[name] for year in life.years] for name in ("year", "age"))
+    shares = careers.participation[life.sex].over(dates, life.cohort, ages).tolist()
+    for year, share in zip(life.years, shares, strict=True):
         row = year.recorded
         if life.claim is not None and year.year >= life.claim.year:
             return
@@ -28,7 +30,6 @@ def audit_participation(setting: Setting, life: Life, experience: Experience, fi
             continue
         if spell != row["age"] // careers.spell_years:
             spell, for_the_spell = row["age"] // careers.spell_years, Draw()
-        share = careers.participation[life.sex].at(year.year, life.cohort, row["age"])
         if_attached, if_not = for_life.chance_below(share), for_the_spell.chance_below(share)
         chance, takes_part = attached * if_attached + (1 - attached) * if_not, row["participates"]
         experience.add("participation", 1, takes_part, chance)

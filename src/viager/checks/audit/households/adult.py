@@ -75,21 +75,30 @@ class Adult:
         return _share(1 - start) if self.residence(keys) else 0.0
 
     def assess(self, name: str, keys: Benefit | Levy, partner: "Adult | None") -> None:
-        """A partner's income counts as it stands at the year's end."""
-        theirs = None
-        if partner is not None:
-            theirs = self.rules.income(keys.tested_income, partner.lived[-1])
         for spell in (*self.lived, *self.imagined):
-            income = self.rules.income(keys.tested_income, spell)
             if isinstance(keys, Levy):
-                due = self.rules.levy(keys, self.rules.income(keys.on, spell), income, theirs)
-                spell.levies[name] = due if self._pays(keys) else 0.0
-            elif share := self.share_of_age(keys, spell) * self.year.recorded.get(f"takes_up_{name}", True):
-                together = partner.time_qualified(keys) / (self.time_qualified(keys) or 1.0) if partner else 0.0
-                due = self.rules.benefit(keys, income, theirs, _share(together))
-                spell.benefits[name] = due * share * self.residence(keys)
+                spell.levies[name] = self._levy(keys, spell, partner)
             else:
-                spell.benefits[name] = 0.0
+                spell.benefits[name] = self._benefit(name, keys, spell, partner)
+
+    def _levy(self, keys: Levy, spell: Spell, partner: "Adult | None") -> float:
+        if not (self._pays(keys) and (base := self.rules.income(keys.on, spell))):
+            return 0.0
+        return self.rules.levy(keys, base, *self._tested_incomes(keys, spell, partner))
+
+    def _benefit(self, name: str, keys: Benefit, spell: Spell, partner: "Adult | None") -> float:
+        if not (share := self.share_of_age(keys, spell) * self.year.recorded.get(f"takes_up_{name}", True)):
+            return 0.0
+        together = partner.time_qualified(keys) / (self.time_qualified(keys) or 1.0) if partner else 0.0
+        due = self.rules.benefit(keys, *self._tested_incomes(keys, spell, partner), _share(together))
+        return float(due * share * self.residence(keys))
+
+    def _tested_incomes(
+        self, keys: Benefit | Levy, spell: Spell, partner: "Adult | None"
+    ) -> tuple[float, float | None]:
+        """Their own, and a partner's as it stands at the year's end."""
+        theirs = None if partner is None else self.rules.income(keys.tested_income, partner.lived[-1])
+        return self.rules.income(keys.tested_income, spell), theirs
 
     def _pays(self, keys: Levy) -> bool:
         is_in_group = keys.groups is None or self.life.group in keys.groups

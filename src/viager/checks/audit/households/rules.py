@@ -30,8 +30,10 @@ class Rules:
             for scheme, amount in amounts.items():
                 if amount and (factor := factors.get(scheme) or factors.get(EVERY_SCHEME)):
                     total += factor.at(self.year) * amount
-        total += sum(factor.at(self.year) * spell.benefits[name] for name, factor in keys.benefits.items())
-        total -= sum(share.at(self.year) * spell.levies[name] for name, share in keys.less_levies.items())
+        for name, factor in keys.benefits.items():
+            total += factor.at(self.year) * spell.benefits[name]
+        for name, share in keys.less_levies.items():
+            total -= share.at(self.year) * spell.levies[name]
         return max(total, 0.0)
 
     def tapered(self, amount: Schedule, tapers: list[Taper], income: float) -> float:

@@ -15,7 +15,10 @@ A_YEAR_AT_WORK = Time(
 
 @dataclass
 class Spell:
-    """From `start` to `end`, in years since 1 January. Amounts are yearly rates, and those of schemes are by name."""
+    """From `start` to `end`, in years since 1 January. Amounts are yearly rates.
+
+    Those of schemes are by name. Most people deal with few schemes, and the others may be left out.
+    """
 
     start: float
     end: float
@@ -45,9 +48,12 @@ def lived_spells(setting: Setting, year: Year, time: Time) -> list[Spell]:
         for name in setting.config.schemes:
             for_disability = recorded.get(f"{name}.disability_pension", 0.0)
             own = max(recorded[f"{name}.pension"] - for_disability, 0.0) if retired else for_disability
-            spell.pensions[name] = own / length
-            spell.survivor_pensions[name] = recorded[f"{name}.survivor_pension"] / time.lived
-            spell.contributions[name] = recorded[f"{name}.contribution"] * share_of_work / length
+            if own:
+                spell.pensions[name] = own / length
+            if from_partner := recorded[f"{name}.survivor_pension"]:
+                spell.survivor_pensions[name] = from_partner / time.lived
+            if paid := recorded[f"{name}.contribution"]:
+                spell.contributions[name] = paid * share_of_work / length
         spells.append(spell)
     return spells
 
