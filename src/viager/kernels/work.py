@@ -17,7 +17,7 @@ UNEMPLOYED, EMPLOYED, INACTIVE = 0, 1, 2
 """Values of `job`. INACTIVE is added to the other two, which go on changing underneath it."""
 RATES = ("pay", "time", "loss", "finding", "participation", "part_time")
 """What `work_a_year` takes for each segment, in this order."""
-_TILE = 1024
+_TILE = 2048
 _WHOLE_YEAR = 2
 """Time worked is packed in halves, since those who die live half their last year, or all of it."""
 
@@ -72,6 +72,8 @@ def work_a_year(
         for start in range(bounds[segment], bounds[segment + 1], _TILE):
             stop = min(start + _TILE, bounds[segment + 1])
             first, rows, none = np.uint64(start), span(start, stop), span(0, 0)
+            if len(shock):  # first, since its long arithmetic hides the wait for the ids
+                move_by_normals(ids[start:stop], shock[start:stop], persistence, deviation, shock_key)
             for row in rows:
                 places[row - first] = place_of(ids[row])
             for row in rows:
@@ -83,8 +85,6 @@ def work_a_year(
                 job[row] |= INACTIVE * (step_at(places[row - first], key) >= taking_part)
             for row in rows:
                 halves[row] = _WHOLE_YEAR * ((job[row] == EMPLOYED) & (stored(weight, row) > 0))
-            if len(shock):
-                move_by_normals(ids[start:stop], shock[start:stop], persistence, deviation, shock_key)
             for row in rows:
                 wage[row] = pay * exp(shock[row]) if len(shock) else pay
             for row in rows if len(level) else none:

@@ -1,10 +1,11 @@
 """Moves between kinds of work, as a Markov chain."""
 
 from collections.abc import Mapping
+from functools import partial
 
 import numpy as np
 
-from viager.arrays import Floats
+from viager.arrays import ALL, Floats, Rows
 from viager.core.columns import Column
 from viager.core.draws import uniforms
 from viager.core.people import People
@@ -57,7 +58,7 @@ class Statuses(Process):
         if (limits := self._limits(people)).any():
             self._move(people, limits)
         if block.phase in WORKING_LIFE and (people.rates(self._pay) != 1).any():
-            people.store("status_pay", self.pay(people))
+            people.store("status_pay", partial(self.pay, people))
 
     def _limits(self, people: People) -> Floats:
         """By [segment, status, status moved to]: the chance of moving to that status or to one listed before it."""
@@ -78,8 +79,8 @@ class Statuses(Process):
         rows, draws = rows[moving], draws[moving]
         status[rows] = (draws[:, None] >= limits[block.segment_of(rows), status[rows]]).sum(axis=1)
 
-    def pay(self, people: People) -> Floats:
-        return people.block.look_up(people.rates_by_sex(self._pay), people.read("status"))
+    def pay(self, people: People, rows: Rows = ALL) -> Floats:
+        return people.block.look_up(people.rates_by_sex(self._pay), people.read("status", rows), rows)
 
     def close(self, people: People) -> None:
         block = people.block

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from viager.actuarial.lexis import AGES
-from viager.arrays import Flags, Floats, Integers, Rows
+from viager.arrays import ALL, Flags, Floats, Integers, Rows
 from viager.core.block import Block
 from viager.core.columns import Column
 from viager.core.draws import normals, stream, uniforms
@@ -134,7 +134,7 @@ class Work(Process):
             overwrite(rates[:, RATES.index("participation")], people.at_age(aligned))
         shock, level = (block.columns.get(name, _NONE) for name in ("wage_shock", "wage_level"))
         if block.has("status_pay"):
-            level = people.read("wage_level") * people.read("status_pay")
+            level = people.read("wage_level") * people.stored("status_pay")(ALL)  # to read it would keep it
         return work_a_year(
             block.bounds,
             block.ids,

@@ -4,13 +4,12 @@ import ast
 import math
 import operator
 import re
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 import polars as pl
 
-from viager.arrays import Floats
 from viager.errors import InputError
 from viager.results.figures import Figure
 from viager.results.views import Tables
@@ -87,19 +86,18 @@ class Formula:
         """That of its statistics of people, if it has any: half of the sample strays from the whole by as much."""
         if not any(term.is_of_people for term in self.terms):
             return None
-        by_term = [
-            term.values_under(own, _weights_of_halves(own)) if term.is_of_people else [term.value_of(own)] * HALF_SAMPLES
-            for term, own in zip(self.terms, rows, strict=True)
-        ]
+        by_term = [_over_halves(term, own) for term, own in zip(self.terms, rows, strict=True)]
         values = np.array([self._combined(half) for half in zip(*by_term, strict=True)], dtype=float)
         # A half in which nobody is left says that there are too few people to tell.
         return float(values.std(ddof=1)) if np.isfinite(values).all() else math.inf
 
 
-def _weights_of_halves(rows: pl.DataFrame) -> Iterator[Floats]:
+def _over_halves(term: Figure, rows: pl.DataFrame) -> list[float | None]:
     """Each bit of a hash of the id draws one half, which is thus the same for every term and year."""
+    if not term.is_of_people:
+        return [term.value_of(rows)] * HALF_SAMPLES
     hashes, weights = rows["id"].hash().to_numpy(), rows["weight"].to_numpy()
-    return (weights * 2 * (hashes >> bit & 1) for bit in range(HALF_SAMPLES))
+    return term.values_under(rows, (weights * 2 * (hashes >> bit & 1) for bit in range(HALF_SAMPLES)))
 
 
 def _unwrapped(piece: str) -> tuple[str, str, str]:

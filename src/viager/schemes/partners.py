@@ -89,7 +89,13 @@ def _of_survivors(keys: Survivor, held: Holdings, rows: Integers) -> Floats:
         earliness = np.clip((full_age - since) / np.maximum(full_age - begins, 1e-9), 0, 1)
         reduced = held.pension(rows, "partner_full_pension") * (1 - people.dated(keys.cut, rows) * earliness)
         base, begins = np.minimum(base, reduced), np.where(since > 0, since, np.inf)
-    benefit = base * (keys.rate.at(people.year) * np.clip(people.exact_age(rows) + 1 - begins, 0, 1))
+
+    def time_of_age() -> Floats:
+        return np.asarray(np.clip(people.exact_age(rows) + 1 - begins, 0, 1))
+
+    # `rows` are the same array for all the schemes that they concern, and it is kept for the whole turn.
+    time = people.once(("survivors of age", id(rows), begins), time_of_age) if np.ndim(begins) == 0 else time_of_age()
+    benefit = base * (keys.rate.at(people.year) * time)
     if keys.offset:
         benefit = np.maximum(benefit - keys.offset * held.pension(rows) * (1 - people.read("active", rows)), 0)
     return np.asarray(benefit)

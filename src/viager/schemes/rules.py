@@ -1,8 +1,9 @@
 """The two base classes that every rule extends, the built-in ones included."""
 
+from collections.abc import Callable
 from typing import ClassVar
 
-from viager.arrays import Floats
+from viager.arrays import Flags, Floats
 from viager.config.economy import Index
 from viager.config.keys import Keys
 from viager.config.schemes import Scheme as SchemeKeys
@@ -101,6 +102,10 @@ class Accrual(Keys):
     def most_best_years(self) -> int:
         """How many years it keeps in order through `best_years.py`."""
         return 0
+
+    def may_be_owed(self, held: Callable[[str], Floats]) -> Flags | None:
+        """False for those whose claim would come to 0 whatever its date, or None. `held` reads a column of theirs."""
+        return None
 
 
 class Steering(Keys):

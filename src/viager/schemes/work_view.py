@@ -1,6 +1,5 @@
 """What an accrual is shown of a year's work."""
 
-import math
 from typing import Any
 
 import numpy as np
@@ -8,7 +7,7 @@ import numpy as np
 from viager.arrays import NOBODY, Array, Flags, Floats, Integers, Rows
 from viager.core.ids import sex_of
 from viager.core.people import People, read_only
-from viager.kernels.insurance import insure
+from viager.kernels.insurance import insure, quarters_earned
 from viager.kernels.money import buy_at_least, capped_earnings
 from viager.kernels.packed import Amounts, stored_rows
 from viager.kernels.rows import choose, only_where
@@ -17,8 +16,6 @@ from viager.schemes.contributions import Contributions
 from viager.schemes.law import Law
 from viager.schemes.views import View, lazy
 from viager.schemes.working_time import WorkingTime
-
-_NOT_KEPT = np.empty(0)
 
 
 class Work(View):
@@ -170,18 +167,27 @@ class Work(View):
 
     # What follows, up to `assets`, is for built-in accruals.
 
-    def insure(self, price: float | None, whole_only: bool, *columns: Floats | None) -> Flags:
-        """Adds to the `years`, `covered_years` and `paid_years` that are given. Returns who has paid for some time.
+    def paid_time(self, price: float | None, whole_only: bool) -> Amounts:
+        """The time worked or, with a `price`, a quarter for each such amount earned.
 
-        With a `price`, each such amount earns a quarter. With `whole_only`, the quarter of the claim is left out.
+        With `whole_only`, the quarter of the claim is left out.
         """
-        credited = self._time.credited()
-        times = self._time.worked(), 0.0 if credited is None else credited, self._active
-        years, covered_years, paid_years = (_NOT_KEPT if column is None else column for column in columns)
-        covered = 1.0 if covered_years is _NOT_KEPT else self.is_covered
-        rule = math.nan if price is None else price, whole_only
-        wage = self._people.read("wage")
-        return insure(self._block.bounds, wage, *times, *rule, covered, years, covered_years, paid_years)
+        worked, people = self._time.worked(), self._people
+        if price is None:
+            return worked
+        return people.once(
+            ("quarters earned", price, whole_only, self._WHOLE_YEAR, self._law.design.draws_down),
+            lambda: quarters_earned(self._block.bounds, people.read("wage"), worked, self._active, price, whole_only),
+        )
+
+    def insure(
+        self, paid: Amounts, years: Floats | None, covered_years: Floats | None, paid_years: Floats | None
+    ) -> None:
+        """Adds the time that is `paid` for, and that which is credited, to the columns that are given."""
+        credited, covered = self._time.credited(), 1.0 if covered_years is None else self.is_covered
+        insure(
+            self._block.bounds, paid, 0.0 if credited is None else credited, covered, years, covered_years, paid_years
+        )
 
     def earnings_in_units(self, index: Floats | float, has_paid: Flags | None = None) -> Floats:
         """`earnings` over `index`. With `has_paid`, they are 0 for the others, unless they are credited a wage."""

@@ -1,6 +1,7 @@
 """Annuities: a share of a reference wage, by years insured and by the age of the claim."""
 
 import math
+from collections.abc import Callable
 from functools import cached_property, partial
 from typing import Any
 
@@ -11,6 +12,7 @@ from viager.config.accruals import AnnuitiesKeys, Minimum
 from viager.config.schedule import Schedule
 from viager.config.schemes import Scheme
 from viager.kernels.money import SLACK
+from viager.kernels.packed import Amounts, stored_rows
 from viager.kernels.rows import add_product
 from viager.schemes.accruals.claim_age import ClaimAge, round_down
 from viager.schemes.accruals.formula import best_years_so_far, price_indexed, qualifying_years_so_far
@@ -52,14 +54,14 @@ class Annuities(AnnuitiesKeys, ClaimAge, Accrual):
             self._insure(rights, work)
             return
         paid_years = rights["paid_years"] if self.minimum is not None and self.minimum.raised is not None else None
-        has_paid, births = self._insure(rights, work, rights["covered_years"], paid_years)
+        paid, births = self._insure(rights, work, rights["covered_years"], paid_years)
         if len(births.rows) and (for_each_child := self.child_years_covered or self.child_years) is not None:
             years = births.of(work.value(for_each_child)) * births.children
             rights["covered_years"][births.rows] += years * births.of(work.is_covered)
         if self.reference != "last" and (self.first_wage_year is None or work.year >= self.first_wage_year):
-            self._count_wage(rights, work, has_paid)
+            self._count_wage(rights, work, paid)
 
-    def _count_wage(self, rights: Rights, work: Work, has_paid: Flags) -> None:
+    def _count_wage(self, rights: Rights, work: Work, paid: Amounts) -> None:
         index = self._wage_index(work)
         if self.reference == "last_earned":
             rows = work.workers()
@@ -70,7 +72,7 @@ class Annuities(AnnuitiesKeys, ClaimAge, Accrual):
         else:
             # A year that earns no quarter would only lower the mean.
             needs_a_quarter = self.quarter_wage is not None and not self.count_empty_years
-            earnings = work.earnings_in_units(index, has_paid if needs_a_quarter else None)
+            earnings = work.earnings_in_units(index, stored_rows(paid) > 0 if needs_a_quarter else None)
             offer_a_year(rights, self.most_best_years(), earnings)
 
     def _wage_index(self, people: View, years_back: int = 0) -> Any:
@@ -182,6 +184,9 @@ class Annuities(AnnuitiesKeys, ClaimAge, Accrual):
         paid = rights["paid_years"]
         share = np.minimum(paid / full_years, 1) * (paid >= claim.value(minimum.raised_after) - SLACK)
         return np.asarray(floor + max(claim.amount(minimum.raised) - amount, 0) * share)
+
+    def may_be_owed(self, held: Callable[[str], Floats]) -> Flags | None:
+        return (held("covered_years") != 0) | (held("paid_years") != 0) if self.pro_rata else None
 
     def project(self, rights: Rights, factor: Floats) -> None:
         """The reference wage stays. With `elapsed`, the career is judged as it stands."""

@@ -5,13 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from viager.arrays import FEMALE, Flags, Floats
+from viager.arrays import FEMALE, Floats
 from viager.config.claim_age import ClaimAgeKeys, OtherBonus
 from viager.config.keys import MAX_AGE, for_each_sex
 from viager.config.schedule import Schedule
 from viager.kernels.bonus import best_rate_each_quarter
 from viager.kernels.insurance import age_when_made_up
 from viager.kernels.money import SLACK
+from viager.kernels.packed import Amounts
 from viager.schemes.accruals.children import NO_BIRTHS, Births, count_new_children
 from viager.schemes.holdings import Rights
 from viager.schemes.views import Claim, View
@@ -27,13 +28,14 @@ class ClaimAge(ClaimAgeKeys):
 
     def _insure(
         self, rights: Rights, work: Work, covered_years: Floats | None = None, paid_years: Floats | None = None
-    ) -> tuple[Flags, Births]:
-        """Counts a year, also in the columns given. Returns who was insured by earnings, and the new mothers."""
+    ) -> tuple[Amounts, Births]:
+        """Counts a year, also in the columns given. Returns the time that earnings paid for, and the new mothers."""
         years = rights["years"] if self.counts_years_insured else None
         price = None if self.quarter_wage is None else work.amount(self.quarter_wage)
-        has_paid = work.insure(price, self.counted_in == "quarters", years, covered_years, paid_years)
+        paid = work.paid_time(price, self.counted_in == "quarters")
+        work.insure(paid, years, covered_years, paid_years)
         if self.child_years is None:
-            return has_paid, NO_BIRTHS
+            return paid, NO_BIRTHS
         births = count_new_children(rights["children"], work)
         if years is not None and len(births.rows):
             for_each = births.of(work.value(self.child_years))
@@ -41,7 +43,7 @@ class ClaimAge(ClaimAgeKeys):
                 elsewhere = births.of(work.value(self.child_years_elsewhere))
                 for_each = np.where(births.of(work.is_covered), for_each, elsewhere)
             years[births.rows] += for_each * births.children
-        return has_paid, births
+        return paid, births
 
     def _own(self, name: str, people: View, usual: Schedule) -> Any:
         """`usual`, but for those whose status has its own value of the key `name`."""

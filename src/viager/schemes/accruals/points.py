@@ -1,8 +1,10 @@
 """Points."""
 
+from collections.abc import Callable
+
 import numpy as np
 
-from viager.arrays import Floats
+from viager.arrays import Flags, Floats
 from viager.config.accruals import PointsKeys, TopUp
 from viager.config.economy import Index
 from viager.config.schemes import Scheme
@@ -70,6 +72,9 @@ class Points(PointsKeys, ClaimAge, Accrual):
             points = points + further
         cut, bonus = self._cut_and_bonus(rights, claim)
         return points * value * (1 - cut + bonus)
+
+    def may_be_owed(self, held: Callable[[str], Floats]) -> Flags | None:
+        return None if self.top_up else held("points") != 0
 
     def project(self, rights: Rights, factor: Floats) -> None:
         rights["points"] *= factor
