@@ -13,6 +13,8 @@ import tempfile
 from pathlib import Path
 from typing import NamedTuple
 
+from peak import PeakOfChildren
+
 ROOT = Path(__file__).parent.parent
 STEP_THE_REFERENCE = """
 model = viager.PensionModel("benchmark", overrides={"run.agents": 10_000_000, "run.years": 8}, threads=2)
@@ -36,10 +38,10 @@ subprocess.run([sys.executable, "-m", "viager", "run", "--quiet", "--threads", "
 seconds = time.perf_counter() - started
 """
 PROGRAM = """
-import resource, statistics, subprocess, sys, time, viager
+import statistics, subprocess, sys, time, viager
 stylised = %r
 %s
-print(seconds, max(resource.getrusage(who).ru_maxrss for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN)))
+print(seconds)
 """
 WORK = {
     "A year of the reference workload, 10 million agents": STEP_THE_REFERENCE,
@@ -56,10 +58,10 @@ class Cost(NamedTuple):
 
 def cost_of(work: str, source: Path) -> Cost:
     stylised = "stylised/france" if (source.parent / "configs" / "stylised").is_dir() else "france"  # its first name
-    with tempfile.TemporaryDirectory() as folder:
+    with tempfile.TemporaryDirectory() as folder, PeakOfChildren() as peak:
         command, environment = [sys.executable, "-c", PROGRAM % (stylised, work)], {"PYTHONPATH": str(source)}
-        seconds, peak = subprocess.check_output(command, cwd=folder, env=os.environ | environment, text=True).split()
-    return Cost(float(seconds), float(peak) / (1e9 if sys.platform == "darwin" else 1e9 / 1024))
+        seconds = subprocess.check_output(command, cwd=folder, env=os.environ | environment, text=True)
+    return Cost(float(seconds), peak.gigabytes)
 
 
 def unpack(commit: str, folder: Path) -> Path:

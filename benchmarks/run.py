@@ -1,6 +1,6 @@
 """`make bench`: viager beside its peers, in one run, and then its scaling, memory and start-up.
 
-Writes outputs/bench/results.parquet and chart.png. Name parts to run only those; `whole-france` runs only if named.
+Writes outputs/bench/results.parquet and chart.png. Name parts to run only those.
 """
 
 import importlib
@@ -17,9 +17,11 @@ from typing import Any
 import numpy as np
 import polars as pl
 from chart import draw
+from peak import PeakOfChildren
 
 import viager
-from viager.running.bench import in_new_process, peak_bytes, speed
+from viager.checks.verdict import verdict
+from viager.running.bench import in_new_process, speed
 
 HERE = Path(__file__).parent
 OUT = HERE.parent / "outputs" / "bench"
@@ -118,32 +120,34 @@ def commands() -> Iterator[Row]:
         yield "command", f"viager {words}", None, statistics.median(seconds), "seconds"
 
 
-def run_country(name: str, agents: int) -> tuple[dict[str, Any], float, int]:
+def run_country(name: str, agents: int) -> tuple[dict[str, Any], float]:
     started = time.perf_counter()
-    manifest = viager.run(viager.load(name, overrides={"run.agents": agents}), threads=2).manifest
-    return manifest, time.perf_counter() - started, peak_bytes()
+    result = viager.run(viager.load(name, overrides={"run.agents": agents}), threads=2)
+    return result.manifest | {"verdict": verdict(result)}, time.perf_counter() - started
 
 
 def stages(name: str, *sizes: int) -> Iterator[Row]:
     """Two sizes show what each further agent costs."""
     for agents in sizes:
-        manifest, seconds, peak = in_new_process(run_country, name, agents)
+        with PeakOfChildren() as peak:
+            manifest, seconds = in_new_process(run_country, name, agents)
+        print(manifest["verdict"])
         timed = manifest["stage_seconds"]
         for stage, spent in {**timed, "the rest": seconds - sum(timed.values()), "in all": seconds}.items():
             yield name, stage, agents, spent, "seconds"
-        yield name, "peak memory", agents, peak / 1e9, "GB"
+        yield name, "peak memory", agents, peak.gigabytes, "GB"
 
 
 def main(chosen: list[str]) -> None:
     parts = {"agreement": agreement, "peers": peers, "scaling": scaling, "commands": commands}
     parts["france"] = lambda: stages("france", 1_000_000, 3_000_000)
-    extra = {"whole-france": lambda: stages("stylised/france", 68_000_000)}
-    if unknown := set(chosen) - parts.keys() - extra.keys():
-        sys.exit(f"There is no part {unknown.pop()}: choose among {', '.join(parts | extra)}")
+    parts["whole-france"] = lambda: stages("france", 68_000_000)
+    if unknown := set(chosen) - parts.keys():
+        sys.exit(f"There is no part {unknown.pop()}: choose among {', '.join(parts)}")
     print(f"{platform.platform()}, Python {platform.python_version()}")
     rows = []
     for part in chosen or parts:
-        for row in (parts | extra)[part]():
+        for row in parts[part]():
             measure, subject, agents, value, unit = row
             print(f"{measure:<26}{subject:<26}{f'{agents:,}' if agents else '':>12}{value:>10.4g} {unit}", flush=True)
             rows.append(row)
