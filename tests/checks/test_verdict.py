@@ -54,9 +54,12 @@ def test_without_a_sample_the_audit_covers_nothing():
     assert "raise run.sample" in result.verdict
 
 
-@pytest.mark.parametrize(("part", "method"), [("twin_of", "twin"), ("audit", "audit"), ("published_rows", "published")])
+@pytest.mark.parametrize(
+    ("part", "method"),
+    [("comparisons.project", "twin"), ("check.audit", "audit"), ("check.published_rows", "published")],
+)
 def test_a_crash_in_a_check_is_an_error_and_fails(part, method, monkeypatch):
-    monkeypatch.setattr(check, part, lambda *_: 1 / 0)
+    monkeypatch.setattr(f"viager.checks.{part}", lambda *_: 1 / 0)
     result = viager.check(small(TINY))
     assert result.checks.filter(status="error")["method"].to_list() == [method]
     assert not result.passed

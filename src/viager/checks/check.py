@@ -11,7 +11,7 @@ import numpy as np
 import polars as pl
 
 from viager.arrays import Floats
-from viager.checks.audit.audit import audit
+from viager.checks.audit.audit import Audit, audit
 from viager.checks.audit.findings import Finding
 from viager.checks.comparisons import EXACT, Comparison, compare, twin_of
 from viager.checks.published import ERROR, FAIL, NOT_COVERED, PASS, PUBLISHED, published_rows
@@ -33,17 +33,26 @@ Chosen = tuple[str, int | None, Comparison, int]
 
 
 @contextmanager
-def twin_under_way(result: Result) -> Iterator[Callable[[], Projection]]:
-    """Gives a function that waits for the twin, which is meanwhile worked out on another thread if the run had one."""
-    work_out = partial(twin_of, Result(result.config, {"years": result.years.clone()}, {}))
-    if result.manifest.get("threads", 1) == 1:
-        yield work_out
+def audit_under_way(result: Result, thorough: bool) -> Iterator[Callable[[], Audit]]:
+    """Gives a function that waits for the audit, which meanwhile goes on in another thread if the run had one.
+
+    A thorough audit is too long to start there, where Ctrl-C could not stop it.
+    """
+    if thorough or result.manifest.get("threads", 1) == 1:
+        yield partial(audit, result, thorough)
         return
-    with ThreadPoolExecutor(1, "viager twin") as pool:
-        yield pool.submit(work_out).result
+    # Polars does not let two threads borrow one frame. A clone shares its columns.
+    lent = Result(result.config, {name: table.clone() for name, table in result.tables.items()}, result.manifest)
+    with ThreadPoolExecutor(1, "viager audit") as pool:
+        yield pool.submit(audit, lent).result
 
 
-def add_checks(result: Result, twin: Callable[[], Projection] | None = None, thorough: bool = False) -> None:
+def add_checks(
+    result: Result,
+    twin: Callable[[], Projection] | None = None,
+    thorough: bool = False,
+    audited: Callable[[], Audit] | None = None,
+) -> None:
     """Adds the tables `twin` and `checks`, and `checked_share` to `summary`.
 
     Runs that differ only in people's draws can share a `twin`. A `thorough` audit takes many more lives.
@@ -52,7 +61,7 @@ def add_checks(result: Result, twin: Callable[[], Projection] | None = None, tho
     figures = sum(len(cited.by_year) or 1 for cited in result.config.published if not cited.strict)
     of_audit: list[Row] = []
     with _crash_as_error(of_audit, AUDIT, "the audit"):  # first, since the twin may be under way
-        done = audit(result, thorough)
+        done = audited() if audited else audit(result, thorough)
         of_audit += [*map(_of_audit, done.findings.in_order()), *_not_covered(AUDIT, done.findings.not_covered)]
         result.manifest["audited_lives"] = done.lives
     rows: list[Row] = []

@@ -8,7 +8,8 @@ import polars as pl
 from viager.arrays import Flags, Floats
 from viager.checks.twin import Paths, Projection, project
 from viager.checks.twin.grid import over
-from viager.config.tables import read_tables
+from viager.config.schema import Config
+from viager.config.tables import Tables, read_tables
 from viager.economy.outlook import Outlook
 from viager.results.result import Result
 
@@ -56,8 +57,15 @@ def standard_error(twin: Floats) -> Floats:
 
 
 def twin_of(result: Result) -> Projection:
-    config = result.config
-    tables = read_tables(config)
+    return twin_for(result.config, read_tables(result.config), has_moved_the_age(result))
+
+
+def has_moved_the_age(result: Result) -> bool:
+    """It is all that the twin is told of the run."""
+    return bool((result.years["retirement_delay"] != 0).any())
+
+
+def twin_for(config: Config, tables: Tables, age_moved: bool) -> Projection:
     outlook = Outlook(config, tables)
     paths = Paths(
         outlook.years,
@@ -68,7 +76,7 @@ def twin_of(result: Result) -> Projection:
         tables.base_year,
     )
     with np.errstate(all="ignore"):
-        return project(config, tables, paths, age_moved=bool((result.years["retirement_delay"] != 0).any()))
+        return project(config, tables, paths, age_moved)
 
 
 def compare(result: Result, projection: Projection) -> dict[str, Comparison]:

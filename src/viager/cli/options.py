@@ -18,7 +18,7 @@ Settings = Annotated[
 ]
 Threads = Annotated[
     int | None,
-    typer.Option(min=1, max=256, metavar="N", help="Threads. They never change a result. Default: the cores, up to 8."),
+    typer.Option(min=1, max=256, metavar="N", help="Cores to use. It never changes a result. Default: all, up to 8."),
 ]
 Quiet = Annotated[bool, typer.Option("--quiet", help="Print only warnings and errors.")]
 Force = Annotated[bool, typer.Option("--force", help="Replace an earlier or interrupted result in that folder.")]

@@ -11,6 +11,7 @@ import numpy as np
 from viager.arrays import ALL, Array, Flags, Floats, Integers, Rows, pick
 from viager.core.columns import Declared
 from viager.core.ids import birth_year_of, first_ids, origin_at, origin_of
+from viager.core.stowage import Columns, StowedColumns, rows_of
 from viager.kernels.packed import Amounts, packed_if_even, scale_at, stored_rows, unpack
 from viager.kernels.rows import add_at, look_up_by_segment
 from viager.kernels.search import find_sorted
@@ -49,7 +50,7 @@ class Block:
     """
 
     def __init__(
-        self, ids: Integers, weight: Amounts, groups: int, birthday: float, columns: dict[str, Array], phase: int = 0
+        self, ids: Integers, weight: Amounts, groups: int, birthday: float, columns: Columns, phase: int = 0
     ) -> None:
         self.weight, self.groups, self.cells, self.birthday, self.phase = weight, groups, 2 * groups, birthday, phase
         self.columns = columns
@@ -80,7 +81,7 @@ class Block:
     def read(self, name: str, declared: Declared, rows: Rows = ALL) -> Array:
         """A plain array, which may be the column itself."""
         if name in self.columns:
-            return pick(self.columns[name], rows)
+            return rows_of(self.columns, name, rows)
         size, stored = self.size if isinstance(rows, slice) else len(rows), self.passing.get(name)
         if stored is None:
             return declared[name].filled(size)
@@ -90,16 +91,14 @@ class Block:
             return self.unpacked(self.amounts(name, declared) if isinstance(rows, slice) else stored(rows))
         return np.full(size, stored) if isinstance(stored, float) else self.unpacked(stored, rows)
 
-    def sum_of(self, names: Sequence[str], declared: Declared, rows: Rows = ALL) -> Floats:
-        """Of some columns of money."""
-        total = np.zeros(self.size if isinstance(rows, slice) else len(rows))
+    def add_up(self, names: Sequence[str], declared: Declared, rows: Rows, total: Floats) -> None:
+        """Adds some columns of money to `total`."""
         for name in names:
             stored = self.passing.get(name)
             if isinstance(stored, Marked) and stored.values is not None and isinstance(rows, slice):
                 add_at(total, stored.rows, stored.values)
             else:
                 total += self.read(name, declared, rows)
-        return total
 
     def amounts(self, name: str, declared: Declared) -> Amounts:
         """A whole column, which is packed if it was stored so."""
@@ -230,12 +229,19 @@ class Block:
     def draft(self) -> "Block":
         """A block that shares this one's arrays, and whose columns can be replaced without changing this one."""
         draft = copy.copy(self)
-        draft.columns, draft.passing = dict(self.columns), dict(self.passing)
+        draft.columns, draft.passing = copy.copy(self.columns), dict(self.passing)
         return draft
 
     def move_to_phase(self, phase: int, declared: Declared) -> None:
-        dropped = {name for name in self.columns if name in declared and declared[name].is_dropped_in(phase)}
-        self.phase, self.columns = phase, {name: self.columns[name] for name in self.columns if name not in dropped}
+        self.phase, self.columns = phase, copy.copy(self.columns)
+        for name in [name for name in self.columns if name in declared and declared[name].is_dropped_in(phase)]:
+            del self.columns[name]
+
+    def stow(self) -> None:
+        """Makes its columns small, until they are next asked for. Nobody may still hold one to write to it."""
+        if not isinstance(self.columns, StowedColumns):
+            self.columns = StowedColumns(self.columns)
+        self.columns.stow()
 
     def pack_weight(self) -> None:
         self.weight = packed_if_even(self.bounds, self.weights())

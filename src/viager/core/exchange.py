@@ -1,7 +1,7 @@
 """All that crosses from one block to another: totals, messages to people, and pages for the model to read."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -108,12 +108,22 @@ def locate(blocks: Sequence[Block], ids: Integers) -> Iterator[tuple[Block, Inte
                 yield block, order[first:stop][found], rows
 
 
-def deliver(outboxes: Sequence[Outbox], blocks: Sequence[Block], declared: Declared) -> None:
-    """Where two messages set the same person's column, the later has the last word."""
-    last_ids, addresses = None, []
+def deliver(
+    outboxes: Sequence[Outbox],
+    blocks: Sequence[Block],
+    declared: Declared,
+    afterwards: Callable[[Block], object] = lambda block: None,
+) -> None:
+    """Empties the outboxes, block by block. Where two messages set one person's column, the later has the last word."""
+    last_ids, addresses, by_block = None, [], defaultdict(list)
     for outbox in outboxes:
         for message in outbox.messages:
             if last_ids is None or not np.array_equal(message.ids, last_ids):  # several often go to the same people
                 last_ids, addresses = message.ids, list(locate(blocks, message.ids))
             for block, places, rows in addresses:
-                block.writable(message.column, declared)[rows] = message.values[places]
+                by_block[block].append((message, places, rows))
+        outbox.messages = []
+    for block, received in by_block.items():
+        for message, places, rows in received:
+            block.writable(message.column, declared)[rows] = message.values.take(places)
+        afterwards(block)

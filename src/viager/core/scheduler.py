@@ -17,6 +17,7 @@ SMALLEST_SHARED = 25_000
 """Below this mean size of block, threads spend more time waiting for the interpreter than they save."""
 Outcome = TypeVar("Outcome")
 Stage = Callable[[Block, Year], Outbox]
+Round = tuple[Stage, Year]
 
 
 def usable_cores() -> int:

@@ -4,7 +4,7 @@ A copy of each block lives on, with its own draws and without deaths, until ever
 `accrue` and `claim` then say what is owed, so nothing here knows one accrual from another.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 
@@ -24,7 +24,7 @@ from viager.engine.state import State
 from viager.processes.claiming import Claiming
 from viager.processes.phases import Phase
 from viager.schemes.closed import DRIFT, UNCERTAIN_INDICES, ClosedScheme, chain_of
-from viager.schemes.entitlement import first_pension
+from viager.schemes.entitlement import among_holders, first_pension
 from viager.schemes.holdings import Holdings
 from viager.schemes.scheme import Scheme
 from viager.schemes.views import Claim
@@ -43,7 +43,7 @@ def project_rights(state: State, scheduler: Scheduler, blocks: Sequence[Block], 
     blocks = [block for block in blocks if block.phase == Phase.CAREER]
     stage = partial(_project, [ClosedScheme(scheme) for scheme in state.schemes], state.setup.life.careers)
     shards = [state.peers.shard_of_block(block) for block in blocks]
-    _, pages = state.gather(shards, scheduler.activate(stage, blocks, year))
+    _, pages = state.gather(shards, scheduler.activate(state.stowing_after(stage), blocks, year))
     state.record.pages["accrued"][year.number] = pages.get("accrued", _EMPTY)
 
 
@@ -102,39 +102,48 @@ def _close_a_year(closed: ClosedScheme, place: int, today: People, ahead: People
         return _EMPTY
     size = (len(block.bounds) - 1) * classes
     sums, paying = dict.fromkeys(_SUMS, np.zeros(size)), now.law.paying(block).repeat(classes)
-
-    def total(values: Floats, rows: Rows) -> Floats:
-        if classes == 1:
-            return block.total(values, rows)
-        kinds = block.segment_of(rows) * classes + ahead.read("income_class", rows)
-        return np.asarray(np.bincount(kinds, block.weights(rows) * values, size), dtype=float)
-
     rows = claiming[ahead.read("active", claiming) > 0] if ahead.year == today.year else claiming  # or else in payment
-    if len(rows):
-        ages, last_wages = ahead.read("claim_age", rows), ahead.read("last_wage", rows)
-        rows_today, rights = (
-            ahead.once("rows today", lambda: today.block.find(block.ids[rows])[1]),
-            held.rights.take(rows),
-        )
-
-        def pensions(scheme: Scheme, who: People = ahead, own: Integers = rows, wages: Floats = last_wages) -> Floats:
-            own_copy = rights if scheme.accrual.mixes_cohorts else rights.take(ALL)  # a user's accrual may change it
-            return first_pension(scheme.accrual, scheme.law, own_copy, Claim(scheme.law, who, own, ages, wages))
-
-        pension = pensions(then)
-        sums["pension"] = paying * total(pension, rows)
-        sums["paid_in_claim_year"] = paying * total(pension * (1 - ahead.read("active", rows)), rows)
-        sums["pension_today"] = paying * total(pensions(now, today, rows_today, today.read("wage", rows_today)), rows)
-        for index in UNCERTAIN_INDICES:
-            sums[index] = paying * total(pensions(closed.drifting(ahead.year, index)), rows)
+    if len(rows := among_holders(then.accrual, held, rows)):
+        total = _summing(ahead, rows, classes)
+        sums |= {name: paying * total(own) for name, own in _pensions(closed, held, today, rows).items()}
     if now.design.account:
         held.empty_accounts(claiming)
-        sums["account"] = total(held.account(), ALL)
+        sums["account"] = _summing(ahead, ALL, classes)(held.account())
     kept = np.flatnonzero((sums["pension"] > 0) | (sums["account"] > 0))
     keys = first_ids(block.birth_years, block.groups)[kept // classes], kept % classes, place, ahead.year
     forecasts = (np.full(len(kept), chain_of(then, index).level(ahead.year)) for index in UNCERTAIN_INDICES)
     values = *np.broadcast_arrays(*keys), *(values[kept] for values in sums.values()), *forecasts
     return dict(zip(_EMPTY, values, strict=True))
+
+
+def _summing(people: People, rows: Rows, classes: int) -> Callable[[Floats], Floats]:
+    """Gives the weighted sums of values for these rows, by segment and income class."""
+    block = people.block
+    if classes == 1:
+        return lambda values: block.total(values, rows)
+    kinds, weights = block.segment_of(rows) * classes + people.read("income_class", rows), block.weights(rows)
+    return lambda values: np.asarray(
+        np.bincount(kinds, weights * values, (len(block.bounds) - 1) * classes), dtype=float
+    )
+
+
+def _pensions(closed: ClosedScheme, held: Holdings, today: People, rows: Integers) -> dict[str, Floats]:
+    """For some who claim in a year of the copy: each one's part of the sums."""
+    ahead, rights = held.people, held.rights.take(rows)
+    ages, last_wages = ahead.read("claim_age", rows), ahead.read("last_wage", rows)
+
+    def under(scheme: Scheme, who: People = ahead, own: Integers = rows, wages: Floats = last_wages) -> Floats:
+        own_copy = rights if scheme.accrual.mixes_cohorts else rights.take(ALL)  # a user's accrual may change it
+        return first_pension(scheme.accrual, scheme.law, own_copy, Claim(scheme.law, who, own, ages, wages))
+
+    pension, rows_today = under(closed.in_year(ahead.year)), today.block.find(ahead.block.ids[rows])[1]
+    return {
+        "pension": pension,
+        "paid_in_claim_year": pension * (1 - ahead.read("active", rows)),
+        "pension_today": under(closed.in_year(closed.year), today, rows_today, today.read("wage", rows_today)),
+        **dict.fromkeys(UNCERTAIN_INDICES, pension),
+        **{index: under(closed.drifting(ahead.year, index)) for index in closed.uncertain_indices},
+    }
 
 
 def accrued_table(state: State) -> pl.DataFrame:

@@ -19,6 +19,7 @@ from viager.config.schema import Config
 from viager.core.block import Block
 from viager.core.draws import EDITION
 from viager.core.exchange import Sums
+from viager.core.stowage import bytes_of
 from viager.economy.indices import MEASURED, Chain
 from viager.engine.checkpoint_format_1 import Tree, migrate
 from viager.engine.model import BlockAgent, PensionModel
@@ -79,7 +80,7 @@ def _leaves(tree: Tree, *path: str | int) -> Iterator[Leaf]:
 
 def size_in_bytes(model: PensionModel) -> int:
     """Roughly."""
-    held = sum(16 * block.size + sum(column.nbytes for column in block.columns.values()) for block in model.blocks)
+    held = sum(16 * block.size + bytes_of(block.columns) for block in model.blocks)
     return (
         held
         + model.state.peers.bytes_elsewhere()
@@ -111,7 +112,8 @@ def save(model: PensionModel, folder: Path) -> None:
         yield from _leaves(_arrays(model))
         for place, block in enumerate(chain(model.blocks, state.peers.blocks_elsewhere())):
             described["blocks"].append({"phase": block.phase, "packed": isinstance(block.weight, tuple)})
-            yield from _leaves({"ids": block.ids, "weight": block.weights(), "columns": block.columns}, "blocks", place)
+            columns = dict(block.draft().columns)  # those of the block itself stay stowed, if they are
+            yield from _leaves({"ids": block.ids, "weight": block.weights(), "columns": columns}, "blocks", place)
         yield ("checksum",), np.array([zlib.crc32(_text(described))])
 
     draft, earlier = folder / "draft", sorted(folder.glob("checkpoint-*"))
@@ -226,9 +228,9 @@ def _restore_block(model: PensionModel, described: dict[str, Any], held: Tree) -
     if described["packed"]:  # it fixes the order of sums
         block.pack_weight()
     if peers.is_alone:
-        BlockAgent(model, block)
+        BlockAgent(model, model.state.put_away(block))
     else:
-        peers.hand_over(block)
+        peers.hand_over(model.state.put_away(block))
 
 
 def _tree(arrays: Iterable[tuple[str, Array]]) -> Tree:

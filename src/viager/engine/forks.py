@@ -3,28 +3,20 @@
 The copies follow this process as a cluster's workers follow its client, so the tables are the same without them.
 """
 
-import ctypes
-import multiprocessing
-import signal
-import sys
-import threading
 import traceback
-import warnings
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
+from functools import partial
 from multiprocessing.connection import Connection
 from typing import Any, NamedTuple
 
-from viager.config.accruals import OwnRule
-from viager.config.schema import Config
 from viager.core.scheduler import Scheduler
+from viager.engine.forking import forked, may_fork
 from viager.engine.model import PensionModel
 from viager.engine.orders import Follower, Leader, obey
 from viager.engine.peers import Part, Peers, Whole
 from viager.errors import ViagerError, WorkerError
-from viager.kernels.compiling import compiling_in_turn
-
-_PR_SET_PDEATHSIG = 1
+from viager.kernels.turns import compiling_in_turn
 
 
 class _Failure(NamedTuple):
@@ -36,7 +28,7 @@ def shared_among_forks(model: PensionModel) -> Iterator[None]:
     """Meanwhile the model holds only some shards. The others come back only if the population is to be saved."""
     alone, scheduler = model.state.peers, model.scheduler
     processes = min(scheduler.threads, alone.shards)
-    if processes < 2 or not alone.is_alone or not _may_fork(model.config):
+    if processes < 2 or not alone.is_alone or not may_fork(model.config):
         yield
         return
     shares = [range(place, alone.shards, processes) for place in range(processes)]
@@ -53,18 +45,6 @@ def shared_among_forks(model: PensionModel) -> Iterator[None]:
             scheduler.seconds, model.scheduler, model.state.peers = model.scheduler.seconds, scheduler, alone
 
 
-def _may_fork(config: Config) -> bool:
-    """A fork has none of the other threads, and would wait for ever on a lock that one of them held.
-
-    So no other thread may be at work, and no code of a user's may run, which could call a library that has threads.
-    """
-    rules = [rule for scheme in config.schemes.values() for rule in (scheme.accrual, scheme.steering)]
-    has_own_code = bool(config.processes) or any(isinstance(rule, OwnRule) for rule in rules)
-    working = [thread for thread in threading.enumerate() if not thread.daemon]
-    is_the_only_worker = working == [threading.current_thread()] and not multiprocessing.current_process().daemon
-    return sys.platform == "linux" and is_the_only_worker and not has_own_code
-
-
 def _take_part(model: PensionModel, peers: Peers, threads: int) -> None:
     model.state.peers, model.scheduler = peers, Scheduler(threads)
     model.hold([block for block in model.blocks if peers.shard_of_block(block) in peers.held])
@@ -77,25 +57,16 @@ class _Parent(Leader):
         super().__init__(shards)
         self.held, self._owes_an_answer = held, True
         self.followers: list[Connection] = []
-        self._processes: list[Any] = []
+        self._forks = ExitStack()
 
     def fork(self, model: PensionModel, held: range, threads: int) -> None:
-        ours, theirs = multiprocessing.Pipe()
-        process = multiprocessing.get_context("fork").Process(target=_follow, args=(model, held, threads, theirs))
-        with theirs, warnings.catch_warnings():
-            warnings.filterwarnings("ignore", ".*multi-threaded", DeprecationWarning)  # `_may_fork` has seen to it
-            process.start()
-        self.followers.append(ours)
-        self._processes.append(process)
+        self.followers.append(self._forks.enter_context(forked(partial(_follow, model, held, threads))))
 
     def __enter__(self) -> "_Parent":
         return self
 
     def __exit__(self, *_: object) -> None:
-        for process, line in zip(self._processes, self.followers, strict=True):
-            process.kill()
-            process.join()
-            line.close()
+        self._forks.close()
 
     def announce(self, method: str) -> None:
         self._settle()
@@ -147,10 +118,7 @@ def _hear(lines: Sequence[Connection]) -> list[Any]:
 
 
 def _follow(model: PensionModel, held: range, threads: int, line: Connection) -> None:
-    """The life of a fork. It ends with its parent, which needs it for a last checkpoint when both are told to stop."""
-    ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
-    for number in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(number, signal.SIG_IGN)
+    """The life of a fork."""
 
     def exchange(answer: Any) -> Any:
         line.send(answer)

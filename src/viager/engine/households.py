@@ -10,7 +10,7 @@ from viager.core.block import Block
 from viager.core.exchange import Outbox, Sums
 from viager.core.people import People
 from viager.core.process import Gathered, take_turns
-from viager.core.scheduler import Stage
+from viager.core.scheduler import Round, Stage
 from viager.core.year import Year
 from viager.economy.indices import Indices
 from viager.engine.record import Row
@@ -36,19 +36,18 @@ class HouseholdProcesses:
         # A user's process may read anyone's amounts when the year closes.
         self._for_the_record = frozenset(() if self.config.processes else owners)
 
-    def settle(self, activate: Callable[[Stage, Year], Gathered], year: Year, finish: Stage) -> Gathered:
+    def settle(self, activate: Callable[[list[Round]], list[Gathered]], year: Year, finish: Stage) -> Gathered:
         """The year of what it returns has the median living standard as a plan."""
-        rounds = []
-        for number in range(self.standards.rounds):
-            turns = (
-                ("share_incomes",) if number else ("choose_movers", "settle_money", "test_pensions", "share_incomes")
-            )
-            plans = {**year.plans, self.incomes.name: number, self.standards.name: number}
-            rounds.append(activate(partial(_round, turns, self._for_the_record), replace(year, plans=plans)))
+        rounds = activate([self._round(number, year) for number in range(self.standards.rounds)])
         plans = {**year.plans, self.standards.name: self.standards.median(rounds[-1])}
-        closed = activate(finish, replace(year, plans=plans))
+        [closed] = activate([(finish, replace(year, plans=plans))])
         sums = sum((each.sums for each in rounds), start=closed.sums)
         return replace(closed, sums=sums, pages={**rounds[0].pages, **closed.pages})
+
+    def _round(self, number: int, year: Year) -> Round:
+        first_turns = () if number else ("choose_movers", "settle_money", "test_pensions")
+        plans = {**year.plans, self.incomes.name: number, self.standards.name: number}
+        return partial(_take_round, (*first_turns, "share_incomes"), self._for_the_record), replace(year, plans=plans)
 
     def close(self, year: Year, sums: Sums) -> Row:
         """Holds what people receive to what is paid to them, and returns the year's figures that are not sums."""
@@ -70,7 +69,7 @@ class _OfTheSample:
         return self.values[self.rows.searchsorted(rows)]
 
 
-def _round(turns: Sequence[str], for_the_record: frozenset[str], block: Block, year: Year) -> Outbox:
+def _take_round(turns: Sequence[str], for_the_record: frozenset[str], block: Block, year: Year) -> Outbox:
     unread = {name: stored for name, stored in block.passing.items() if callable(stored)}
     outbox = take_turns(block, year, *turns)
     # What the schemes worked out for everyone can be worked out again, if anyone asks.

@@ -1,4 +1,4 @@
-"""Memory: a run that would not fit is refused before it starts."""
+"""Memory: a run that would not fit stows its columns, or is refused before it starts."""
 
 import ctypes
 import platform
@@ -19,14 +19,16 @@ _GIGABYTE = 2**30
 _M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3
 _HOUSEHOLD_BYTES = 60
 """For each agent: the incomes that wait for a partner's, and the messages that carry them."""
+_WAITING_BYTES = 30
+"""The same where shards take their turns."""
 
 
 def keep_freed_pages() -> None:
-    """glibc gives freed memory back at once, to be faulted in again by the next array. Dask's workers ask it to."""
+    """glibc gives freed memory back at once, to be faulted in again by the next block. Dask's workers ask it to."""
     if platform.libc_ver()[0] == "glibc":
         mallopt = ctypes.CDLL(None).mallopt
         mallopt(_M_MMAP_THRESHOLD, 2**24)
-        mallopt(_M_TRIM_THRESHOLD, 2**26)
+        mallopt(_M_TRIM_THRESHOLD, 2**30)
 
 
 def give_back_freed_pages() -> None:
@@ -58,36 +60,52 @@ def require_room_for_tables(config: Config) -> None:
         )
 
 
-def require_room_for_agents(config: Config, life: Life, schemes: Sequence[Scheme], share: float = 1) -> None:
-    """An estimate from the columns that each age holds, and from the most people that the run can come to.
+def must_stow(config: Config, life: Life, schemes: Sequence[Scheme], share: float = 1) -> bool:
+    """Whether this machine's `share` of the agents fits only with their columns stowed. If not even so, it is refused.
 
-    This machine holds that `share` of them.
+    It is an estimate from the columns that each age holds, and from the most people that the run can come to.
     """
-    everyone = (
-        17 + 9 * bool(config.couples) + 8 * sum(bool(scheme.keys.survivor or scheme.keys.spouse) for scheme in schemes)
-    )
-    worker = (
-        18
-        + 8 * bool(config.careers.permanent_deviation)
-        + 8 * sum(0.75 * len(scheme.design.columns) for scheme in schemes)
-    )
-    everyone += sum(
-        np.dtype(column.type).itemsize
-        for process in life.processes
-        for column in process.columns.values()
-        if process in life.own or (not isinstance(process, BUILT_IN) and column.kept != "year")
-    )
-    everyone += (_HOUSEHOLD_BYTES + 8 * len(schemes)) * bool(config.households)
-    retiree = 8 + 8 * len(schemes)
-    each = 1.1 * (everyone + 0.65 * worker + 0.35 * retiree + (32 + 16 * len(schemes)) * 3 * bool(config.risk))
-    each *= share * _greatest_growth(life, config.run.end)
-    if config.run.agents * each > available():
-        most = float(f"{0.9 * available() / each:.2g}")
+    agents_for_each = share * _greatest_growth(life, config.run.end)
+    plain, stowed = (_bytes_an_agent(config, life, schemes, own) * agents_for_each for own in (False, True))
+    if config.run.agents * stowed > available():
+        most = float(f"{0.9 * available() / stowed:.2g}")
         raise InputError(
             f"{config.place('run.agents')}: {config.run.agents:,} agents need about "
-            f"{config.run.agents * each / _GIGABYTE:,.1f} GB of memory over this run, and "
+            f"{config.run.agents * stowed / _GIGABYTE:,.1f} GB of memory over this run, and "
             f"{available() / _GIGABYTE:.1f} GB are free. Set it to at most {most:,.0f}, or share them with --cluster"
         )
+    return config.run.agents * plain > available()
+
+
+def _bytes_an_agent(config: Config, life: Life, schemes: Sequence[Scheme], stowed: bool) -> float:
+    """Once stowed, a scheme's columns take room only for its members, and for those who have earned something."""
+    everyone, worker, retiree = (
+        17.0 + 9 * bool(config.couples),
+        18.0 + 8 * bool(config.careers.permanent_deviation),
+        8.0,
+    )
+    for scheme in schemes:
+        members = _share_of_members(scheme) if stowed else 1.0
+        everyone += members * (2 if stowed else 8) * bool(scheme.keys.survivor or scheme.keys.spouse)
+        worker += members * (4.5 if stowed else 6) * len(scheme.design.columns)
+        retiree += members * 8
+    for process in life.processes:
+        is_own = process in life.own
+        kept = [own for own in process.columns.values() if is_own or own.kept != "year"]
+        if is_own or not isinstance(process, BUILT_IN):
+            everyone += sum(np.dtype(own.type).itemsize for own in kept) * (0.3 if stowed and not is_own else 1)
+    if config.households:
+        everyone += _WAITING_BYTES if stowed else _HOUSEHOLD_BYTES + 8 * len(schemes)
+    return 1.1 * (everyone + 0.65 * worker + 0.35 * retiree + (32 + 16 * len(schemes)) * 3 * bool(config.risk))
+
+
+def _share_of_members(scheme: Scheme) -> float:
+    """Among those who start work in the first year."""
+    world, names = scheme.design.world, scheme.keys.statuses
+    if names is None:
+        return 1.0
+    at_entry = world.config.run.start - world.lexis.first, world.lexis.adult_age + 1
+    return sum(float(world.lexis.by_sex(world.config.statuses[name].share)[at_entry].mean()) for name in names)
 
 
 def _greatest_growth(life: Life, end: int) -> float:

@@ -16,12 +16,12 @@ from viager.arrays import Integers
 from viager.config.loading import Overrides, as_config, changed
 from viager.config.schema import Config
 from viager.core.block import Block
-from viager.core.exchange import deliver
 from viager.core.process import Gathered
-from viager.core.scheduler import Scheduler, Stage
+from viager.core.scheduler import Round, Scheduler, Stage
 from viager.core.year import Year
 from viager.engine import life, memory
 from viager.engine.accrued import project_rights
+from viager.engine.activation import activate_in_rounds
 from viager.engine.close import close
 from viager.engine.initial_state import open_the_run
 from viager.engine.person import Person, find_person
@@ -129,11 +129,11 @@ class PensionModel(mesa.Model):
         state, start = self.state, self.config.run.start
         state.peers.announce("live_the_past")
         made_in, first = state.describe(start, past=True), state.setup.demography.first
-        jobs = [
-            partial(new_cohort, state.setup, made_in, age, first[age + 1], shard)
-            for age in reversed(range(AGES[-1] + 1))
-            for shard in state.peers.held
-        ]
+
+        def made(age: int, shard: int) -> list[Block]:
+            return list(map(state.put_away, new_cohort(state.setup, made_in, age, first[age + 1], shard)))
+
+        jobs = [partial(made, age, shard) for age in reversed(range(AGES[-1] + 1)) for shard in state.peers.held]
         self.hold([block for cohort in self.scheduler.share(jobs, self.config.run.agents) for block in cohort])
         while self.year < start:
             self._live_a_year()
@@ -176,7 +176,7 @@ class PensionModel(mesa.Model):
             if households is None:
                 settled = self._activate(life.settle, blocks, year)
             else:
-                settled = households.settle(lambda stage, told: self._activate(stage, blocks, told), year, life.finish)
+                settled = households.settle(partial(self._activate_in_rounds, blocks), year, life.finish)
         with timing("close"):
             state.record.add_people(year.number, settled.pages, year.columns)
             close(state, year, lived.sums + settled.sums, arrivals)
@@ -207,21 +207,21 @@ class PensionModel(mesa.Model):
         for block in blocks:
             if block.size:
                 by_shard[peers.shard_of_block(block)].append(block)
-        jobs = [partial(change, shard, own) for shard, own in by_shard.items()]
+
+        def regrouped(shard: int, own: list[Block]) -> list[Block]:
+            return list(map(self.state.put_away, change(shard, own)))
+
+        jobs = [partial(regrouped, shard, own) for shard, own in by_shard.items()]
         rows_in_a_cohort = sum(block.size for block in blocks) // len(AGES)
         self.hold([block for own in self.scheduler.share(jobs, rows_in_a_cohort) for block in own])
 
     def _activate(self, stage: Stage, blocks: Sequence[Block], year: Year, for_plans: bool = False) -> Gathered:
-        shard_of = self.state.peers.shard_of_block
-        shards = [shard_of(block) for block in blocks]
-        outboxes = self.scheduler.activate(stage, blocks, year)
-        deliveries, everyone = [], self.blocks
-        for shard in {shard for shard, outbox in zip(shards, outboxes, strict=True) if outbox.messages}:
-            senders = [outbox for own, outbox in zip(shards, outboxes, strict=True) if own == shard]
-            receivers = [block for block in everyone if block.size and shard_of(block) == shard]
-            deliveries.append(partial(deliver, senders, receivers, year.columns))
-        self.scheduler.share(deliveries, sum(len(message.ids) for outbox in outboxes for message in outbox.messages))
-        return Gathered(year, *self.state.gather(shards, outboxes, for_plans), self.state.warnings)
+        return self._activate_in_rounds(blocks, [(stage, year)], for_plans)[0]
+
+    def _activate_in_rounds(
+        self, blocks: Sequence[Block], rounds: Sequence[Round], for_plans: bool = False
+    ) -> list[Gathered]:
+        return activate_in_rounds(self.state, self.scheduler, blocks, self.blocks, rounds, for_plans)
 
     def ids(self) -> Integers:
         """The ids of the living."""

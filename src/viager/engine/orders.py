@@ -51,7 +51,7 @@ def obey(model: PensionModel, exchange: Exchange) -> NoReturn:
         "step": model.step,
         "count": lambda: len(model.blocks),
         "give": lambda place: model.blocks[place],
-        "take": lambda block: model.hold([*model.blocks, block]),
+        "take": lambda block: model.hold([*model.blocks, model.state.put_away(block)]),
         "weigh": lambda: checkpoint.size_in_bytes(model),
         "restore": lambda described, arrays: checkpoint.restore_state(model, described, arrays),
     }

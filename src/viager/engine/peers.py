@@ -18,7 +18,7 @@ from viager.core.block import Block
 from viager.core.ids import Number, rank_of
 
 FEWEST_FOR_TWO = 500_000
-MOST_IN_A_PAIR = 20_000_000
+MOST_IN_A_PAIR = 10_000_000
 Part = TypeVar("Part")
 Whole = TypeVar("Whole")
 

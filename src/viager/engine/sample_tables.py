@@ -91,7 +91,7 @@ def workings(state: State) -> pl.DataFrame:
 def given(state: State, sampled: pl.DataFrame) -> pl.DataFrame:
     table = _values(state, sorted(state.record.kinds("given:")), ":", ("source", "name")).drop_nans()
     # The rows of immigrants who died before their claim are absent too when it falls due.
-    retired = sampled.filter(pl.col("retired") > 0)["id"].unique().implode()
+    retired = sampled["id"].filter(sampled["retired"] > 0).unique().implode()
     return table.filter((pl.col("source") != "abroad") | pl.col("id").is_in(retired))
 
 
@@ -99,7 +99,7 @@ def population(state: State, blocks: Sequence[Block]) -> pl.DataFrame:
     """Everyone on the next 1 January, in the columns that micro-data may have."""
     year, parts = state.describe(state.year - 1), []
     for block in blocks:
-        people, base_year = People(block, year), np.full(block.size, state.world.tables.base_year)
+        people, base_year = People(block.draft(), year), np.full(block.size, state.world.tables.base_year)
         columns = {"age": block.spread_cohorts(people.ages + 1), "weight": block.weights(), "base_year": base_year}
         for process in year.processes:
             columns |= process.saved_values(people)

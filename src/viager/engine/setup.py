@@ -36,7 +36,8 @@ class Setup:
         self.schemes = [build_scheme(name, world, self.indices) for name in config.schemes]
         self.life = Life(world, self.schemes)
         self.demography = demography = self.life.demography
-        memory.require_room_for_agents(config, self.life, self.schemes, len(self.peers.held) / self.peers.shards)
+        share = len(self.peers.held) / self.peers.shards
+        self.is_short_of_memory = memory.must_stow(config, self.life, self.schemes, share)
 
         run, renewed = config.run, config.has_entrants or config.fertility is not None
         agents_ever = demography.first_agents.sum() + run.agents * renewed * run.years / ADULT_YEARS

@@ -7,6 +7,7 @@ from operator import add, itemgetter
 
 from viager.core.block import Block
 from viager.core.exchange import Outbox, Page, Sums, bind, collect, gather
+from viager.core.scheduler import Stage
 from viager.core.year import Year
 from viager.engine.record import Record
 from viager.engine.setup import Setup
@@ -50,6 +51,20 @@ class State:
             plans={Claiming.name: self.retirement_delay},
             past=number < self.config.run.start if past is None else past,
         )
+
+    def put_away(self, block: Block) -> Block:
+        """For a block that will now wait while others are worked on."""
+        if self.setup.is_short_of_memory:
+            block.stow()
+        return block
+
+    def stowing_after(self, stage: Stage) -> Stage:
+        def whole(block: Block, year: Year) -> Outbox:
+            outbox = stage(block, year)
+            self.put_away(block)
+            return outbox
+
+        return whole
 
     def gather(self, shards: Sequence[int], outboxes: Sequence[Outbox], for_plans: bool = False) -> Gathering:
         """The totals and pages of the whole population, from the outboxes of these shards' blocks.

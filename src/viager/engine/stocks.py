@@ -25,6 +25,7 @@ def take_stock(state: State, blocks: Sequence[Block]) -> Sums:
                 people.add(f"{scheme.name}.accounts", held.sum_accounts())
             if held.has("pension"):
                 people.add(f"{scheme.name}.in_payment", held.units_of_pension(ALL))
+        state.put_away(block)
     return state.sum(blocks, outboxes)
 
 

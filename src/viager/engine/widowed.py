@@ -43,6 +43,7 @@ def pension_the_widowed(state: State, blocks: Sequence[Block], year: Year) -> No
             Holdings(schemes[scheme].law, people).set_pension(rows, pensions[places], whose)
             people.show(given_kind("stand-in", name), rows[sampled], {"value": pensions[places[sampled]]})
         state.keep_pages(year.number, block, people.outbox)
+        state.put_away(block)
 
 
 def _distinct(parts: list[Integers]) -> Integers:
@@ -62,6 +63,7 @@ def _left_by(state: State, schemes: list[Scheme], blocks: Sequence[Block], year:
             for scheme in schemes:
                 left = left_to_a_survivor(scheme.accrual, Holdings(scheme.law, People(block, year)), rows)
                 page |= {f"{scheme.name}.{whose}": pensions for whose, pensions in left.items()}
+            state.put_away(block)
         return bind(pages, {})
 
     peers, is_here = state.peers, state.peers.holds(wanted)

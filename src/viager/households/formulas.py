@@ -1,4 +1,4 @@
-"""The law of households in one year, on yearly amounts. An amount is one number, or an array of them."""
+"""The law of households in one year, on yearly amounts. An amount is an array, or one number that stands for it."""
 
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -8,11 +8,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from viager.arrays import Flags, Floats
 from viager.config.households import EVERY_SCHEME, Benefit, Income, Levy, LevyBand, SurvivorCeiling, Taper
 from viager.config.schedule import Schedule
 from viager.config.schema import Config
 from viager.core.year import Prices
 from viager.errors import InputError
+from viager.kernels.incomes import in_slices, levy_by_band, take_from
+from viager.kernels.rows import add_product
 
 ROUNDING = 1e-9
 """An income this near to a threshold, as a share of it, is at the threshold: the last bit must not decide."""
@@ -29,11 +32,15 @@ class Part(NamedTuple):
 
 def weighted_sum(terms: Iterable[tuple[float, Any]]) -> Any:
     """None stands for an amount that nobody has. The result may be one of the amounts itself, so do not change it."""
-    total = None
+    total, is_ours = None, False
     for factor, amount in terms:
         if factor and amount is not None:
-            term = amount if factor == 1 else factor * amount
-            total = term if total is None else total + term
+            if total is None:
+                total, is_ours = (amount, False) if factor == 1 else (factor * amount, True)
+            elif is_ours and np.ndim(total) and np.ndim(amount):
+                add_product(total, amount, float(factor))
+            else:
+                total, is_ours = total + (amount if factor == 1 else factor * amount), True
     return total
 
 
@@ -46,19 +53,13 @@ def gross_parts(config: Config) -> tuple[Part, ...]:
     return Part("earnings", (), 1), Part("pension", schemes, 1), Part("survivor_pension", schemes, 1)
 
 
-def _in_slices(amount: Any, thresholds: Sequence[float], rates: Sequence[float]) -> Any:
-    """Each rate on the part of `amount`, which is not negative, from its threshold to the next."""
-    total, before = 0.0, 0.0
-    for threshold, rate in zip(thresholds, rates, strict=True):
-        if rate != before:
-            total = total + (rate - before) * (np.maximum(amount - threshold, 0) if threshold else amount)
-        before = rate
-    return total
+def _column(amount: Any) -> Floats:
+    return np.atleast_1d(np.asarray(amount, dtype=float))
 
 
-def _band_of(income: Any, thresholds: Sequence[float]) -> Any:
-    """How many of them it exceeds. A threshold of 0 holds for everyone."""
-    return sum((income > limit * (1 + ROUNDING) if limit else True for limit in thresholds), start=np.uint8(0))
+def _cuts(income: Any, thresholds: Sequence[float], rates: Sequence[float]) -> Floats:
+    """What tapers take off a benefit."""
+    return in_slices(_column(income), 0.0, np.column_stack([thresholds, thresholds, rates]).astype(float), -math.inf)
 
 
 @dataclass(frozen=True)
@@ -124,26 +125,24 @@ class Formulas:
         whole, thresholds = self.money(amount), [self.money(taper.above) for taper in tapers]
         rates = [taper.rate.at(self.year) for taper in tapers]
         if tapers and tapers[-1].until is not None:
-            left = max(whole - _in_slices(thresholds[-1], thresholds[:-1], rates[:-1]), 0)
+            left = max(whole - _cuts(thresholds[-1], thresholds[:-1], rates[:-1]).item(), 0)
             rates[-1] = left / (self.money(tapers[-1].until) - thresholds[-1])
-        left = whole - _in_slices(income, thresholds, rates)
-        return np.where(left > ROUNDING * whole, left, 0.0)
+        return take_from(whole, _cuts(income, thresholds, rates), ROUNDING * whole)
 
-    def levy(self, keys: Levy, base: Any, income: Any, jointly: Any = False) -> Any:
+    def levy(self, keys: Levy, base: Any, income: Any, jointly: Flags | float = 0.0) -> Floats:
         """`income` is what is set against the thresholds: a couple's, for those who are taxed `jointly`.
 
         A couple shares a levy by slices as it shares that income.
         """
         rates, alone = [band.rate.at(self.year) for band in keys.bands], self._thresholds(keys.bands, False)
         together = self._thresholds(keys.bands, True) if keys.joint else alone
+        bands, base, income = np.column_stack([alone, together, rates]).astype(float), _column(base), _column(income)
         if keys.income is not None:
-            band = _band_of(income, alone)
-            band = np.where(jointly, _band_of(income, together), band) if keys.joint else band
-            return base * np.take([0.0, *rates], band)
-        due = _in_slices(income, alone, rates)
-        if keys.joint:
-            due = np.where(jointly, _in_slices(income, together, rates) * base / np.maximum(income, 1e-300), due)
-        return np.maximum(due, 0)
+            # A threshold of 0 holds for everyone.
+            bands[:, :2] = np.where(bands[:, :2] > 0, bands[:, :2] * (1 + ROUNDING), -math.inf)
+            return levy_by_band(base, income, jointly, bands)
+        due = in_slices(income, jointly, bands, 0.0)
+        return np.where(jointly, due * base / np.maximum(income, 1e-300), due) if keys.joint else due
 
     def _thresholds(self, bands: Sequence[LevyBand], of_a_couple: bool) -> list[float]:
         if not of_a_couple:

@@ -104,6 +104,8 @@ class LivingStandards(Process):
         units[mothers] += self._child_units(people, mothers)
         standards = (people.read("yearly net income") + people.read("partner's net income")) / units
         people.store("living_standard", standards)
+        for name in ("yearly net income", "partner's net income", "partner's children"):
+            people.block.passing.pop(name, None)  # every block now waits for the median
         bins = _bins(np.maximum(standards, _LEAST * people.wage_level))
         heads = np.bincount(bins - (first := bins.min()), self._heads(people) * people.block.weights())
         filled = np.flatnonzero(heads)

@@ -14,6 +14,8 @@ from viager.households import eligibility
 from viager.households.formulas import Formulas, Part, gross_parts, sum_of
 from viager.households.periods import Periods
 from viager.households.sources import Sources
+from viager.kernels.incomes import keep_where
+from viager.kernels.rows import look_up
 from viager.processes.couples import PARTNERED
 from viager.processes.phases import Phase
 from viager.processes.world import World
@@ -54,7 +56,7 @@ class Incomes:
         self.of_rules: dict[str, Floats | None] = {}
         """The benefits and levies that others rest on."""
         gross = sum_of(gross_parts(formulas.config), sources)
-        self.net: Floats = self.periods.spread(np.zeros(self.periods.size)) if gross is None else gross.copy()
+        self.net: Floats = self.periods.blank() if gross is None else gross.copy()
 
     def counted(self, income: Income) -> Floats | None:
         """None if nobody has any of it."""
@@ -182,9 +184,10 @@ class NetIncomes(Process):
         if name in self._rested_on:
             incomes.of_rules[name] = rates
         if rates is not None:
-            people.store(name, amounts := incomes.periods.over_the_year(rates))
-            people.add(f"{'spending' if is_benefit else 'yield'}_{name.partition('_')[2]}", people.block.total(amounts))
             (np.add if is_benefit else np.subtract)(incomes.net, rates, out=incomes.net)
+            amounts = incomes.periods.over_the_year(rates.copy() if name in self._rested_on else rates)
+            people.store(name, amounts)
+            people.add(f"{'spending' if is_benefit else 'yield'}_{name.partition('_')[2]}", people.block.total(amounts))
 
     def _benefit(self, name: str, keys: Benefit, people: People, incomes: Incomes) -> Floats:
         periods, formulas, own_name = incomes.periods, incomes.formulas, name.removeprefix("benefit_")
@@ -213,23 +216,26 @@ class NetIncomes(Process):
         if (base := incomes.counted(keys.on)) is None:
             return None
         income = base if keys.income is None else incomes.counted(keys.income)
-        tested, jointly = 0.0 if income is None else income, False
+        tested = np.zeros(len(base)) if income is None else income
         if keys.joint:
-            tested = tested + periods.spread(people.read(self._told_under(name, formulas)))
             jointly = periods.spread(people.read("couple") == PARTNERED)
-        rates: Floats = np.broadcast_to(formulas.levy(keys, base, tested, jointly), len(base))
-        if keys.groups is not None:
-            rates = rates * periods.spread(
-                np.take([group in keys.groups for group in self.config.groups], people.group)
+            rates = formulas.levy(
+                keys, base, tested + periods.spread(people.read(self._told_under(name, formulas))), jointly
             )
+        else:
+            rates = formulas.levy(keys, base, tested)
+        if keys.groups is not None:
+            in_a_group = np.array([group in keys.groups for group in self.config.groups] * 2)
+            keep_where(periods.spread(people.block.spread(people.block.by_segment(in_a_group))), rates)
         if keys.statuses is not None:
-            rates = rates * periods.spread(np.take(self.config.status_flags(keys.statuses), people.read("status")))
+            has_a_status = look_up(np.array(self.config.status_flags(keys.statuses)), people.read("status"))
+            keep_where(periods.spread(has_a_status), rates)
         return rates
 
     def _add_up(self, people: People, incomes: Incomes) -> None:
         periods, net = incomes.periods, incomes.net
-        people.store("net_income", amounts := periods.over_the_year(net))
-        people.store("yearly net income", periods.yearly(amounts))
+        people.store("net_income", amounts := periods.over_the_year(net.copy()))
+        people.store("yearly net income", periods.yearly(amounts.copy()))
         people.add("net_income", people.block.total(amounts))
         if len(rows := periods.claimants):
             from_work = people.read("leaves_work", rows)

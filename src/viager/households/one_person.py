@@ -97,9 +97,11 @@ class _Assessment:
         theirs = partner.counted(keys.tested_income) if partner and keys.is_joint else 0.0
         if isinstance(keys, Levy):
             of_a_couple = keys.joint and partner is not None
-            return float(formulas.levy(keys, self.counted(keys.on), income + theirs, of_a_couple)) * self.pays(keys)
+            return float(
+                formulas.levy(keys, self.counted(keys.on), income + theirs, float(of_a_couple))[0]
+            ) * self.pays(keys)
         if not self.qualifies(keys):
             return 0.0
         if partner is None or keys.couple is None:
-            return float(formulas.benefit_alone(keys, income))
-        return float(formulas.benefit_in_a_couple(keys, income, theirs, partner.qualifies(keys)))
+            return float(formulas.benefit_alone(keys, income)[0])
+        return float(formulas.benefit_in_a_couple(keys, income, theirs, partner.qualifies(keys))[0])

@@ -41,36 +41,48 @@ class Periods:
         """The same in each of a person's periods."""
         return self._joined(by_person, *[by_person[self.claimants]] * 3) if np.ndim(by_person) else by_person
 
+    def _of_the_claim(self, by_period: Floats) -> Floats:
+        """By [period, claimant]: the three further ones."""
+        return by_period[self.size :].reshape(3, len(self.claimants))
+
     def on_last_wage(self, by_period: Floats) -> Floats:
-        return by_period[self.size :].reshape(3, -1)[1]
+        return self._of_the_claim(by_period)[1]
 
     def on_first_pensions(self, by_period: Floats) -> Floats:
-        return by_period[self.size :].reshape(3, -1)[2]
+        return self._of_the_claim(by_period)[2]
+
+    def blank(self) -> Floats:
+        """By period. Each person's amount for the year goes in its first part, for the next three methods."""
+        return np.zeros(self.size + 3 * len(self.claimants))
+
+    # These four change the array that they are given, since a copy would cost more than their work.
 
     def yearly(self, amounts: Floats) -> Floats:
-        """By person: the amounts of the time that they live, at the rate of a whole year."""
-        rates = amounts.copy()
-        rates[self._dying] /= max(self._death_year_share, INSTANT)
-        return rates
+        """The amounts of the time that each lives become the rates of a whole year."""
+        amounts[self._dying] /= max(self._death_year_share, INSTANT)
+        return amounts
 
     def steady(self, amounts: Floats) -> Floats:
-        """By period, for what a claim does not change. It has no part in the replacement rate."""
+        """For what a claim does not change. It has no part in the replacement rate."""
         rates = self.yearly(amounts)
-        return np.asarray(self._joined(rates, rates[self.claimants], 0, 0))
+        self._of_the_claim(rates)[0] = rates[self.claimants]
+        return rates
 
     def split(self, amounts: Floats, before_the_claim: Any, on_last_wage: Any, on_first_pensions: Any) -> Floats:
-        """By period. The last three arguments are by claimant, and `before_the_claim` is a part of `amounts`."""
-        rates, after = self.yearly(amounts), np.maximum(amounts[self.claimants] - before_the_claim, 0)
+        """The last three arguments are by claimant, and `before_the_claim` is a part of `amounts`."""
+        after = np.maximum(amounts[self.claimants] - before_the_claim, 0)
+        rates, further = self.yearly(amounts), self._of_the_claim(amounts)
         rates[self.claimants] = after / np.maximum(self._after, INSTANT)
-        before = before_the_claim * (self._before > 0) / np.maximum(self._before, INSTANT)
-        return np.asarray(self._joined(rates, before, on_last_wage, on_first_pensions))
+        further[0] = before_the_claim * (self._before > 0) / np.maximum(self._before, INSTANT)
+        further[1], further[2] = on_last_wage, on_first_pensions
+        return rates
 
     def over_the_year(self, by_period: Floats) -> Floats:
         """From yearly rates to what each person gets or pays in the time that they live."""
-        amounts, before = by_period[: self.size].copy(), by_period[self.size :][: len(self.claimants)]
-        amounts[self._dying] *= self._death_year_share
-        amounts[self.claimants] = by_period[self.claimants] * self._after + before * self._before
-        return amounts
+        of_claimants = by_period[self.claimants] * self._after + self._of_the_claim(by_period)[0] * self._before
+        by_period[self._dying] *= self._death_year_share
+        by_period[self.claimants] = of_claimants
+        return by_period[: self.size]
 
     def share_after(self, wait: Floats) -> Floats:
         """The share of each period that comes after a date. `wait` is each person's years from 1 January to it."""

@@ -35,14 +35,17 @@ class Sources:
         people, rows = self.people, self.periods.rows
         if people.block.phase not in WORKING_LIFE:
             return None
-        return self._from_work(people.read("wage", rows) * people.read("worked", rows), self._of_claimants("last_wage"))
+        amounts = self.periods.blank()
+        np.multiply(people.read("wage", rows), people.read("worked", rows), out=amounts[: self.periods.size])
+        return self._from_work(amounts, self._of_claimants("last_wage"))
 
     def _of_schemes(self, kind: str, schemes: tuple[str, ...]) -> Floats | None:
         people, periods, has = self.people, self.periods, self.people.block.has
         schemes = tuple(scheme for scheme in schemes if has(f"{scheme}.{kind}"))
         if not schemes:
             return None
-        amounts = people.block.sum_of([f"{name}.{kind}" for name in schemes], people.this_year.columns, periods.rows)
+        amounts, columns = periods.blank(), [f"{name}.{kind}" for name in schemes]
+        people.block.add_up(columns, people.this_year.columns, periods.rows, amounts[: periods.size])
         if kind == "survivor_pension":
             return periods.steady(amounts)
         if not len(periods.claimants):

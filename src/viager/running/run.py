@@ -2,12 +2,14 @@
 
 import os
 from collections.abc import Callable
+from functools import partial
 from itertools import takewhile
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from viager.checks.check import add_checks, twin_under_way
+from viager.checks.check import add_checks, audit_under_way
 from viager.checks.citations import require_valid_figures
+from viager.checks.comparisons import twin_of
 from viager.config.files import files_of
 from viager.config.loading import as_config
 from viager.config.schema import Config
@@ -26,6 +28,7 @@ from viager.running.checkpoints import Checkpoints
 from viager.running.cluster import connected
 from viager.running.shared_run import run_on_cluster
 from viager.running.sweep_store import holds_kept_runs
+from viager.running.twin_aside import TwinOf, twin_aside
 
 
 def run(
@@ -66,14 +69,15 @@ def run(
 def run_in_memory(config: Config, threads: int | None, progress: bool, thorough: bool = False) -> Result:
     model = unpopulated(config, threads)
     require_valid_figures(config, model.state.setup)
-    return finish(run_to_the_end(model, progress), thorough)
+    with twin_aside(model) as twin:
+        return finish(run_to_the_end(model, progress), thorough, twin)
 
 
-def finish(result: Result, thorough: bool = False) -> Result:
+def finish(result: Result, thorough: bool = False, twin: TwinOf = twin_of) -> Result:
     """Adds the tables that are worked out from the engine's. A `thorough` audit takes many more lives."""
-    with twin_under_way(result) as twin:
+    with audit_under_way(result, thorough) as audited:
         add_measures(result)
-        add_checks(result, twin, thorough)
+        add_checks(result, partial(twin, result), thorough, audited)
     return result
 
 
@@ -121,12 +125,14 @@ def run_into(
         if cluster is not None:
             with connected(cluster) as dask:
                 result = run_on_cluster(dask, config, destination.kept, threads, progress, checkpoint_seconds)
+            publish(result, destination, partial(finish, result, thorough))
         else:
             if (saved := checkpoint.latest(destination.kept)) is not None:
                 checkpoint.restore(model, saved)
-            with Checkpoints(model, destination.kept, checkpoint_seconds) as checkpoints:
-                result = run_to_the_end(model, progress, checkpoints.after_a_year)
-        publish(finish(result, thorough), destination)
+            with twin_aside(model) as twin:
+                with Checkpoints(model, destination.kept, checkpoint_seconds) as checkpoints:
+                    result = run_to_the_end(model, progress, checkpoints.after_a_year)
+                publish(result, destination, partial(finish, result, thorough, twin))
     return result
 
 

@@ -5,8 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from viager.economy.indices import Chain
-from viager.schemes.best_years import WAITING, best_columns
+from viager.config.accruals import OwnRule
+from viager.config.steering import PayAsYouGoKeys
+from viager.economy.indices import MEASURED, Chain
 from viager.schemes.holdings import PENSIONS
 from viager.schemes.scheme import Scheme
 
@@ -20,6 +21,17 @@ def chain_of(scheme: Scheme, index: str) -> Chain:
     return scheme.law.revaluation if index == "revaluation" else scheme.law.indexation
 
 
+def _may_leave_its_forecast(scheme: Scheme, index: str) -> bool:
+    """Indexation may be the accrual's own, such as the growth of a point's value, which the forecast does not know."""
+    keys, rule = scheme.keys, scheme.design.revaluation if index == "revaluation" else scheme.design.indexation
+    names_its_base = index == "revaluation" or (keys.indexation is not None and keys.indexation.names_base)
+    is_known_in_advance = names_its_base and rule.base not in MEASURED and not isinstance(keys.accrual, OwnRule)
+    leaves_indices_alone = isinstance(keys.steering, PayAsYouGoKeys) and not getattr(
+        keys.steering, "sustainability", None
+    )
+    return not (is_known_in_advance and leaves_indices_alone)
+
+
 class ClosedScheme:
     """Later years have the terms that are known in advance, under forecast indices."""
 
@@ -27,8 +39,8 @@ class ClosedScheme:
         self.year = scheme.terms.year
         self._years = [scheme.changed(closes=self.year)]
         self._lock = threading.Lock()
-        rights = (*best_columns(most), *WAITING) if (most := scheme.design.most_best_years) else ()
-        self.frozen_columns = [f"{scheme.name}.rights.{name}" for name in rights]
+        self.uncertain_indices = [index for index in UNCERTAIN_INDICES if _may_leave_its_forecast(scheme, index)]
+        self.frozen_columns = [f"{scheme.name}.rights.{name}" for name in scheme.design.best_years]
         """Those that no longer change, and that a projection thus need not copy."""
         self.frozen_columns += [f"{scheme.name}.yearly.{name}" for name in PENSIONS]
 

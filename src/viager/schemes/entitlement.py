@@ -52,6 +52,15 @@ def at_retirement_age(held: Holdings, rows: Integers) -> Claim:
     return Claim(held.law, people, rows, ages, people.read("wage", rows), unreduced=True)
 
 
+def among_holders(accrual: Accrual, held: Holdings, rows: Integers) -> Integers:
+    """Those of `rows` who may be owed something. A scheme for some statuses or groups owes most people nothing."""
+    keys = held.design.keys
+    if not (keys.statuses or keys.groups) or keys.minimum_pension is not None:
+        return rows
+    may_be_owed = accrual.may_be_owed(lambda name: held.people.read(f"{held.design.name}.rights.{name}", rows))
+    return rows if may_be_owed is None else rows[may_be_owed]
+
+
 def earned(accrual: Accrual, held: Holdings, rows: Integers) -> Floats:
     """The yearly pension that people have earned so far, in this year's money."""
     return first_pension(accrual, held.law, held.rights.take(rows), at_retirement_age(held, rows))

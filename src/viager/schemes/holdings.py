@@ -4,16 +4,17 @@ Rights and pensions are stored in units of their index, so that revaluing them i
 Only this file and the accruals know that: to other code, `Holdings` gives and takes money.
 """
 
-from collections.abc import Callable, Iterator, Mapping, MutableMapping
+from collections.abc import Callable, Container, Iterator, Mapping, MutableMapping
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from viager.arrays import ALL, Array, Floats, Integers, Rows
+from viager.arrays import ALL, Floats, Integers, Rows
 from viager.config.schemes import Scheme as SchemeKeys
 from viager.core.columns import Column
 from viager.core.people import People
 from viager.core.process import overwrite
+from viager.core.stowage import Columns, rows_of
 from viager.kernels.money import pensions_paid, sum_pensions
 from viager.kernels.packed import Amounts
 from viager.kernels.sums import sum_column, sum_column_at
@@ -48,9 +49,7 @@ class Rights(MutableMapping[str, Floats]):
     40.0
     """
 
-    def __init__(
-        self, size: int, declared: tuple[str, ...], held: dict[str, Array] | None = None, prefix: str = ""
-    ) -> None:
+    def __init__(self, size: int, declared: tuple[str, ...], held: Columns | None = None, prefix: str = "") -> None:
         self.size, self.declared, self._held, self._prefix = size, declared, {} if held is None else held, prefix
 
     def __getitem__(self, name: str) -> Floats:
@@ -80,13 +79,14 @@ class Rights(MutableMapping[str, Floats]):
     def copy(self) -> dict[str, Floats]:
         return dict(self)
 
-    def take(self, rows: Rows) -> "Rights":
+    def take(self, rows: Rows, leaving_out: Container[str] = ()) -> "Rights":
         """A copy of some rows, or of `ALL`."""
-        prefix = self._prefix
-        own = {name.removeprefix(prefix): column for name, column in self._held.items() if name.startswith(prefix)}
+        names = [name for name in self if name not in leaving_out]
         if isinstance(rows, slice):
-            return Rights(self.size, self.declared, {name: column.copy() for name, column in own.items()})
-        return Rights(len(rows), self.declared, {name: column.take(rows) for name, column in own.items()})
+            return Rights(self.size, self.declared, {name: self[name].copy() for name in names})
+        return Rights(
+            len(rows), self.declared, {name: rows_of(self._held, self._prefix + name, rows) for name in names}
+        )
 
 
 def held_columns(design: Design) -> dict[str, Column]:

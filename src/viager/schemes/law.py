@@ -18,7 +18,7 @@ from viager.core.people import People
 from viager.economy.indices import Chain, Indices
 from viager.kernels.rows import look_up
 from viager.processes.world import World
-from viager.schemes.best_years import WAITING
+from viager.schemes.best_years import WAITING, best_columns
 from viager.schemes.divisors import Conversion, Divisors
 from viager.schemes.terms import Terms
 
@@ -64,6 +64,11 @@ class Design:
     def held_rights(self) -> tuple[str, ...]:
         """`columns`, and those in which years wait to be ranked."""
         return (*self.columns, *WAITING) if self.most_best_years else self.columns
+
+    @cached_property
+    def best_years(self) -> frozenset[str]:
+        """Those of `held_rights` that hold them."""
+        return frozenset((*best_columns(self.most_best_years), *WAITING) if self.most_best_years else ())
 
     @cached_property
     def covered_statuses(self) -> Flags:

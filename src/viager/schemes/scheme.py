@@ -131,7 +131,8 @@ class Scheme(Process):
             self._tell_when_to_claim(people, rows)
 
     def _tell_when_to_claim(self, people: People, rows: Integers) -> None:
-        rights, view = Holdings(self.law, people).rights.take(rows), View(self.law, people, rows)
+        rights = Holdings(self.law, people).rights.take(rows, leaving_out=self.design.best_years)
+        view = View(self.law, people, rows)
         known = {"full_rate_age": self.accrual.full_rate_age(rights, view)}
         if people.block.has("accepted_cut"):
             known["accepted_cut_age"] = self.accrual.age_for_cut(rights, view, people.read("accepted_cut", rows))

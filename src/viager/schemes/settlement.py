@@ -14,7 +14,7 @@ from viager.processes.migration import leaving
 from viager.processes.phases import WORKING_LIFE, Phase
 from viager.schemes import disability, late_work
 from viager.schemes.contributions import Contributions
-from viager.schemes.entitlement import claim_of, earned, first_pension, with_lasting_disability
+from viager.schemes.entitlement import among_holders, claim_of, earned, first_pension, with_lasting_disability
 from viager.schemes.holdings import PARTNER_BENEFIT, Holdings
 from viager.schemes.law import Law
 from viager.schemes.minimum import minimum_premiums
@@ -270,7 +270,7 @@ class Settlement:
             self.add("valued_in_payment", block.total(benefit, rows))
         if block.phase != Phase.CAREER:
             return
-        if len(rows := np.flatnonzero(self.people.read("active") > 0)):
+        if len(rows := among_holders(self.accrual, held, np.flatnonzero(self.people.read("active") > 0))):
             self.add("valued_accrued", block.total(earned(self.accrual, held, rows), rows) * paying)
         if len(rows := self.claiming[self.people.read("active", self.claiming) <= 0]):  # they claim on that very day
             pension = first_pension(self.accrual, self.law, held.rights.take(rows), claim_of(held, rows))
