@@ -45,7 +45,8 @@ def test_a_run_that_is_short_of_memory_stows_its_columns_and_gives_the_same_tabl
     assert all(isinstance(block.columns, StowedColumns) for block in model.blocks)
     checkpoint.save(model, tmp_path)
     checkpoint.restore(resumed := unpopulated(model.config, 1), checkpoint.latest(tmp_path))
-    assert_same_tables(finish(run_to_the_end(resumed)), alone)
+    assert_same_tables(stowed := finish(run_to_the_end(resumed)), alone)
+    assert stowed.manifest["stowed"] and "stowed" not in alone.manifest
 
 
 def test_columns_are_stowed_only_when_they_would_not_fit():

@@ -2,6 +2,7 @@
 
 import ctypes
 import multiprocessing
+import os
 import signal
 import sys
 import threading
@@ -32,7 +33,7 @@ def may_fork(config: Config) -> bool:
 def forked(work: Callable[[Connection], object]) -> Iterator[Connection]:
     """Gives one end of a line. `work` gets the other in a fork, which ends with the block and must not use Polars."""
     ours, theirs = multiprocessing.Pipe()
-    process = multiprocessing.get_context("fork").Process(target=_in_the_fork, args=(work, theirs))
+    process = multiprocessing.get_context("fork").Process(target=_in_the_fork, args=(work, theirs, os.getpid()))
     with theirs, warnings.catch_warnings():
         warnings.filterwarnings("ignore", ".*multi-threaded", DeprecationWarning)  # `may_fork` has seen to it
         process.start()
@@ -44,9 +45,10 @@ def forked(work: Callable[[Connection], object]) -> Iterator[Connection]:
         ours.close()
 
 
-def _in_the_fork(work: Callable[[Connection], object], line: Connection) -> None:
+def _in_the_fork(work: Callable[[Connection], object], line: Connection, parent: int) -> None:
     """It ends with its parent, which may need it for a last checkpoint when both are told to stop."""
     ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, signal.SIG_IGN)
-    work(line)
+    if os.getppid() == parent:  # which may have died before it could be asked to tell
+        work(line)

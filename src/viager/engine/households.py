@@ -83,8 +83,11 @@ def _keep_the_sample_only(people: People, owners: frozenset[str]) -> None:
     passing, rows = people.block.passing, sampled_rows(people)
     for name, stored in list(passing.items()):
         column = people.this_year.columns.get(name)
-        is_for_the_record = column and column.late and column.recorded and column.owner in owners
-        if is_for_the_record and not isinstance(stored, _OfTheSample):
+        if column is None or column.owner not in owners:
+            continue
+        if not column.recorded and column.owner != NetIncomes.name:  # a scheme's own notes, which have served
+            del passing[name]
+        elif column.late and column.recorded and not isinstance(stored, _OfTheSample):
             if len(rows):
                 passing[name] = _OfTheSample(rows, people.read(name, rows))
             else:

@@ -238,6 +238,8 @@ class PensionModel(mesa.Model):
         result = result_of(self.state, _oldest_first([*self.blocks, *elsewhere]))
         seconds = {stage: round(seconds, 3) for stage, seconds in self.scheduler.seconds.items()}
         result.manifest |= {"threads": self.scheduler.threads, "stage_seconds": seconds}
+        if self.state.setup.is_short_of_memory:
+            result.manifest["stowed"] = True
         return result
 
     def drop_the_agents(self) -> None:

@@ -62,14 +62,17 @@ class Recorder(Process):
     def step(self, people: People) -> None:
         people.add("agents", count_above_zero(people.block.bounds, stored_rows(people.block.weight)))  # type: ignore[arg-type]
 
+    def settle_money(self, people: People) -> None:
+        """As soon as every scheme has awarded, so that their workings need not wait for the households."""
+        if len(claiming := people.marked("claims")) and (people.block.has("sampled") or self.config.risk):
+            self._show_claims(people, claiming)
+
     def close(self, people: People) -> None:
         block, rows = people.block, sampled_rows(people)
         if len(rows) and (self.watching or block.phase != Phase.CHILDHOOD):
             rows = rows[block.are_here(rows)]
             own = {name: people.read(name, rows) for name in self._recorded if block.has(name)}
             people.show("lives", rows, {"weight": block.weights(rows), **own})
-        if len(claiming := people.marked("claims")) and (block.has("sampled") or self.config.risk):
-            self._show_claims(people, claiming)
 
     def _show_claims(self, people: People, rows: Integers) -> None:
         here, sampled = people.block.are_here(rows), people.read("sampled", rows)

@@ -20,8 +20,9 @@ def quarters_earned(
         for row in span(bounds[segment], bounds[segment + 1]):
             begun = 4 * stored(active, row)
             most = np.floor(begun + SLACK) if whole_only else np.ceil(begun - SLACK)
-            earnings = wage[row] * (stored(worked, row) * own)
-            quarters[row] = np.int32(min(np.floor(earnings / price + SLACK), most) if earnings > 0 else 0.0)
+            time = stored(worked, row) * own
+            earned = np.floor(wage[row] * time / price + SLACK) if price else 4.0 * (time > 0)
+            quarters[row] = np.int32(min(earned, most))
     return quarters, np.full(len(bounds) - 1, 0.25)
 
 

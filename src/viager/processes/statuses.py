@@ -5,7 +5,8 @@ from functools import partial
 
 import numpy as np
 
-from viager.arrays import ALL, Floats, Rows
+from viager.arrays import ALL, Array, Floats, Rows
+from viager.core.block import Block
 from viager.core.columns import Column
 from viager.core.draws import uniforms
 from viager.core.people import People
@@ -58,7 +59,7 @@ class Statuses(Process):
         if (limits := self._limits(people)).any():
             self._move(people, limits)
         if block.phase in WORKING_LIFE and (people.rates(self._pay) != 1).any():
-            people.store("status_pay", partial(self.pay, people))
+            people.store("status_pay", partial(_pay_of, block, people.rates_by_sex(self._pay), people.read("status")))
 
     def _limits(self, people: People) -> Floats:
         """By [segment, status, status moved to]: the chance of moving to that status or to one listed before it."""
@@ -79,8 +80,8 @@ class Statuses(Process):
         rows, draws = rows[moving], draws[moving]
         status[rows] = (draws[:, None] >= limits[block.segment_of(rows), status[rows]]).sum(axis=1)
 
-    def pay(self, people: People, rows: Rows = ALL) -> Floats:
-        return people.block.look_up(people.rates_by_sex(self._pay), people.read("status", rows), rows)
+    def pay(self, people: People) -> Floats:
+        return _pay_of(people.block, people.rates_by_sex(self._pay), people.read("status"), ALL)
 
     def close(self, people: People) -> None:
         block = people.block
@@ -96,3 +97,7 @@ class Statuses(Process):
 
     def take_given(self, people: People, given: Mapping[str, Floats]) -> None:
         """`enter_phase` has done it."""
+
+
+def _pay_of(block: Block, by_segment: Floats, status: Array, rows: Rows) -> Floats:
+    return block.look_up(by_segment, status[rows], rows)
