@@ -50,7 +50,7 @@ def test_a_run_that_is_short_of_memory_stows_its_columns_and_gives_the_same_tabl
 
 
 def test_columns_are_stowed_only_when_they_would_not_fit():
-    """France takes over 600 bytes an agent as it is, and under 250 once stowed."""
+    """France takes over 600 bytes an agent as it is, and about 250 once stowed."""
     for bytes_an_agent, must in ((2000, False), (400, True)):
         config = viager.load("france", overrides={"run.agents": memory.available() // bytes_an_agent})
         assert unpopulated(config, 1).state.setup.is_short_of_memory is must

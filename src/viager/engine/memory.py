@@ -19,7 +19,7 @@ _GIGABYTE = 2**30
 _M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3
 _HOUSEHOLD_BYTES = 60
 """For each agent: the incomes that wait for a partner's, and the messages that carry them."""
-_WAITING_BYTES = 30
+_WAITING_BYTES = 45
 """The same where shards take their turns."""
 
 
