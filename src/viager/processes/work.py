@@ -134,7 +134,8 @@ class Work(Process):
             overwrite(rates[:, RATES.index("participation")], people.at_age(aligned))
         shock, level = (block.columns.get(name, _NONE) for name in ("wage_shock", "wage_level"))
         if block.has("status_pay"):
-            level = people.read("wage_level") * people.stored("status_pay")(ALL)  # to read it would keep it
+            pay = people.stored("status_pay")  # to read it would keep it, as a user's rule may already have done
+            level = people.read("wage_level") * (pay(ALL) if callable(pay) else pay)
         return work_a_year(
             block.bounds,
             block.ids,
