@@ -11,6 +11,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import viager
+from viager.checks.audit.audit import audit
 from viager.checks.check import add_checks
 from viager.checks.verdict import place_of
 from viager.cli.printing import print_table, say
@@ -103,7 +104,7 @@ def trial(name: str, agents: int) -> tuple[bool, str]:
     true = viager.load(fault.country, overrides={"run.agents": agents, **fault.law})
     run = simulate(fault.planted_in(true), threads=1)
     result = Result(true, run.tables, run.manifest)
-    add_checks(result, thorough=True)
+    add_checks(result, audited=lambda: audit(result, thorough=True))
     checks = result.checks.filter(result.checks["method"].is_in(["twin", "audit"]))
     failures = checks.filter(checks["status"].is_in(["fail", "error"]))
     if fault.plant is not None:

@@ -155,12 +155,12 @@ class OnePerson:
         block.columns["wage"][:] = pay
         block.columns["job"][:] = EMPLOYED if worked > own.unemployed else UNEMPLOYED if own.unemployed else INACTIVE
         times = {"worked": worked, "unemployed": own.unemployed, "kept_from_work": own.on_leave + own.disabled}
-        block.passing |= {name: np.array([min(time, active)]) for name, time in times.items()}
+        block.passing.update({name: np.array([min(time, active)]) for name, time in times.items()})
         if number == claim.year:
             last_wage, age = self.last_pay[1] if self.last_pay else pay, claim.date - self.biography.birth
             events = {"claim_age": age, "last_wage": last_wage, "active": active, "retired": 1 - active}
-            block.passing |= {name: np.array([value]) for name, value in events.items()}
-            block.passing |= {"claims": Marked(ONLY_ROW), "cut_waived": np.array([cut_waived])}
+            block.passing.update({name: np.array([value]) for name, value in events.items()})
+            block.passing.update({"claims": Marked(ONLY_ROW), "cut_waived": np.array([cut_waived])})
             block.columns["claimed"] = np.array([True])
         self._enter_at_own_age()
         take_turns(block, replace(self.year, processes=self._service), "step")
@@ -171,7 +171,7 @@ class OnePerson:
     def draw(self) -> dict[str, float]:
         """Each scheme's pension for a whole year alive."""
         self.block.move_to_phase(Phase.RETIREMENT, self.year.columns)
-        self.block.passing |= {"active": np.zeros(1), "retired": np.ones(1)}
+        self.block.passing.update({"active": np.zeros(1), "retired": np.ones(1)})
         take_turns(self.block, self.year, "settle_money")
         return {scheme.name: self.people.read(f"{scheme.name}.pension").item() for scheme in self.schemes}
 

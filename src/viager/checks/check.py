@@ -48,22 +48,14 @@ def audit_under_way(result: Result, thorough: bool) -> Iterator[Callable[[], Aud
 
 
 def add_checks(
-    result: Result,
-    twin: Callable[[], Projection] | None = None,
-    thorough: bool = False,
-    audited: Callable[[], Audit] | None = None,
+    result: Result, twin: Callable[[], Projection] | None = None, audited: Callable[[], Audit] | None = None
 ) -> None:
     """Adds the tables `twin` and `checks`, and `checked_share` to `summary`.
 
-    Runs that differ only in people's draws can share a `twin`. A `thorough` audit takes many more lives.
+    Runs that differ only in people's draws can share a `twin`. `audited` gives the audit, in place of the usual one.
     """
     years = result.years["year"].to_list()
-    figures = sum(len(cited.by_year) or 1 for cited in result.config.published if not cited.strict)
-    of_audit: list[Row] = []
-    with _crash_as_error(of_audit, AUDIT, "the audit"):  # first, since the twin may be under way
-        done = audited() if audited else audit(result, thorough)
-        of_audit += [*map(_of_audit, done.findings.in_order()), *_not_covered(AUDIT, done.findings.not_covered)]
-        result.manifest["audited_lives"] = done.lives
+    figures = sum(len(own.by_year) or 1 for own in result.config.published if not own.strict)
     rows: list[Row] = []
     comparisons: dict[str, Comparison] = {}
     level = _level(figures)
@@ -74,10 +66,14 @@ def add_checks(
         level = _level(len(chosen) + figures)
         agents = _agents_allowed(-NormalDist().inv_cdf(level), result.config.run.agents, projection)
         rows += [_against_twin(one, level, agents) for one in chosen] + _not_covered(TWIN, projection.not_covered)
-    rows += of_audit
-    with _crash_as_error(rows, PUBLISHED, "the published figures"):
-        rows += published_rows(result, comparisons, level)
-    result.tables["checks"] = pl.DataFrame(rows, schema=_CHECKS | _TEXTS | _OF_AUDIT | _OF_PUBLISHED)
+    cited: list[Row] = []
+    with _crash_as_error(cited, PUBLISHED, "the published figures"):
+        cited += published_rows(result, comparisons, level)
+    with _crash_as_error(rows, AUDIT, "the audit"):  # last, since it may be under way
+        done = audited() if audited else audit(result)
+        rows += [*map(_of_audit, done.findings.in_order()), *_not_covered(AUDIT, done.findings.not_covered)]
+        result.manifest["audited_lives"] = done.lives
+    result.tables["checks"] = pl.DataFrame(rows + cited, schema=_CHECKS | _TEXTS | _OF_AUDIT | _OF_PUBLISHED)
     result.tables["twin"] = _twin_table(comparisons, years)
     if "summary" in result.tables:
         result.tables["summary"] = result.summary.with_columns(checked_share=coverage(result).share)

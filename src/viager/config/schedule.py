@@ -46,7 +46,7 @@ class Schedule:
     """Only the ranges were written: the default of 0 stands for the years that they leave unsaid."""
     lag: int = 0
     """The years by which an amount follows its index late."""
-    _known: dict[tuple[float, ...], float] = field(default_factory=dict, repr=False)
+    _known: dict[float | tuple[float, ...], float] = field(default_factory=dict, repr=False)
 
     @cached_property
     def constant(self) -> float | None:
@@ -117,8 +117,10 @@ class Schedule:
         """The value at one point. `cohort` is the date of birth, as a year with a fraction."""
         if not self.spans and isinstance(self.default, float):
             return self.default
-        axes = self._axes
-        point = (year * ("year" in axes), cohort * ("cohort" in axes), age * ("age" in axes))
+        point: float | tuple[float, ...] = year
+        if not self.by_year_only:
+            axes = self._axes
+            point = year * ("year" in axes), cohort * ("cohort" in axes), age * ("age" in axes)
         value = self._known.get(point)
         if value is None:
             value = self._known[point] = float(self.over(year, cohort, age))

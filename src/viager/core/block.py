@@ -1,8 +1,9 @@
 """People in NumPy columns, sorted by id."""
 
 import copy
-from collections.abc import Sequence
+from collections.abc import MutableMapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
 from typing import Any
 
@@ -11,7 +12,7 @@ import numpy as np
 from viager.arrays import ALL, Array, Flags, Floats, Integers, Rows, pick
 from viager.core.columns import Declared
 from viager.core.ids import birth_year_of, first_ids, origin_at, origin_of
-from viager.core.stowage import Columns, StowedColumns, rows_of
+from viager.core.stowage import Columns, StowedIds, StowedWeights, rows_of, stowed
 from viager.kernels.packed import Amounts, packed_if_even, scale_at, stored_rows, unpack
 from viager.kernels.rows import add_at, look_up_by_segment
 from viager.kernels.search import find_sorted
@@ -55,12 +56,26 @@ class Block:
         self.weight, self.groups, self.cells, self.birthday, self.phase = weight, groups, 2 * groups, birthday, phase
         self.columns = columns
         """Those that last from year to year. One that nobody has written is left out."""
-        self.passing: dict[str, Any] = {}
+        self.passing: MutableMapping[str, Any] = {}
         """Those of this year alone, in any form that `read` knows."""
+        self._stowed_weights: StowedWeights | None = None
         self._index(ids)
+
+    # These two are plain attributes, and are worked out here only after `stow`.
+
+    @cached_property
+    def ids(self) -> Integers:
+        assert self._stowed_ids is not None
+        return self._stowed_ids.whole()
+
+    @cached_property
+    def weight(self) -> Amounts:
+        assert self._stowed_weights is not None
+        return self._stowed_weights.whole()
 
     def _index(self, ids: Integers) -> None:
         self.ids, self.size = ids, len(ids)
+        self._stowed_ids: StowedIds | None = None
         self.id_range = first, stop = (int(ids[0]), int(ids[-1]) + 1) if len(ids) else (0, 0)
         years = np.arange(birth_year_of(first), birth_year_of(stop - 1) + 2 if len(ids) else birth_year_of(first) + 1)
         starts = ids.searchsorted(first_ids(years, self.groups)).reshape(-1, self.cells)
@@ -70,6 +85,7 @@ class Block:
         """Segment s is rows bounds[s] to bounds[s + 1]."""
         self.cohort_bounds: Integers = self.bounds[:: self.cells].copy()
         self._places = np.add.outer(self.birth_years * -self.cells, np.arange(self.cells)).ravel()
+        self._cells = self._places % self.cells
 
     def places(self, born_in_slot_0: int) -> Integers:
         """Where each segment lies in a flattened table by [slot, cell]."""
@@ -130,7 +146,7 @@ class Block:
 
     def by_segment(self, by_cell: Array) -> Array:
         """Along the last axis."""
-        return by_cell if len(self.birth_years) == 1 else np.concatenate([by_cell] * len(self.birth_years), axis=-1)
+        return by_cell.take(self._cells, axis=-1)
 
     def spread(self, by_segment: Array, rows: Rows = ALL) -> Array:
         """Each person's value, from their segment's."""
@@ -229,7 +245,7 @@ class Block:
     def draft(self) -> "Block":
         """A block that shares this one's arrays, and whose columns can be replaced without changing this one."""
         draft = copy.copy(self)
-        draft.columns, draft.passing = copy.copy(self.columns), dict(self.passing)
+        draft.columns, draft.passing = copy.copy(self.columns), copy.copy(self.passing)
         return draft
 
     def move_to_phase(self, phase: int, declared: Declared) -> None:
@@ -239,9 +255,13 @@ class Block:
 
     def stow(self) -> None:
         """Makes its columns small, until they are next asked for. Nobody may still hold one to write to it."""
-        if not isinstance(self.columns, StowedColumns):
-            self.columns = StowedColumns(self.columns)
-        self.columns.stow()
+        self.columns, self.passing, laid_out = stowed(self.columns), stowed(self.passing), vars(self)
+        if "ids" in laid_out:
+            self._stowed_ids = self._stowed_ids or StowedIds(self.ids)
+            del self.ids
+        if isinstance(weights := laid_out.get("weight"), np.ndarray):
+            self._stowed_weights = StowedWeights(weights)
+            del self.weight
 
     def pack_weight(self) -> None:
         self.weight = packed_if_even(self.bounds, self.weights())
@@ -261,9 +281,14 @@ def merged(blocks: Sequence[Block], declared: Declared) -> Block:
     """One block of all their people. They are in the same phase, between two years."""
     ids, first = np.concatenate([block.ids for block in blocks]), blocks[0]
     neighbours = list(pairwise(block.id_range for block in blocks))
-    order = ALL if all(before[1] <= after[0] for before, after in neighbours) else np.argsort(ids, kind="stable")
+    order: Any = ALL if all(before[1] <= after[0] for before, after in neighbours) else np.argsort(ids, kind="stable")
     names = dict.fromkeys(name for block in blocks for name in block.columns)
-    columns = {name: np.concatenate([block.read(name, declared) for block in blocks])[order] for name in names}
+
+    def joined(name: str) -> Array:
+        parts = [own.columns[name] if name in own.columns else declared[name].filled(own.size) for own in blocks]
+        return np.concatenate(parts) if order is ALL else np.concatenate(parts).take(order)
+
+    columns = {name: joined(name) for name in names}
     packed = [block.weight for block in blocks if isinstance(block.weight, tuple)]
     share_no_cohort = all(birth_year_of(before[1] - 1) < birth_year_of(after[0]) for before, after in neighbours)
     if len(packed) == len(blocks) and share_no_cohort:

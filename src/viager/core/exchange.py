@@ -3,6 +3,8 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import cache
+from itertools import chain
 
 import numpy as np
 
@@ -62,14 +64,19 @@ class Sums(dict[str, Floats]):
 
 def gather(outboxes: Sequence[Outbox], shape: tuple[int, int]) -> Sums:
     """Adds in the order of the blocks, so that threads cannot change the last bit."""
-    places, parts = defaultdict(list), defaultdict(list)
-    for outbox in outboxes:
+    senders, parts = defaultdict(list), defaultdict(list)
+    for sender, outbox in enumerate(outboxes):
         for name, totals in outbox.totals.items():
-            places[name].append(outbox.places)
+            senders[name].append(sender)
             parts[name].append(totals)
+
+    @cache  # most totals come from the same blocks
+    def places(*senders: int) -> Integers:
+        return np.concatenate([outboxes[sender].places for sender in senders])
+
     sums = Sums(shape)
     for name, arrays in parts.items():
-        flat = np.bincount(np.concatenate(places[name]), np.concatenate(arrays), shape[0] * shape[1])
+        flat = np.bincount(places(*senders[name]), np.concatenate(arrays), shape[0] * shape[1])
         sums[name] = np.asarray(flat, dtype=float).reshape(shape)
     return sums
 
@@ -83,7 +90,7 @@ def bind(pages: Sequence[Page], declared: Declared) -> Page:
         size = len(next(iter(page.values())))
         return declared[name].filled(size) if name in declared else np.full(size, np.nan)
 
-    names = dict.fromkeys(name for page in pages for name in page)
+    names = dict.fromkeys(chain.from_iterable(pages))
     return {name: np.concatenate([read(page, name) for page in pages]) for name in names}
 
 

@@ -6,12 +6,14 @@ time that a run takes and none of its results.
 
 from collections.abc import Iterator, Mapping, MutableMapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
-from viager.arrays import Array, Integers, Rows, pick
+from viager.arrays import Array, Floats, Integers, Rows, pick
 from viager.kernels.packed import unpack
-from viager.kernels.stowage import put_back, put_back_rows, split_off_quarters, without_zeros
+from viager.kernels.rows import look_up
+from viager.kernels.stowage import number_the_values, put_back, put_back_rows, split_off_quarters, without_zeros
 
 Columns = MutableMapping[str, Array]
 _ONE_IN = 251
@@ -58,24 +60,51 @@ def _stowed(column: Array) -> Array | _Stowed:
     return _Stowed(len(column), column.dtype, quarters, *without_zeros(rest.view(np.int64)))
 
 
-class StowedColumns(MutableMapping[str, Array]):
-    """A column is laid out when it is asked for, and stays so until `stow`. After that, its array is out of date."""
+class StowedIds:
+    """Most ids follow the one before by the same step, so only the other gaps take room."""
 
-    def __init__(self, columns: Mapping[str, Array | _Stowed]) -> None:
+    def __init__(self, ids: Integers) -> None:
+        gaps = np.diff(ids, prepend=0)
+        self._step = int(np.median(gaps[::_ONE_IN])) if len(ids) else 0
+        self._further = _stowed(gaps - self._step)
+
+    def whole(self) -> Integers:
+        gaps = self._step + (self._further.whole() if isinstance(self._further, _Stowed) else self._further)
+        return np.cumsum(gaps, out=gaps)
+
+
+class StowedWeights:
+    """Few differ, since they go by cohort, cell, income class and year of arrival. Those of micro-data may all do."""
+
+    def __init__(self, weights: Floats) -> None:
+        self._places, values = number_the_values(weights.view(np.int64))
+        self._values = values.view(np.float64) if len(values) else weights
+
+    def whole(self) -> Floats:
+        return look_up(self._values, self._places) if len(self._places) else self._values
+
+
+class StowedColumns(MutableMapping[str, Any]):
+    """A column is laid out when it is asked for, and stays so until `stow`. After that, its array is out of date.
+
+    One that is in another form than an array is left as it is.
+    """
+
+    def __init__(self, columns: Mapping[str, Any]) -> None:
         self._held = dict(columns)
 
     def stow(self) -> None:
         for name, column in self._held.items():
-            if not isinstance(column, _Stowed):
+            if isinstance(column, np.ndarray) and column.ndim == 1:
                 self._held[name] = _stowed(column)
 
-    def __getitem__(self, name: str) -> Array:
+    def __getitem__(self, name: str) -> Any:
         column = self._held[name]
         if isinstance(column, _Stowed):
             column = self._held[name] = column.whole()
         return column
 
-    def __setitem__(self, name: str, column: Array) -> None:
+    def __setitem__(self, name: str, column: Any) -> None:
         self._held[name] = column
 
     def __delitem__(self, name: str) -> None:
@@ -90,14 +119,23 @@ class StowedColumns(MutableMapping[str, Array]):
     def __len__(self) -> int:
         return len(self._held)
 
+    def clear(self) -> None:
+        self._held.clear()
+
     def __copy__(self) -> "StowedColumns":
         return StowedColumns(self._held)
 
     def take(self, name: str, rows: Integers) -> Array:
-        return self._held[name].take(rows)
+        return np.asarray(self._held[name].take(rows))
 
     def bytes_laid_out(self) -> int:
         return sum(own.size * 8 if isinstance(own, _Stowed) else own.nbytes for own in self._held.values())
+
+
+def stowed(columns: Columns) -> StowedColumns:
+    columns = columns if isinstance(columns, StowedColumns) else StowedColumns(columns)
+    columns.stow()
+    return columns
 
 
 def rows_of(columns: Columns, name: str, rows: Rows) -> Array:

@@ -88,7 +88,9 @@ def _drop_those_who_have_claimed(ahead: Block, waiting: Flags) -> None:
 
 def _without_work(people: People) -> People:
     idle = people.block.draft()
-    idle.passing |= {name: np.zeros(people.size) for name in ("worked", "late_work", "unemployed", "kept_from_work")}
+    idle.passing.update(
+        {name: np.zeros(people.size) for name in ("worked", "late_work", "unemployed", "kept_from_work")}
+    )
     return People(idle, people.this_year)
 
 

@@ -111,9 +111,9 @@ def save(model: PensionModel, folder: Path) -> None:
         """Blocks come one at a time, since those of a cluster may not fit here together."""
         yield from _leaves(_arrays(model))
         for place, block in enumerate(chain(model.blocks, state.peers.blocks_elsewhere())):
-            described["blocks"].append({"phase": block.phase, "packed": isinstance(block.weight, tuple)})
-            columns = dict(block.draft().columns)  # those of the block itself stay stowed, if they are
-            yield from _leaves({"ids": block.ids, "weight": block.weights(), "columns": columns}, "blocks", place)
+            own = block.draft()  # the block itself stays stowed, if it is
+            described["blocks"].append({"phase": own.phase, "packed": isinstance(own.weight, tuple)})
+            yield from _leaves({"ids": own.ids, "weight": own.weights(), "columns": dict(own.columns)}, "blocks", place)
         yield ("checksum",), np.array([zlib.crc32(_text(described))])
 
     draft, earlier = folder / "draft", sorted(folder.glob("checkpoint-*"))

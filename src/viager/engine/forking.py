@@ -13,6 +13,7 @@ from multiprocessing.connection import Connection
 
 from viager.config.accruals import OwnRule
 from viager.config.schema import Config
+from viager.kernels.turns import load_the_compiler
 
 _PR_SET_PDEATHSIG = 1
 
@@ -32,6 +33,7 @@ def may_fork(config: Config) -> bool:
 @contextmanager
 def forked(work: Callable[[Connection], object]) -> Iterator[Connection]:
     """Gives one end of a line. `work` gets the other in a fork, which ends with the block and must not use Polars."""
+    load_the_compiler()
     ours, theirs = multiprocessing.Pipe()
     process = multiprocessing.get_context("fork").Process(target=_in_the_fork, args=(work, theirs, os.getpid()))
     with theirs, warnings.catch_warnings():

@@ -1,6 +1,6 @@
 """The stage `settle` of a run with households, which is cut into rounds so that partners can share their incomes."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Container, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -14,7 +14,7 @@ from viager.core.scheduler import Round, Stage
 from viager.core.year import Year
 from viager.economy.indices import Indices
 from viager.engine.record import Row
-from viager.engine.recorder import sampled_rows
+from viager.engine.recorder import recorded_rows
 from viager.households.formulas import Formulas
 from viager.households.living_standards import LivingStandards
 from viager.households.net_incomes import NetIncomes
@@ -32,9 +32,7 @@ class HouseholdProcesses:
         self.ceilings, self.incomes = SurvivorCeilings(keys, world), NetIncomes(keys, world)
         self.standards = LivingStandards(keys, world, self.incomes)
         self.processes = self.ceilings, self.incomes, self.standards
-        owners = *self.config.schemes, self.ceilings.name, self.incomes.name
-        # A user's process may read anyone's amounts when the year closes.
-        self._for_the_record = frozenset(() if self.config.processes else owners)
+        self._owners_of_amounts = frozenset((*self.config.schemes, self.ceilings.name, self.incomes.name))
 
     def settle(self, activate: Callable[[list[Round]], list[Gathered]], year: Year, finish: Stage) -> Gathered:
         """The year of what it returns has the median living standard as a plan."""
@@ -47,7 +45,18 @@ class HouseholdProcesses:
     def _round(self, number: int, year: Year) -> Round:
         first_turns = () if number else ("choose_movers", "settle_money", "test_pensions")
         plans = {**year.plans, self.incomes.name: number, self.standards.name: number}
-        return partial(_take_round, (*first_turns, "share_incomes"), self._for_the_record), replace(year, plans=plans)
+        return partial(self._take_round, (*first_turns, "share_incomes")), replace(year, plans=plans)
+
+    def _take_round(self, turns: Sequence[str], block: Block, year: Year) -> Outbox:
+        """Every block waits for the next round at once. With all of its amounts, a run would need twice the memory."""
+        unread = {name: stored for name, stored in block.passing.items() if callable(stored)}
+        outbox = take_turns(block, year, *turns)
+        # What the schemes worked out for everyone can be worked out again, if anyone asks.
+        block.passing.update(unread)
+        if not self.config.processes:  # a user's process may read anyone's amounts when the year closes
+            _drop_notes(block, year, self.config.schemes)
+            _keep_the_sample_only(People(block, year), self._owners_of_amounts)
+        return outbox
 
     def close(self, year: Year, sums: Sums) -> Row:
         """Holds what people receive to what is paid to them, and returns the year's figures that are not sums."""
@@ -60,35 +69,29 @@ class HouseholdProcesses:
 
 @dataclass(frozen=True, slots=True)
 class _OfTheSample:
-    """A column that can be read for sampled people only."""
+    """A column that can be read for recorded people only."""
 
     rows: Integers
     values: Array
 
     def __call__(self, rows: Integers) -> Array:
-        return self.values[self.rows.searchsorted(rows)]
+        return self.values if len(rows) == len(self.rows) else self.values[self.rows.searchsorted(rows)]
 
 
-def _take_round(turns: Sequence[str], for_the_record: frozenset[str], block: Block, year: Year) -> Outbox:
-    unread = {name: stored for name, stored in block.passing.items() if callable(stored)}
-    outbox = take_turns(block, year, *turns)
-    # What the schemes worked out for everyone can be worked out again, if anyone asks.
-    block.passing |= unread
-    _keep_the_sample_only(People(block, year), for_the_record)
-    return outbox
+def _drop_notes(block: Block, year: Year, owners: Container[str]) -> None:
+    """Those columns of the year that are not for the record."""
+    for name in list(block.passing):
+        if (column := year.columns.get(name)) and column.owner in owners and not column.recorded:
+            del block.passing[name]
 
 
-def _keep_the_sample_only(people: People, owners: frozenset[str]) -> None:
-    """Every block waits for the next round at once. With all of its amounts, a run would need twice the memory."""
-    passing, rows = people.block.passing, sampled_rows(people)
-    for name, stored in list(passing.items()):
+def _keep_the_sample_only(people: People, owners: Container[str]) -> None:
+    passing, rows = people.block.passing, recorded_rows(people)
+    for name in list(passing):
         column = people.this_year.columns.get(name)
-        if column is None or column.owner not in owners:
+        if not (column and column.owner in owners and column.late and column.recorded):
             continue
-        if not column.recorded and column.owner != NetIncomes.name:  # a scheme's own notes, which have served
+        if not len(rows):
             del passing[name]
-        elif column.late and column.recorded and not isinstance(stored, _OfTheSample):
-            if len(rows):
-                passing[name] = _OfTheSample(rows, people.read(name, rows))
-            else:
-                del passing[name]
+        elif not isinstance(passing[name], _OfTheSample):
+            passing[name] = _OfTheSample(rows, people.read(name, rows))

@@ -17,8 +17,9 @@ from viager.config.schema import Config
 from viager.core.block import Block
 from viager.core.ids import Number, rank_of
 
-FEWEST_FOR_TWO = 500_000
-MOST_IN_A_PAIR = 10_000_000
+FEWEST_FOR_TWO, MOST_FOR_TWO = 500_000, 10_000_000
+IN_EACH_PAIR = 5_000_000
+"""Of a larger population, which may be short of memory: each core then holds one shard's messages at a time."""
 Part = TypeVar("Part")
 Whole = TypeVar("Whole")
 
@@ -29,7 +30,7 @@ def shard_count(config: Config) -> int:
         return config.run.shards
     if config.run.agents < FEWEST_FOR_TWO or isinstance(config.population, Microdata):
         return 1
-    return 2 * math.ceil(config.run.agents / MOST_IN_A_PAIR)
+    return 2 if config.run.agents <= MOST_FOR_TWO else 2 * math.ceil(config.run.agents / IN_EACH_PAIR)
 
 
 class Peers:

@@ -17,15 +17,15 @@ from viager.engine.state import State
 from viager.errors import SimulationError
 from viager.processes.phases import Phase
 
-BLOCK_ROWS = (100_000, 262_144)
-"""The most rows of a block: in a small run, where threads need several blocks to share, and in a large one, where they
-wait less for each other with fewer. It fixes the order of sums, so it never depends on the threads."""
+BLOCK_ROWS = (100_000, 524_288)
+"""The most rows of a block: in a small run, where threads need several blocks to share, and in a large one, where the
+interpreter has less to do with fewer. It fixes the order of sums, so it never depends on the threads."""
 _FEW_ROWS = 40_000
 """A smaller cohort joins its neighbours at once, since a block of its own would cost more than the copy."""
 
 
 def _most_rows(setup: Setup) -> int:
-    return min(max(setup.config.run.agents // 32, BLOCK_ROWS[0]), BLOCK_ROWS[1])
+    return min(max(setup.config.run.agents // setup.peers.shards // 8, BLOCK_ROWS[0]), BLOCK_ROWS[1])
 
 
 def new_cohort(setup: Setup, year: Year, age: int, counts: Floats, shard: int) -> list[Block]:

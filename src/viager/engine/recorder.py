@@ -68,9 +68,8 @@ class Recorder(Process):
             self._show_claims(people, claiming)
 
     def close(self, people: People) -> None:
-        block, rows = people.block, sampled_rows(people)
-        if len(rows) and (self.watching or block.phase != Phase.CHILDHOOD):
-            rows = rows[block.are_here(rows)]
+        block = people.block
+        if (self.watching or block.phase != Phase.CHILDHOOD) and len(rows := recorded_rows(people)):
             own = {name: people.read(name, rows) for name in self._recorded if block.has(name)}
             people.show("lives", rows, {"weight": block.weights(rows), **own})
 
@@ -95,6 +94,12 @@ class Recorder(Process):
 
 def sampled_rows(people: People) -> Integers:
     return np.flatnonzero(people.block.columns.get("sampled", ()))
+
+
+def recorded_rows(people: People) -> Integers:
+    """Those of the sample who are here."""
+    rows = sampled_rows(people)
+    return rows[people.block.are_here(rows)]
 
 
 def _pick(values: Any, places: Integers) -> Floats:

@@ -1,4 +1,4 @@
-"""Columns without their zeros: a bit for each row, and the values of the rows whose bit is set.
+"""Small forms of a column, such as a bit for each row and the values of the rows whose bit is set.
 
 Values are moved as 64-bit integers, so every bit of a float comes back as it was.
 """
@@ -12,6 +12,9 @@ from viager.kernels.compiling import inlined, kernel
 _BITS = 64
 _ONE = np.uint64(1)
 MOST_QUARTERS = 255
+_HASH_BITS, _SCATTER = 16, np.uint64(0x9E3779B97F4A7C15)
+MOST_VALUES = 2 ** (_HASH_BITS - 1)
+"""Half of the hash table stays empty, so that searches are short."""
 
 
 @inlined
@@ -72,3 +75,20 @@ def split_off_quarters(column: Floats) -> tuple[Array, Floats]:
         fits = (value > 0) & (4 * value <= MOST_QUARTERS) & (4 * value == np.floor(4 * value))
         quarters[row], rest[row] = np.int32(4 * value if fits else 0.0), 0.0 if fits else value
     return quarters, rest
+
+
+@kernel
+def number_the_values(column: Integers) -> tuple[Array, Integers]:
+    """Each row's place among the column's distinct values, and those values. Both are empty if there are too many."""
+    places, values, count = np.empty(len(column), dtype=np.uint16), np.empty(MOST_VALUES, dtype=np.int64), 0
+    table = np.full(2**_HASH_BITS, -1, dtype=np.int32)
+    for row in range(len(column)):
+        slot = np.int64((np.uint64(column[row]) * _SCATTER) >> np.uint64(_BITS - _HASH_BITS))
+        while table[slot] >= 0 and values[table[slot]] != column[row]:
+            slot = (slot + 1) % len(table)
+        if table[slot] < 0:
+            if count == MOST_VALUES:
+                return places[:0], values[:0]
+            table[slot], values[count], count = count, column[row], count + 1
+        places[row] = table[slot]
+    return places, values[:count].copy()

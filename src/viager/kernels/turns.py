@@ -8,6 +8,8 @@ from typing import IO, Any
 
 from numba.core import event
 
+from viager.kernels.compiling import kernel_keeping_gil
+
 
 class _Turns(event.Listener):
     def __init__(self, file: IO[bytes]) -> None:
@@ -31,3 +33,8 @@ def compiling_in_turn() -> Iterator[None]:
     """
     with TemporaryFile() as file, event.install_listener("numba:compiler_lock", _Turns(file)):
         yield
+
+
+@kernel_keeping_gil
+def load_the_compiler() -> None:
+    """numba takes a second over the first kernel that is called. Forks that are made afterwards are spared it."""

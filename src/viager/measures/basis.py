@@ -45,7 +45,7 @@ class Basis:
     def compounding(self, years: ArrayLike) -> Floats:
         """Years before the record take its first level."""
         economy = self.tables["economy"]
-        return economy["compounding"].to_numpy()[np.maximum(np.asarray(years) - economy["year"][0], 0)]
+        return np.asarray(economy["compounding"].to_numpy().take(np.maximum(np.subtract(years, economy["year"][0]), 0)))
 
     def factors(self, interest: float, due: bool = False) -> AnnuityFactors:
         if (interest, due) not in self._factors:

@@ -12,7 +12,7 @@ from viager.engine.model import PensionModel
 from viager.errors import InterruptedRun
 
 SHORTEST_WAIT = 30.0
-BYTES_FOR_A_SECOND = 20e6
+BYTES_FOR_A_SECOND = 8e6
 """The default wait grows with the state, so that saving stays near a twentieth of the time."""
 
 

@@ -77,7 +77,7 @@ def finish(result: Result, thorough: bool = False, twin: TwinOf = twin_of) -> Re
     """Adds the tables that are worked out from the engine's. A `thorough` audit takes many more lives."""
     with audit_under_way(result, thorough) as audited:
         add_measures(result)
-        add_checks(result, partial(twin, result), thorough, audited)
+        add_checks(result, partial(twin, result), audited)
     return result
 
 

@@ -6,7 +6,6 @@ from multiprocessing.connection import Connection
 
 from viager.checks.comparisons import has_moved_the_age, twin_for, twin_of
 from viager.checks.twin import Projection
-from viager.config.tables import read_tables
 from viager.engine.forking import forked, may_fork
 from viager.engine.model import PensionModel
 from viager.results.result import Result
@@ -21,11 +20,10 @@ def twin_aside(model: PensionModel) -> Iterator[TwinOf]:
     if model.scheduler.threads == 1 or not may_fork(config):
         yield twin_of
         return
-    tables = read_tables(config)
 
     def work_out(line: Connection) -> None:
         with suppress(Exception):  # it will be raised again where it can be reported
-            line.send(twin_for(config, tables, age_moved=False))
+            line.send(twin_for(config, model.state.world.tables, age_moved=False))
 
     def wait(result: Result) -> Projection:
         if not has_moved_the_age(result):

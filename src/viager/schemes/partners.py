@@ -1,6 +1,7 @@
 """What people draw through a partner, living or dead."""
 
 import math
+from collections.abc import Hashable
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,7 @@ from viager.arrays import Floats, Integers
 from viager.config.schemes import Spouse, Survivor
 from viager.processes.couples import PARTNERED, WIDOWED, are_married
 from viager.processes.phases import Phase
-from viager.schemes.entitlement import at_retirement_age, first_pension, with_lasting_disability
+from viager.schemes.entitlement import among_holders, at_retirement_age, first_pension, with_lasting_disability
 from viager.schemes.holdings import Holdings
 from viager.schemes.rules import Accrual
 
@@ -20,9 +21,7 @@ def left_to_a_survivor(accrual: Accrual, held: Holdings, rows: Integers) -> dict
     assert keys.survivor is not None
     # An invested account that was never claimed goes to heirs or to the pool instead.
     if early.any() and held.block.phase == Phase.CAREER and not held.design.invested:
-        claim = at_retirement_age(held, rows[early])
-        claim.cut_short = "death"
-        earned = first_pension(accrual, held.law, held.rights.take(rows[early]), claim)
+        earned = _earned_by_the_dead(accrual, held, rows[early])
         pension[early] = with_lasting_disability(held, rows[early], earned) if keys.keeps_full_pension else earned
     left = {"partner_pension": pension}
     if keys.survivor.floor is not None:
@@ -32,6 +31,15 @@ def left_to_a_survivor(accrual: Accrual, held: Holdings, rows: Integers) -> dict
         left["partner_full_pension"] = np.maximum(pension, held.pension(rows, "full_pension"))
     members = held.block.spread(held.law.members(held.block), rows)
     return {name: amounts * members for name, amounts in left.items()}
+
+
+def _earned_by_the_dead(accrual: Accrual, held: Holdings, rows: Integers) -> Floats:
+    earned, holders = np.zeros(len(rows)), among_holders(accrual, held, rows)
+    if len(holders):
+        claim = at_retirement_age(held, holders)
+        claim.cut_short = "death"
+        earned[rows.searchsorted(holders)] = first_pension(accrual, held.law, held.rights.take(holders), claim)
+    return earned
 
 
 def begin_benefits(held: Holdings) -> None:
@@ -74,14 +82,16 @@ def partner_benefits(held: Holdings) -> tuple[Integers, Floats]:
         married = are_married(people)
         return np.flatnonzero(may_have if married is True else may_have & married)
 
-    rows = people.once(("partner benefits", for_survivors, for_spouses), who_may_have_one)
-    benefit = _of_survivors(keys.survivor, held, rows) if keys.survivor else np.zeros(len(rows))
+    concerned = "partner benefits", for_survivors, for_spouses
+    rows = people.once(concerned, who_may_have_one)
+    benefit = _of_survivors(keys.survivor, held, rows, concerned) if keys.survivor else np.zeros(len(rows))
     if keys.spouse:
         benefit = np.where(couple[rows] == PARTNERED, _of_spouses(keys.spouse, held, rows), benefit)
     return rows, benefit * (law.terms.pension_scale * law.is_open)
 
 
-def _of_survivors(keys: Survivor, held: Holdings, rows: Integers) -> Floats:
+def _of_survivors(keys: Survivor, held: Holdings, rows: Integers, concerned: Hashable) -> Floats:
+    """`concerned` names these rows, which several schemes may share."""
     people = held.people
     base, begins = held.pension(rows, "partner_pension"), people.dated(keys.age, rows)
     if keys.cut is not None:
@@ -93,8 +103,7 @@ def _of_survivors(keys: Survivor, held: Holdings, rows: Integers) -> Floats:
     def time_of_age() -> Floats:
         return np.asarray(np.clip(people.exact_age(rows) + 1 - begins, 0, 1))
 
-    # `rows` are the same array for all the schemes that they concern, and it is kept for the whole turn.
-    time = people.once(("survivors of age", id(rows), begins), time_of_age) if np.ndim(begins) == 0 else time_of_age()
+    time = people.once(("survivors of age", concerned, begins), time_of_age) if np.ndim(begins) == 0 else time_of_age()
     benefit = base * (keys.rate.at(people.year) * time)
     if keys.offset:
         benefit = np.maximum(benefit - keys.offset * held.pension(rows) * (1 - people.read("active", rows)), 0)

@@ -1,6 +1,7 @@
 """Risks of death, from the law or the table, and how a cohort's groups and income classes share them."""
 
 import math
+from collections.abc import Iterator
 from functools import cache
 from itertools import product
 
@@ -14,6 +15,8 @@ from viager.config.tables import Tables
 Kind = tuple[str, int]
 """A group and an income class."""
 Shares = dict[Kind, float]
+Risks = tuple[Shares, Shares]
+"""The mix of those of a cohort who are expected to be alive, and their risks."""
 
 
 class Mortality:
@@ -33,7 +36,8 @@ class Mortality:
         from_entrants = isinstance(config.population, Entrants) or (inputs.carried and inputs.carried.from_entrants)
         self._age_on_arrival = adult_age if from_entrants else -1
         self.of_sex, self._improvement = cache(self._of_sex), cache(self._improvement_at)
-        self._cohort = cache(self._follow_cohort)
+        self._cohorts: dict[tuple[int, int], tuple[list[Risks], Iterator[Risks]]] = {}
+        """The years that each has been followed for, and those to come."""
 
     def age(self, birth_year: int, year: int) -> int:
         """Completed years on 1 January."""
@@ -58,14 +62,19 @@ class Mortality:
         total = sum(own.values())
         return {kind: share / total if total else 1 / len(own) for kind, share in own.items()}
 
-    def _in_year(self, birth_year: int, sex: int, year: int) -> tuple[Shares, Shares]:
-        years = self._cohort(birth_year, sex)
-        return years[min(max(self.age(birth_year, year) - self._age_on_arrival, 0), len(years) - 1)]
+    def _in_year(self, birth_year: int, sex: int, year: int) -> Risks:
+        if (birth_year, sex) not in self._cohorts:
+            self._cohorts[birth_year, sex] = [], self._follow_cohort(birth_year, sex)
+        years, later = self._cohorts[birth_year, sex]
+        place = max(min(self.age(birth_year, year), MAX_AGE) - self._age_on_arrival, 0)
+        while len(years) <= place:
+            years.append(next(later))
+        return years[place]
 
-    def _follow_cohort(self, birth_year: int, sex: int) -> list[tuple[Shares, Shares]]:
-        """For each year from its arrival: the mix of those expected to be alive, and their risks."""
+    def _follow_cohort(self, birth_year: int, sex: int) -> Iterator[Risks]:
+        """For each year from its arrival."""
         assert not isinstance(self.keys, FixedLife)
-        born, groups, years = birth_year + self.birthday, self.config.groups, []
+        born, groups = birth_year + self.birthday, self.config.groups
         alive = {kind: groups[kind[0]].share.at(cohort=born) / len(self._by_income) for kind in self.kinds}
         for age in range(self._age_on_arrival, MAX_AGE + 1):
             year = math.ceil(born + age)
@@ -76,10 +85,9 @@ class Mortality:
             }
             factor = _rescaled(risk, alive, relative) if self.keys.preserve_total else risk
             risks = {kind: 1.0 if risk >= 1 else min(factor * relative[kind], 1.0) for kind in alive}
-            years.append((alive, risks))
+            yield alive, risks
             if survivors := sum(alive[kind] * (1 - risks[kind]) for kind in alive):
                 alive = {kind: alive[kind] * (1 - risks[kind]) / survivors for kind in alive}
-        return years
 
     def _of_sex(self, birth_year: int, sex: int, year: int) -> float:
         keys, born, age = self.keys, birth_year + self.birthday, self.age(birth_year, year)

@@ -1,6 +1,7 @@
 """The years insured in all schemes, and the cut or the bonus that they and the age of the claim give."""
 
 import math
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -106,9 +107,13 @@ class ClaimAge(ClaimAgeKeys):
             late = (np.floor(4 * (claim.born + stop) + SLACK) - np.ceil(4 * (claim.born + start) - SLACK)) / 4
         return claim.value(self.bonus) * np.maximum(np.minimum(late, beyond), 0)
 
+    @cached_property
+    def _bonuses(self) -> list[OtherBonus]:
+        return [OtherBonus.model_construct(rate=self.bonus, since=self.bonus_since), *self.other_bonuses]
+
     def _bonus_by_quarter(self, rights: Rights, claim: Claim, start: Any, stop: Floats, beyond: Any) -> Floats:
         """The quarters beyond the required years are taken to be the last before the claim."""
-        rules = [OtherBonus.model_construct(rate=self.bonus, since=self.bonus_since), *self.other_bonuses]
+        rules = self._bonuses
         opens, rates = np.empty((2, len(rules), rights.size))
         for place, rule in enumerate(rules):
             age = start if rule.from_age is None else claim.value(rule.from_age)
