@@ -24,6 +24,8 @@ class Span:
 
 _MOST_TABLES = 64
 """A schedule keeps so many tables by month of birth, since every rule asks for the same ones again and again."""
+_NEIGHBOURS = 64
+_MONTHS = (np.arange(12) + 0.5) / 12
 
 
 @dataclass(frozen=True, eq=False)
@@ -121,10 +123,13 @@ class Schedule:
         if not self.by_year_only:
             axes = self._axes
             point = year * ("year" in axes), cohort * ("cohort" in axes), age * ("age" in axes)
-        value = self._known.get(point)
-        if value is None:
-            value = self._known[point] = float(self.over(year, cohort, age))
-        return value
+        if point not in self._known:
+            if self.by_year_only:  # its neighbours will be asked for too, and cost no more
+                years = [year, *range(int(year) - _NEIGHBOURS, int(year) + _NEIGHBOURS)]
+                self._known.update(zip(years, self.over(years).tolist(), strict=True))
+            else:
+                self._known[point] = float(self.over(year, cohort, age))
+        return self._known[point]
 
     def by_birth_month(self, year: int, birth_years: Integers, ages: Integers) -> Floats | float:
         """By [cohort, month], for people born in the middle of each month. One number if they all have it."""
@@ -134,9 +139,22 @@ class Schedule:
         if values is None:
             if len(self._tables) > _MOST_TABLES:
                 self._tables.clear()
-            table = self.over(year, birth_years[:, None] + (np.arange(12) + 0.5) / 12, ages[:, None])
+            table = self._by_month(year, birth_years, ages)
             values = self._tables[asked] = float(table.flat[0]) if (table == table.flat[0]).all() else table
         return values
+
+    def _by_month(self, year: int, birth_years: Integers, ages: Integers) -> Floats:
+        if self._axes != {"cohort"}:
+            return self.over(year, birth_years[:, None] + _MONTHS, ages[:, None])
+        cohorts, known = birth_years.tolist(), self._months_of_cohorts
+        if not known.keys() >= set(cohorts):
+            near = np.arange(min(cohorts), max(cohorts) + _NEIGHBOURS)
+            known.update(zip(near.tolist(), self.over(cohort=near[:, None] + _MONTHS), strict=True))
+        return np.array([known[cohort] for cohort in cohorts])
+
+    @cached_property
+    def _months_of_cohorts(self) -> dict[int, Floats]:
+        return {}
 
     @cached_property
     def _tables(self) -> dict[tuple[int, bytes, bytes], Floats | float]:

@@ -53,12 +53,12 @@ class Sums(dict[str, Floats]):
         return sums
 
     def overall(self, name: str) -> float:
-        return float(self[name].sum())
+        return float(self[name].sum()) if name in self else 0.0
 
     def of(self, owner: str) -> "Sums":
         """Those named "owner.name", by that name."""
-        sums = Sums(self.shape)
-        sums.update({name.removeprefix(f"{owner}."): own for name, own in self.items() if name.startswith(f"{owner}.")})
+        sums, prefix = Sums(self.shape), f"{owner}."
+        sums.update({name.removeprefix(prefix): own for name, own in self.items() if name.startswith(prefix)})
         return sums
 
 
@@ -84,14 +84,14 @@ def gather(outboxes: Sequence[Outbox], shape: tuple[int, int]) -> Sums:
 def bind(pages: Sequence[Page], declared: Declared) -> Page:
     """One page of them all. Where a page lacks a column, it has its first value, or NaN if it is not declared."""
 
-    def read(page: Page, name: str) -> Array:
-        if name in page:
-            return page[name]
+    def missing(page: Page, name: str) -> Array:
         size = len(next(iter(page.values())))
         return declared[name].filled(size) if name in declared else np.full(size, np.nan)
 
     names = dict.fromkeys(chain.from_iterable(pages))
-    return {name: np.concatenate([read(page, name) for page in pages]) for name in names}
+    return {
+        name: np.concatenate([page[name] if name in page else missing(page, name) for page in pages]) for name in names
+    }
 
 
 def collect(outboxes: Sequence[Outbox], declared: Declared) -> dict[str, Page]:

@@ -1,11 +1,13 @@
 """All that a block is told from outside."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import Any, Protocol
+from typing import Any, Protocol, TypeVar
 
 from viager.arrays import Integers
 from viager.core.columns import Declared
+
+Value = TypeVar("Value")
 
 
 class Dated(Protocol):
@@ -46,12 +48,17 @@ class Year:
     """Whether it comes before the run's first year."""
     dry_run: bool = False
     """Whether only its totals are wanted. It is then lived by a draft of each block."""
-    _turns: dict[str, list[Any]] = field(default_factory=dict, init=False, repr=False)
+    _known: dict[str, Any] = field(default_factory=dict, init=False, repr=False)
+
+    def once(self, key: str, work_out: Callable[[], Value]) -> Value:
+        """For what every block would work out alike."""
+        if key not in self._known:
+            self._known[key] = work_out()
+        value: Value = self._known[key]
+        return value
 
     def taking_part_in(self, turn: str) -> list[Any]:
-        if turn not in self._turns:
-            self._turns[turn] = [process for process in self.processes if process.takes_part_in(turn)]
-        return self._turns[turn]
+        return self.once(turn, lambda: [process for process in self.processes if process.takes_part_in(turn)])
 
     @property
     def born_in_slot_0(self) -> int:

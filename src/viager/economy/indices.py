@@ -23,13 +23,17 @@ class Chain:
     levels: Floats
 
     def level(self, year: int) -> float:
-        return float(self.levels[min(max(year - self.first, 0), len(self.levels) - 1)])
+        place, levels = year - self.first, self.levels
+        level: float = levels.item(0 if place < 0 else place if place < len(levels) else -1)
+        return level
 
     def growth(self, year: int) -> float:
         return self.level(year) / self.level(year - 1)
 
     def settled(self, year: int, level: float) -> "Chain":
         """With this year's true level, from which the forecast goes on."""
+        if level == self.level(year):
+            return self
         levels = self.levels.copy()
         levels[year - self.first + 1 :] *= level / self.level(year)
         levels[year - self.first] = level

@@ -77,13 +77,14 @@ class Recorder(Process):
         here, sampled = people.block.are_here(rows), people.read("sampled", rows)
         kept, explained = np.flatnonzero(here if self.config.risk else here & sampled), np.flatnonzero(here & sampled)
         claims = {name: people.read(name, rows[kept]) for name in ("claim_age", "last_wage", "income_class")}
+        explained_rows = rows[explained]
         for scheme in self.config.schemes:
             for step, values in people.stored(f"{scheme}.workings").items():
                 if step in CLAIMED:
                     claims[f"{scheme}.{step}"] = _pick(values, kept)
                 picked = _pick(values, explained)
                 applies = ~np.isnan(picked)
-                people.show(f"workings:{scheme}.{step}", rows[explained][applies], {"value": picked[applies]})
+                people.show(f"workings:{scheme}.{step}", explained_rows[applies], {"value": picked[applies]})
         people.show("claims", rows[kept], {"weight": people.block.weights(rows[kept]), **claims})
         abroad = rows[~here & sampled & (origin_of(people.block.ids[rows]) > 0)]
         people.show(given_kind("abroad", "claim_age"), abroad, {"value": people.read("claim_age", abroad)})

@@ -38,6 +38,8 @@ def steer(state: State, scheduler: Scheduler, blocks: Sequence[Block], lived: Ga
     state.schemes = [own.changed(heads=sums["population"]).in_year(year.number, state.indices) for own in state.schemes]
     for place in sorted(range(len(state.schemes)), key=lambda place: state.schemes[place].name in means_tested):
         scheme, ledger = state.schemes[place], state.ledgers[place]
+        if year.past and scheme.terms.replacement_rate is None:  # nothing can change its terms
+            continue
         terms = scheme.terms.copy()
         if terms.replacement_rate is not None:
             claiming = [block for block in blocks if block.has("claims")]

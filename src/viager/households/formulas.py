@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import Any, NamedTuple
 
@@ -12,7 +12,7 @@ from viager.arrays import Flags, Floats
 from viager.config.households import EVERY_SCHEME, Benefit, Income, Levy, LevyBand, SurvivorCeiling, Taper
 from viager.config.schedule import Schedule
 from viager.config.schema import Config
-from viager.core.year import Prices
+from viager.core.year import Prices, Year
 from viager.errors import InputError
 from viager.kernels.incomes import in_slices, levy_by_band, take_from
 from viager.kernels.rows import add_product
@@ -67,12 +67,23 @@ class Formulas:
     config: Config
     prices: Prices
     year: int
+    _parts: dict[int, tuple[Income, tuple[Part, ...]]] = field(default_factory=dict, init=False, repr=False)
+    """By the id of an income, which is kept so that no other can have that id."""
+
+    @classmethod
+    def of(cls, config: Config, year: Year) -> "Formulas":
+        return year.once("formulas", lambda: cls(config, year.prices, year.number))
 
     def money(self, amount: Schedule) -> float:
         return self.prices.amount(amount, self.year)
 
     def parts(self, income: Income) -> tuple[Part, ...]:
         """What it takes from work and from the schemes. Those with one factor are together, to be summed once."""
+        if id(income) not in self._parts:
+            self._parts[id(income)] = income, self._parts_of(income)
+        return self._parts[id(income)][1]
+
+    def _parts_of(self, income: Income) -> tuple[Part, ...]:
         parts = [Part("earnings", (), income.earnings.at(self.year))]
         for kind, by_scheme in (
             ("pension", income.pensions),

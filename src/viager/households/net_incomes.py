@@ -129,7 +129,7 @@ class NetIncomes(Process):
         return {name: keys for name, keys in self.rules.items() if self._round_of[name] == number}
 
     def _gross(self, people: People) -> Incomes:
-        formulas = Formulas(self.config, people.this_year.prices, people.year)
+        formulas = Formulas.of(self.config, people.this_year)
         return Incomes(formulas, Sources(people, Periods(people, self._death_year_share)))
 
     @staticmethod

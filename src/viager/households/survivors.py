@@ -55,7 +55,7 @@ class SurvivorCeilings(Process):
                 return sources(kind, schemes)
             return weighted_sum((1 / scales[name], sources(kind, (name,))) for name in schemes)
 
-        formulas = Formulas(self.config, people.this_year.prices, people.year)
+        formulas = Formulas.of(self.config, people.this_year)
         of_age = np.clip(people.exact_age(periods.rows) + 1 - people.dated(survivor.age, periods.rows), 0, 1)
         pension = unscaled("survivor_pension", (scheme,)) / periods.spread(np.maximum(of_age, INSTANT))
         withheld = formulas.withheld(keys, pension, formulas.other_income(keys, scheme, unscaled))

@@ -72,10 +72,11 @@ class Scheme(Process):
         level = before.revaluation.level(year - 1) * indices.growth(design.revaluation, year)
         terms = Terms(year, keys.contribution_rate.at(year), level, before.indexation.level(year - 1))
         terms.retirement_delay, terms.memory = before.terms.retirement_delay, dict(before.terms.memory)
-        law = replace(before, terms=terms, indices=indices, revaluation=before.revaluation.settled(year, level))
+        changes: dict[str, Any] = {"revaluation": before.revaluation.settled(year, level)}
         if keys.ceiling is not None:
-            ceiling, last_ceiling = (indices.amount(keys.ceiling, when) for when in (year, year - 1))
-            law = replace(law, ceiling=ceiling, last_ceiling=last_ceiling)
+            changes["ceiling"] = indices.amount(keys.ceiling, year)
+            changes["last_ceiling"] = indices.amount(keys.ceiling, year - 1)
+        law = replace(before, terms=terms, indices=indices, **changes)
         view = View(law, self.anyone(year))
         own = self.accrual.indexation(view) if keys.indexation is None or not keys.indexation.names_base else None
         terms.indexation *= indices.growth(design.indexation, year, own)
