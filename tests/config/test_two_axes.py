@@ -3,6 +3,8 @@
 import numpy as np
 import pytest
 from helpers import small
+from hypothesis import given
+from hypothesis import strategies as st
 
 import viager
 from viager.config.keys import AGE_FIRST
@@ -17,6 +19,19 @@ def test_it_is_a_straight_line_along_both():
     assert value.over(years, years - ages, ages) == pytest.approx([0.3, 0.4, 0.35, 0.4, 0.65, 0.9])
     assert value.at(2005, 1985, 20) == pytest.approx(0.35)
     assert value.at(2005, 1945, 60) == pytest.approx(0.55)
+
+
+@given(st.integers(0, 2**32), st.sampled_from(["year", "cohort"]), st.sampled_from(["steps", "linear"]))
+def test_what_a_schedule_remembers_is_what_it_would_work_out(seed, by, form):
+    random = np.random.default_rng(seed)
+    dates = np.unique(random.integers(1900, 2100, 5))
+    value = parse_schedule({"by": by, form: {str(date): random.random() for date in dates}}, ("year", "cohort"))
+    for year in random.integers(1850, 2200, 6).tolist():
+        ages = np.unique(random.integers(0, 120, 4))[::-1]
+        by_month = value.over(year, (year - ages)[:, None] + (np.arange(12) + 0.5) / 12)
+        assert (value.by_birth_month(year, year - ages, ages) == by_month).all()
+        assert value.at(year + 0.5, year - 30) == value.over(year + 0.5, year - 30)
+        assert value.at(year, year - 30) == value.over(year, year - 30)
 
 
 def test_steps_hold_each_curve_until_the_next():

@@ -4,10 +4,12 @@ import copy
 import pickle
 
 import numpy as np
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from viager.core.stowage import StowedColumns, bytes_of, rows_of
+from viager.core.stowage import StowedColumns, StowedIds, StowedWeights, bytes_of, rows_of
+from viager.kernels.stowage import MOST_VALUES
 
 AWKWARD = [0.0, -0.0, 0.25, 63.75, 64.0, -0.25, 0.1, 5e-324, np.inf, np.nan, 1e300]
 
@@ -53,3 +55,24 @@ def test_zeros_take_a_bit_and_quarters_a_byte():
     size = 64_000
     for column, least in ((np.zeros(size), size / 8), (np.arange(size) % 160 / 4, size + size / 8)):
         assert least < len(pickle.dumps(stowed(own=column))) < least + 1000
+
+
+@given(st.integers(0, 2**32), st.integers(0, 2000), st.floats(0, 1))
+def test_ids_come_back_whatever_their_gaps(seed, size, uneven):
+    random = np.random.default_rng(seed)
+    ids = 2**51 + np.where(random.random(size) < uneven, random.integers(1, 2**40, size), 28).cumsum()
+    stowed_ids = StowedIds(ids)
+    assert bits(stowed_ids.whole()) == bits(stowed_ids.whole()) == bits(ids)
+
+
+@pytest.mark.parametrize("kinds", [0, 1, 300, MOST_VALUES, MOST_VALUES + 1])
+def test_weights_come_back_however_many_differ(kinds):
+    random = np.random.default_rng(kinds)
+    weights = random.permutation(np.tile(np.append(0.0, random.random(kinds))[:kinds], 3))
+    assert bits(StowedWeights(weights).whole()) == bits(weights)
+
+
+def test_ids_take_about_a_bit_and_weights_two_bytes():
+    size = 64_000
+    assert len(pickle.dumps(StowedIds(2**51 + 2 * np.arange(size)))) < size / 8 + 1000
+    assert len(pickle.dumps(StowedWeights(np.arange(size) % 3 / 7))) < 2 * size + 1000

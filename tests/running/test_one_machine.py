@@ -11,6 +11,7 @@ from sharded import BEST_YEARS, RICH, in_forks
 import viager
 from viager.core.stowage import StowedColumns
 from viager.engine import checkpoint, memory
+from viager.engine.peers import shard_count
 from viager.engine.simulate import run_to_the_end, simulate, unpopulated
 from viager.running.run import finish
 
@@ -43,6 +44,7 @@ def test_a_run_that_is_short_of_memory_stows_its_columns_and_gives_the_same_tabl
     model = viager.PensionModel(small(RICH, BEST_YEARS), threads=1)
     model.step()
     assert all(isinstance(block.columns, StowedColumns) for block in model.blocks)
+    assert not any("ids" in vars(block) for block in model.blocks)
     checkpoint.save(model, tmp_path)
     checkpoint.restore(resumed := unpopulated(model.config, 1), checkpoint.latest(tmp_path))
     assert_same_tables(stowed := finish(run_to_the_end(resumed)), alone)
@@ -54,6 +56,11 @@ def test_columns_are_stowed_only_when_they_would_not_fit():
     for bytes_an_agent, must in ((2000, False), (400, True)):
         config = viager.load("france", overrides={"run.agents": memory.available() // bytes_an_agent})
         assert unpopulated(config, 1).state.setup.is_short_of_memory is must
+
+
+@pytest.mark.parametrize(("agents", "shards"), [(499_999, 1), (500_000, 2), (10**7, 2), (10**7 + 1, 6), (10**9, 400)])
+def test_the_default_shards_are_those_of_the_manual(agents, shards):
+    assert shard_count(small({"run.agents": agents})) == shards
 
 
 @pytest.mark.slow

@@ -218,3 +218,30 @@ REFUSED = [
 def test_a_key_that_the_rules_cannot_honour_is_refused(scheme, reason):
     with pytest.raises(viager.InputError, match=f"schemes.main.*: {reason}"):
         run(scheme, {"couples.age": 20})
+
+
+def test_a_quarter_wage_of_0_insures_a_whole_year_for_any_work():
+    """They start at 20 and a half, so the time worked is 3.5 years, in four calendar years."""
+    for accrual, years in (({}, 3.5), ({"quarter_wage": 0}, 4)):
+        result = run({"accrual": {"kind": "annuities"} | accrual, "steering": DB}, {"population.entry_age": 20.5})
+        assert step(result, "covered_years") == pytest.approx(years)
+
+
+class WaitsByPay(Accrual):
+    def accrue(self, rights, work):
+        pass
+
+    def claim(self, rights, claim):
+        return claim.last_wage
+
+    def full_rate_age(self, rights, work):
+        return 22.0 + work["status_pay"]
+
+
+def test_a_rule_may_read_the_pay_of_a_status_before_the_work_of_the_year():
+    keys = {
+        "statuses": {"clerk": {"share": 0.5, "wage": 2}, "judge": {"share": 0.5, "wage": 3}},
+        "retirement": {"kind": "full_rate", "scheme": "main", "age": 24},
+    }
+    claims = run({"accrual": {"kind": f"{__name__}:WaitsByPay"}, "steering": DB}, keys).claims
+    assert set(claims.select("claim_age", "last_wage").rows()) == {(24, 2), (25, 3)}

@@ -52,7 +52,7 @@ class Run(Keys):
     shards: int | None = key(
         None,
         "The parts that a cluster's workers can share. It changes only the last digits of results. Default: 1 under "
-        "500,000 agents, and then 2 for each 10 million.",
+        "500,000 agents, 2 up to 10 million, and beyond that 2 for each 5 million.",
         ge=1,
         le=10_000,
     )

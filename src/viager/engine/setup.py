@@ -69,7 +69,7 @@ class Setup:
             if (
                 isinstance(config.retirement, FullRate)
                 and scheme.design.is_waited_for
-                and scheme.full_rate_ages(scheme.anyone(config.run.start)) is None
+                and scheme.full_rate_ages(scheme.anyone(config.run.start, self.columns)) is None
             ):
                 raise InputError(
                     f"{config.place('retirement.scheme')}: scheme {scheme.name} has no full rate to wait for. Give its "

@@ -13,7 +13,7 @@ from viager.config.economy import Index
 from viager.config.registry import build_rule
 from viager.config.schedule import Schedule
 from viager.core.block import Block
-from viager.core.columns import Column
+from viager.core.columns import Column, Declared
 from viager.core.ids import first_id
 from viager.core.people import People
 from viager.core.process import Process
@@ -102,11 +102,11 @@ class Scheme(Process):
         )
         return self.changed(terms=terms, revaluation=revaluation, indexation=indexation)
 
-    def anyone(self, year: int) -> People:
+    def anyone(self, year: int, columns: Declared | None = None) -> People:
         """One person, to show to an accrual when the question is about the year and not about people."""
         config, lexis = self.design.world.config, self.design.world.lexis
         block = _someone_in_work(config.run.start, len(config.groups)).draft()
-        return People(block, Year(year, config.run.seed, lexis.first, False, {}, self.law.indices))
+        return People(block, Year(year, config.run.seed, lexis.first, False, columns or {}, self.law.indices))
 
     def enter_phase(self, people: People) -> None:
         if people.block.phase == Phase.CAREER:
