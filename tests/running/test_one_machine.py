@@ -51,6 +51,14 @@ def test_a_run_that_is_short_of_memory_stows_its_columns_and_gives_the_same_tabl
     assert stowed.manifest["stowed"] and "stowed" not in alone.manifest
 
 
+def test_a_block_that_has_joined_another_keeps_no_copy_of_its_people():
+    model = viager.PensionModel(small(RICH, BEST_YEARS), threads=1)
+    before = model.blocks
+    model.step()
+    joined = set(before).difference(model.blocks)
+    assert joined and not any(block.size or block.columns for block in joined)
+
+
 def test_columns_are_stowed_only_when_they_would_not_fit():
     """France takes over 600 bytes an agent as it is, and about 250 once stowed."""
     for bytes_an_agent, must in ((2000, False), (400, True)):

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from viager.arrays import ALL, Array, Flags, Floats, Integers, Rows, pick
+from viager.arrays import ALL, NOBODY, Array, Flags, Floats, Integers, Rows, pick
 from viager.core.columns import Declared
 from viager.core.ids import birth_year_of, first_ids, origin_at, origin_of
 from viager.core.stowage import Columns, StowedIds, StowedWeights, rows_of, stowed
@@ -235,6 +235,11 @@ class Block:
             self.weight = weight, units.ravel()
         else:
             self.weight = weight
+
+    def empty(self) -> None:
+        """Frees its memory, whoever still refers to it."""
+        self.weight, self.columns, self._stowed_weights = np.zeros(0), {}, None
+        self._index(NOBODY)
 
     def part(self, rows: Integers) -> "Block":
         """A copy of some rows."""

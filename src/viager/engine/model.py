@@ -209,7 +209,10 @@ class PensionModel(mesa.Model):
                 by_shard[peers.shard_of_block(block)].append(block)
 
         def regrouped(shard: int, own: list[Block]) -> list[Block]:
-            return list(map(self.state.put_away, change(shard, own)))
+            changed_blocks = list(map(self.state.put_away, change(shard, own)))
+            for joined in set(own).difference(changed_blocks):  # or their copies would wait for every other shard
+                joined.empty()
+            return changed_blocks
 
         jobs = [partial(regrouped, shard, own) for shard, own in by_shard.items()]
         rows_in_a_cohort = sum(block.size for block in blocks) // len(AGES)
