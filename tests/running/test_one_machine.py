@@ -60,7 +60,7 @@ def test_a_block_that_has_joined_another_keeps_no_copy_of_its_people():
 
 
 def test_columns_are_stowed_only_when_they_would_not_fit():
-    """France takes over 600 bytes an agent as it is, and about 250 once stowed."""
+    """France takes over 600 bytes an agent as it is, and about 240 once stowed."""
     for bytes_an_agent, must in ((2000, False), (400, True)):
         config = viager.load("france", overrides={"run.agents": memory.available() // bytes_an_agent})
         assert unpopulated(config, 1).state.setup.is_short_of_memory is must

@@ -80,7 +80,7 @@ def must_stow(config: Config, life: Life, schemes: Sequence[Scheme], share: floa
 def _bytes_an_agent(config: Config, life: Life, schemes: Sequence[Scheme], stowed: bool) -> float:
     """Once stowed, a scheme's columns take room only for its members, and for those who have earned something."""
     everyone, worker, retiree = (
-        17.0 + 9 * bool(config.couples),
+        (4.0 if stowed else 17.0) + 9 * bool(config.couples),
         18.0 + 8 * bool(config.careers.permanent_deviation),
         8.0,
     )
