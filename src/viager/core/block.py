@@ -286,12 +286,12 @@ def merged(blocks: Sequence[Block], declared: Declared) -> Block:
     """One block of all their people. They are in the same phase, between two years."""
     ids, first = np.concatenate([block.ids for block in blocks]), blocks[0]
     neighbours = list(pairwise(block.id_range for block in blocks))
-    order: Any = ALL if all(before[1] <= after[0] for before, after in neighbours) else np.argsort(ids, kind="stable")
+    order: Rows = ALL if all(before[1] <= after[0] for before, after in neighbours) else np.argsort(ids, kind="stable")
     names = dict.fromkeys(name for block in blocks for name in block.columns)
 
     def joined(name: str) -> Array:
         parts = [own.columns[name] if name in own.columns else declared[name].filled(own.size) for own in blocks]
-        return np.concatenate(parts) if order is ALL else np.concatenate(parts).take(order)
+        return pick(np.concatenate(parts), order)
 
     columns = {name: joined(name) for name in names}
     packed = [block.weight for block in blocks if isinstance(block.weight, tuple)]
